@@ -1,0 +1,26 @@
+project('pss4k', 'c',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0.0',
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=debugoptimized'])
+
+cc = meson.get_compiler('c')
+
+# Fused multiply-add would make REAL results depend on the processor.
+add_project_arguments(
+  '-D_GNU_SOURCE', '-DPSS4K_VERSION="@0@"'.format(meson.project_version()),
+  '-ffp-contract=off', '-fvisibility=hidden',
+  '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2', '-Wvla',
+  '-Wno-format-nonliteral', '-Wno-missing-field-initializers',
+  language: 'c')
+
+source_includes = include_directories('src')
+math_dep = cc.find_library('m')
+threads_dep = dependency('threads')
+
+# In the order of their dependencies.
+subdir('src/base')
+
+if get_option('tests')
+  subdir('tests')
+endif

@@ -1,0 +1,28 @@
+/* Clocks, and durations in nanoseconds. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define US(count) ((int64_t)(count)*1000)
+#define MS(count) (US(count) * 1000)
+#define SECONDS(count) (MS(count) * 1000)
+#define DAYS(count) (SECONDS(count) * 86400)
+
+int64_t clock_monotonic_ns(void);
+/* Since 1970-01-01 UTC. */
+int64_t clock_wall_ns(void);
+
+/*
+ * Reads all of "10ms", "1.5s", "-1h_30m" or "T#2d4h": an IEC 61131-3 duration, whose prefix
+ * (T#, TIME#, LT#, LTIME#) is optional. False if it is malformed or does not fit.
+ */
+bool duration_parse(const char *text, size_t length, int64_t *ns);
+
+enum {
+	DURATION_TEXT_SIZE = 48
+};
+
+/* Writes "1s500ms", without a prefix, and returns `buffer`. Zero is "0s". */
+char *duration_format(int64_t ns, char buffer[DURATION_TEXT_SIZE]);

@@ -1,0 +1,14 @@
+/* Whole files. Errors name the path. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/error.h"
+#include "base/text.h"
+
+/* Appends the file's bytes to `bytes`. A file of more than `limit` bytes is refused without reading it all. */
+bool file_read(const char *path, size_t limit, struct text *bytes, struct error *error);
+
+/* The same, decoded by encoding_decode(). */
+bool file_read_text(const char *path, size_t limit, struct text *text, struct error *error);

@@ -1,0 +1,148 @@
+#include "base/report.h"
+
+#include <string.h>
+
+/* A longer line is shown as a window around the caret. */
+enum {
+	SHOWN_BEFORE = 120,
+	SHOWN_AFTER = 100
+};
+
+const struct source *source_create(struct arena *arena, const char *path, const char *text, size_t length)
+{
+	struct source *source = ARENA_NEW(arena, struct source);
+	source->path = arena_copy_text(arena, path);
+	source->text = arena_copy(arena, text, length);
+	source->length = (uint32_t)length;
+	uint32_t lines = 1;
+	for (size_t at = 0; at < length; at++)
+		lines += text[at] == '\n';
+	source->line_starts.items = ARENA_ARRAY(arena, uint32_t, lines);
+	source->line_starts.capacity = lines;
+	source->line_starts.count = 1;
+	for (uint32_t at = 0; at < length; at++)
+		if (text[at] == '\n')
+			source->line_starts.items[source->line_starts.count++] = at + 1;
+	return source;
+}
+
+static bool continues_character(char byte)
+{
+	return (byte & 0xC0) == 0x80;
+}
+
+uint32_t span_line(struct span span)
+{
+	uint32_t low = 0, high = span.source->line_starts.count;
+	while (high - low > 1) {
+		uint32_t middle = low + (high - low) / 2;
+		*(span.source->line_starts.items[middle] <= span.offset ? &low : &high) = middle;
+	}
+	return low + 1;
+}
+
+uint32_t span_column(struct span span)
+{
+	uint32_t column = 1;
+	for (uint32_t at = span.source->line_starts.items[span_line(span) - 1]; at < span.offset; at++)
+		column += !continues_character(span.source->text[at]);
+	return column;
+}
+
+struct span span_at(const struct source *source, uint32_t line, uint32_t column)
+{
+	if (line > source->line_starts.count)
+		return (struct span){ source, source->length, 1 };
+	uint32_t at = source->line_starts.items[line ? line - 1 : 0];
+	for (; column > 1 && at < source->length && source->text[at] != '\n'; column--)
+		do
+			at++;
+		while (continues_character(source->text[at]));
+	return (struct span){ source, at, 1 };
+}
+
+void report_release(struct report *report)
+{
+	text_release(&report->text);
+	*report = (struct report){ 0 };
+}
+
+/* Keeps a file's control characters away from the terminal. */
+static void make_printable(struct text *text, size_t from)
+{
+	for (size_t at = from; at < text->length; at++)
+		if (((unsigned char)text->bytes[at] < ' ' && text->bytes[at] != '\t') || text->bytes[at] == 0x7F)
+			text->bytes[at] = '?';
+}
+
+static void show_line(struct text *text, struct span span)
+{
+	const char *bytes = span.source->text;
+	uint32_t line = span_line(span), start = span.source->line_starts.items[line - 1], end = span.offset;
+	if (span.offset - start > SHOWN_BEFORE)
+		for (start = span.offset - SHOWN_BEFORE; continues_character(bytes[start]);)
+			start++;
+	while (end < span.source->length && bytes[end] != '\n' &&
+	       (end - span.offset < SHOWN_AFTER || continues_character(bytes[end])))
+		end++;
+	size_t from = text->length;
+	text_printf(text, "%5u | %.*s", line, (int)(end - start), bytes + start);
+	make_printable(text, from);
+	text_printf(text, "\n%*s | ", line > 99999 ? 6 + (line > 999999) : 5, "");
+	for (uint32_t at = start; at < span.offset; at++)
+		if (!continues_character(bytes[at]))
+			text_append_char(text, bytes[at] == '\t' ? '\t' : ' ');
+	text_append_char(text, '^');
+	for (uint32_t at = span.offset + 1; at < end && at - span.offset < span.length; at++)
+		if (!continues_character(bytes[at]))
+			text_append_char(text, '~');
+	text_append_char(text, '\n');
+}
+
+void report_add(struct report *report, enum severity severity, struct span span, const char *format, va_list arguments)
+{
+	static const char *const labels[] = { "error", "warning", "note" };
+	struct text *text = &report->text;
+	if (severity != SEVERITY_NOTE) {
+		unsigned count = severity == SEVERITY_ERROR ? ++report->errors : ++report->warnings;
+		report->hiding = count > REPORT_MOST_SHOWN;
+		if (count == REPORT_MOST_SHOWN + 1)
+			text_printf(text, "note: further %ss are not shown\n", labels[severity]);
+	}
+	if (report->hiding)
+		return;
+	size_t from = text->length;
+	if (span.source)
+		text_printf(text, "%s:%u:%u: ", span.source->path, span_line(span), span_column(span));
+	text_printf(text, "%s: ", labels[severity]);
+	text_vprintf(text, format, arguments);
+	make_printable(text, from);
+	text_append_char(text, '\n');
+	if (span.source)
+		show_line(text, span);
+}
+
+bool report_error(struct report *report, struct span span, const char *format, ...)
+{
+	va_list arguments;
+	va_start(arguments, format);
+	report_add(report, SEVERITY_ERROR, span, format, arguments);
+	va_end(arguments);
+	return false;
+}
+
+void report_warning(struct report *report, struct span span, const char *format, ...)
+{
+	va_list arguments;
+	va_start(arguments, format);
+	report_add(report, SEVERITY_WARNING, span, format, arguments);
+	va_end(arguments);
+}
+
+void report_note(struct report *report, struct span span, const char *format, ...)
+{
+	va_list arguments;
+	va_start(arguments, format);
+	report_add(report, SEVERITY_NOTE, span, format, arguments);
+	va_end(arguments);
+}

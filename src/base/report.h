@@ -1,0 +1,59 @@
+/* Messages about a user's files, as "FILE:LINE:COLUMN: error: ..." with the source line and a caret. */
+#pragma once
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "base/arena.h"
+#include "base/text.h"
+
+/* A decoded file. */
+struct source {
+	const char *path;
+	const char *text; /* UTF-8 with LF line ends, followed by a zero byte */
+	uint32_t length;
+	LIST_OF(uint32_t) line_starts;
+};
+
+/* Copies the path and the text. */
+const struct source *source_create(struct arena *arena, const char *path, const char *text, size_t length);
+
+/* A run of bytes in a source. A zeroed span is nowhere. */
+struct span {
+	const struct source *source;
+	uint32_t offset, length;
+};
+
+/* Lines and columns count from 1, and columns count characters. */
+uint32_t span_line(struct span span);
+uint32_t span_column(struct span span);
+/* A span of one byte. A place past the end of its line or file gives that end. */
+struct span span_at(const struct source *source, uint32_t line, uint32_t column);
+
+enum severity {
+	SEVERITY_ERROR,
+	SEVERITY_WARNING,
+	SEVERITY_NOTE
+};
+
+/* Further errors and warnings are counted but not shown. */
+enum {
+	REPORT_MOST_SHOWN = 100
+};
+
+/* A zeroed struct is an empty report. */
+struct report {
+	struct text text; /* ready for log_verbatim() */
+	unsigned errors, warnings;
+	bool hiding; /* the last message was not shown, so its notes are not either */
+};
+
+void report_release(struct report *report);
+
+/* Returns false, so that a caller can write `return report_error(...)`. */
+PRINTF_LIKE(3) bool report_error(struct report *report, struct span span, const char *format, ...);
+PRINTF_LIKE(3) void report_warning(struct report *report, struct span span, const char *format, ...);
+/* Adds to the message before it. */
+PRINTF_LIKE(3) void report_note(struct report *report, struct span span, const char *format, ...);
+void report_add(struct report *report, enum severity severity, struct span span, const char *format, va_list arguments);

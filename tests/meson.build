@@ -1,0 +1,3 @@
+unit_dep = declare_dependency(dependencies: dependency('cmocka'), include_directories: include_directories('unit'))
+
+subdir('unit/base')
