@@ -20,6 +20,7 @@ threads_dep = dependency('threads')
 
 # In the order of their dependencies.
 subdir('src/base')
+subdir('src/engine')
 
 if get_option('tests')
   subdir('tests')

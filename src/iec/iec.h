@@ -1,0 +1,66 @@
+/* The IEC 61131-3 compiler: Structured Text and Instruction List to the IR. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/report.h"
+#include "engine/ir.h"
+
+enum {
+	IEC_MAX_SOURCE_SIZE = 16 << 20, /* bytes in one file */
+	IEC_MAX_TOTAL_SIZE = 64 << 20,  /* bytes in all files */
+};
+
+/* Parsed and checked sources, with the standard library. */
+struct iec_unit;
+
+/* NULL if there were errors. The sources must outlive the unit. */
+struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report);
+void iec_destroy(struct iec_unit *unit);
+
+struct iec_name {
+	const char *name;
+	struct span span;
+};
+
+struct iec_instance {
+	struct iec_name name, program;
+	const struct instance_syntax *declaration; /* in a CONFIGURATION; else NULL */
+};
+
+/* Its programs run in the order given. */
+struct iec_task {
+	struct iec_name name;
+	int64_t interval_ns; /* 0 if the task runs only on `single` */
+	int64_t priority;    /* 0 is the most urgent */
+	const char *single;  /* the BOOL variable whose rising edge starts a cycle, as a path from the root; or NULL */
+	const struct iec_instance *instances;
+	size_t instance_count;
+};
+
+/*
+ * The tasks of the sources' CONFIGURATION, over all its resources; false if there is none. Programs
+ * without WITH share a task of their own, which has the lowest priority and an interval of 10 ms.
+ */
+bool iec_configuration(const struct iec_unit *unit, struct iec_name *name, const struct iec_task **tasks,
+		       size_t *count);
+
+/* The PROGRAMs that no other code calls or instantiates, in the order of their declaration. */
+size_t iec_main_programs(const struct iec_unit *unit, const struct iec_name **programs);
+
+/*
+ * A module with one entry for each task, of which only `name` and `instances` are read here. Its
+ * root holds the global variables and a field for each instance. NULL if there were errors, such
+ * as an unknown program. The module is independent of the unit.
+ */
+struct ir_module *iec_build(struct iec_unit *unit, const struct iec_task *tasks, size_t count, struct report *report);
+
+/* The TEST ... END_TEST blocks, in the order of their declaration. */
+size_t iec_tests(const struct iec_unit *unit, const struct iec_name **tests);
+
+/*
+ * A module whose entry i runs test i from start to end, given freshly initialised memory. A test
+ * fails by faulting: ASSERT and its kin raise IR_FAULT_ASSERTION. ADVANCE_TIME moves its clock.
+ */
+struct ir_module *iec_build_tests(struct iec_unit *unit, struct report *report);
