@@ -21,6 +21,7 @@ threads_dep = dependency('threads')
 # In the order of their dependencies.
 subdir('src/base')
 subdir('src/engine')
+subdir('src/image')
 
 if get_option('tests')
   subdir('tests')

@@ -1,0 +1,55 @@
+#include "image/image.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct image *image_create(const char *project, const char *device)
+{
+	struct image *image = memory_allocate(1, sizeof(*image));
+	image->project = arena_copy_text(&image->arena, project);
+	image->device = arena_copy_text(&image->arena, device);
+	image->address = image->equipment = image->location = "";
+	image->retain_interval_ns = MS(100);
+	image->forcing.allowed = true;
+	return image;
+}
+
+void image_destroy(struct image *image)
+{
+	if (!image)
+		return;
+	LIST_EACH(resource, image->resources)
+		ir_module_destroy(resource->module);
+	arena_release(&image->arena);
+	free(image);
+}
+
+const char *image_resource_name(enum image_resource_kind kind)
+{
+	return kind == IMAGE_RESOURCE_FS ? "fs" : "st";
+}
+
+const struct source *image_find_source(const struct image *image, const char *path)
+{
+	LIST_EACH(source, image->sources)
+		if (strcmp((*source)->path, path) == 0)
+			return *source;
+	return NULL;
+}
+
+bool image_task_precedes(enum image_resource_kind one_kind, const struct image_task *one,
+			 enum image_resource_kind other_kind, const struct image_task *other)
+{
+	if (one->priority != other->priority)
+		return one->priority < other->priority;
+	if (one_kind != other_kind)
+		return one_kind == IMAGE_RESOURCE_FS;
+	return one->cycle_ns < other->cycle_ns;
+}
+
+uint64_t image_run_bits(const struct image_run *run, enum image_end_kind kind)
+{
+	if (run->kind == IR_BOOL && kind == IMAGE_END_AREA)
+		return run->count;
+	return (uint64_t)run->count * ir_kinds[run->kind].size * 8;
+}

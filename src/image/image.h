@@ -1,0 +1,186 @@
+/*
+ * A device project: everything that one device needs to run. Its enumerations are stored in
+ * images, so they are append only.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/clock.h"
+#include "base/report.h"
+#include "base/tree.h"
+#include "engine/ir.h"
+
+enum {
+	IMAGE_MAX_TASKS = 64, /* of one resource */
+	IMAGE_MAX_SECTIONS = 64,
+	IMAGE_MAX_AREA_SIZE = 16 << 20,
+	IMAGE_MAX_REALTIME_PRIORITY = 98,
+	IMAGE_MAX_CPUS = 64,
+	IMAGE_MAX_REMEDIES = 8,
+	IMAGE_LOWEST_MESSAGE_PRIORITY = 15,
+};
+
+#define IMAGE_MIN_CYCLE_NS US(100)
+#define IMAGE_MAX_CYCLE_NS DAYS(1) /* also of a watchdog and of the retain interval */
+#define IMAGE_MIN_RETAIN_INTERVAL_NS MS(1)
+
+/* A BOOL variable that is watched from outside its program. */
+struct image_flag {
+	const char *path;  /* NULL if there is none */
+	uint32_t resource; /* index */
+	uint32_t offset;   /* in the resource's memory */
+	uint32_t task;     /* that runs its program; IR_NONE for a global variable */
+};
+
+/* The priorities of a project file. Those of a CONFIGURATION are its own numbers. */
+enum {
+	IMAGE_PRIORITY_HIGH,
+	IMAGE_PRIORITY_MEDIUM,
+	IMAGE_PRIORITY_LOW
+};
+
+/* Task i of a resource runs entry i of its module. */
+struct image_task {
+	const char *name;
+	int64_t cycle_ns;               /* 0 if it runs only on `single` */
+	int64_t watchdog_ns;            /* at least `cycle_ns`, and never 0 */
+	uint32_t priority;              /* 0 is the most urgent; see image_task_precedes() */
+	uint32_t realtime_priority;     /* of SCHED_FIFO; 0 leaves it to the runtime */
+	uint64_t cpus;                  /* bit n allows CPU n; 0 allows all */
+	struct image_flag single;       /* its rising edge starts a cycle */
+	LIST_OF(const char *) programs; /* fields of the root, in the order in which they run */
+};
+
+enum image_resource_kind {
+	IMAGE_RESOURCE_ST,
+	IMAGE_RESOURCE_FS,
+	IMAGE_RESOURCE_KIND_COUNT
+};
+
+struct image_resource {
+	enum image_resource_kind kind; /* a device has at most one of each */
+	bool wrap;                     /* overflow: wrap */
+	struct ir_module *module;      /* owned by the image */
+	LIST_OF(struct image_task) tasks;
+	const void *native; /* from engine_prebuild(), or NULL */
+	size_t native_size;
+};
+
+/* A data area, as the section's plugin described it when the image was built. */
+struct image_area {
+	const char *name;
+	uint32_t size;  /* bytes */
+	bool is_source; /* the section publishes it; else it is a sink, which the section fetches */
+};
+
+struct image_section {
+	const char *name; /* the plugin's, in lower case */
+	struct tree settings;
+	LIST_OF(struct image_area) areas; /* in the plugin's order */
+};
+
+/* How a value of several bytes lies in an area. "a" is its most significant byte. */
+enum image_order {
+	IMAGE_ORDER_ABCD, /* big-endian */
+	IMAGE_ORDER_CDAB, /* big-endian 16-bit words, the least significant first */
+	IMAGE_ORDER_BADC, /* little-endian 16-bit words, the most significant first */
+	IMAGE_ORDER_DCBA, /* little-endian */
+	IMAGE_ORDER_COUNT
+};
+
+enum image_end_kind {
+	IMAGE_END_VARIABLE,
+	IMAGE_END_AREA,
+	IMAGE_END_KIND_COUNT
+};
+
+struct image_end {
+	enum image_end_kind kind;
+	const char *address; /* an instance path, or an I/O address with its device */
+	uint32_t owner;      /* index of the resource or section */
+	/* Variables only; else IR_NONE. */
+	uint32_t task;         /* that runs its program; IR_NONE for a global variable */
+	uint32_t valid_offset; /* of a sink's valid bit in memory; IR_NONE if it has none, as %MW0 */
+	/* Areas only. */
+	uint32_t area;
+	enum image_order order;
+};
+
+/* A byte of a resource's memory or of an area. `bit` is for a BOOL in an area, where 0 is the least significant. */
+struct image_position {
+	uint32_t offset;
+	uint32_t bit;
+};
+
+/*
+ * `count` scalars of one kind that lie side by side at both ends. In an area, BOOLs take one bit
+ * each and run on into the next byte. A run of IR_STRING or IR_WSTRING is one string of `count`
+ * characters: an area holds no terminator after them, and zeros after the text.
+ */
+struct image_run {
+	enum ir_kind kind;
+	uint32_t count;
+	struct image_position source, sink;
+};
+
+/*
+ * Either end may be a variable or an area. An array or structure is taken apart into runs; between
+ * two variables it is one run of BYTE. No two mappings write the same bit, and bits of a sink area
+ * that none writes stay zero.
+ */
+struct image_mapping {
+	struct image_end source, sink;
+	LIST_OF(struct image_run) runs; /* at least one */
+};
+
+struct image_forcing {
+	bool allowed;
+	int64_t limit_ns;          /* the default and the longest time of forcing; 0 for no limit */
+	bool stop_on_expiry;       /* the resource stops when a time limit ends forcing */
+	struct image_flag inhibit; /* while TRUE, forcing ends and is refused */
+};
+
+/* A process message: active while its flag is TRUE. Its identifier is C-CLASS-NUMBER. */
+struct image_message {
+	const char *name, *text;
+	const char *equipment, *location; /* "" if not given */
+	uint32_t class, number;
+	uint32_t priority; /* 1 to 5 is an error, 6 to 10 a warning, 11 to 15 status information */
+	struct image_flag when;
+	LIST_OF(const char *) remedies;
+};
+
+struct image {
+	struct arena arena; /* owns all but the modules */
+	const char *project, *device;
+	const char *address, *equipment, *location; /* of the device; "" if not given */
+	/* What relative paths start from. It is not stored: NULL in an image that was decoded from bytes. */
+	const char *directory;
+	LIST_OF(const struct source *) sources; /* their paths are relative, and are those of the modules' files */
+	LIST_OF(struct image_resource) resources;
+	LIST_OF(struct image_section) sections;
+	LIST_OF(struct image_mapping) mappings;
+	LIST_OF(struct image_message) messages;
+	int64_t retain_interval_ns;
+	struct image_forcing forcing;
+};
+
+/* An image without resources, and with the default settings. */
+struct image *image_create(const char *project, const char *device);
+void image_destroy(struct image *image);
+
+/* "st" or "fs". */
+const char *image_resource_name(enum image_resource_kind kind);
+
+/* NULL if the image has no source of this path, as for the standard library. */
+const struct source *image_find_source(const struct image *image, const char *path);
+
+/* The order of tasks on a device: by priority, then FS before ST, then by the shorter cycle. */
+bool image_task_precedes(enum image_resource_kind one_kind, const struct image_task *one,
+			 enum image_resource_kind other_kind, const struct image_task *other);
+
+/* The bits that a run takes at an end of this kind, from its position. */
+uint64_t image_run_bits(const struct image_run *run, enum image_end_kind kind);
