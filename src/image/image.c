@@ -31,9 +31,9 @@ const char *image_resource_name(enum image_resource_kind kind)
 
 const struct source *image_find_source(const struct image *image, const char *path)
 {
-	LIST_EACH(source, image->sources)
-		if (strcmp((*source)->path, path) == 0)
-			return *source;
+	for (uint32_t index = 0; index < image->sources.count; index++)
+		if (strcmp(image->sources.items[index]->path, path) == 0)
+			return image->sources.items[index];
 	return NULL;
 }
 
