@@ -19,8 +19,10 @@ math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
 
 # In the order of their dependencies.
+subdir('include')
 subdir('src/base')
 subdir('src/engine')
+subdir('src/section')
 subdir('src/image')
 
 if get_option('tests')

@@ -1,0 +1,3 @@
+public_includes = include_directories('.')
+
+install_headers('pss4k/host.h', 'pss4k/layout.h', 'pss4k/plugin.h', 'pss4k/settings.h', subdir: 'pss4k')

@@ -1,0 +1,91 @@
+/* What pss4kd does for a running section. Call it from the event loop's thread only. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "pss4k/layout.h"
+
+struct event_base;
+
+/* An output area. A bit of `valid` is set where the same bit of `data` is mapped and its source is valid. */
+struct pss4k_view {
+	const uint8_t *data; /* with substitute values in place, and zero where nothing is mapped */
+	const uint8_t *valid;
+};
+
+enum pss4k_severity {
+	PSS4K_SEVERITY_ERROR,
+	PSS4K_SEVERITY_WARNING,
+	PSS4K_SEVERITY_INFO
+};
+
+/* A kind of diagnostic message. Define each as a static constant: it is known by its address. */
+struct pss4k_diagnostic {
+	const char *id; /* stable, and unique in the plugin: "connection-lost" */
+	enum pss4k_severity severity;
+	const char *remedy;
+};
+
+enum pss4k_device_flag {
+	PSS4K_DEVICE_ERROR = 1 << 0,   /* a diagnostic of this severity is active */
+	PSS4K_DEVICE_WARNING = 1 << 1, /* likewise */
+	PSS4K_DEVICE_FS_FORCING = 1 << 2,
+	PSS4K_DEVICE_ST_FORCING = 1 << 3,
+	PSS4K_DEVICE_MODULE_BUS_ERROR = 1 << 4,
+	PSS4K_DEVICE_FS_NETWORK_ERROR = 1 << 5, /* in the connections to the project's other devices */
+	PSS4K_DEVICE_ST_NETWORK_ERROR = 1 << 6,
+};
+
+typedef void pss4k_callback(void *context);
+
+struct pss4k_host {
+	const char *device;
+	struct event_base *events; /* libevent's, for plugins that need more than repeat() and watch() */
+
+	/*
+	 * Hands a whole input area to the tasks. `valid` has the area's size, with a bit set for each valid
+	 * bit of `data`; NULL means all of them. A variable is valid if all its bits are, and else reads zero.
+	 * An input is invalid until it is first published.
+	 */
+	void (*publish)(struct pss4k_host *host, uint32_t area, const void *data, const void *valid);
+	void (*invalidate)(struct pss4k_host *host, uint32_t area);
+
+	/* The newest state of an output area. It holds until that area's next fetch or the return to the loop. */
+	struct pss4k_view (*fetch)(struct pss4k_host *host, uint32_t area);
+
+	/*
+	 * Writes bits of a writable output back into the variables that are mapped to them, all before the
+	 * same cycle. `data` starts with the first of these bits. fetch() shows them from now on, until the
+	 * program changes them. Bits that nothing is mapped to are ignored.
+	 */
+	void (*write_back)(struct pss4k_host *host, uint32_t area, uint32_t bit_offset, uint32_t bit_count,
+			   const void *data);
+
+	/*
+	 * A diagnostic is active from raise() to clear() or the section's stop. `location` names the part, such
+	 * as a connection, or is "". Raising an active one, or clearing one that is not, does nothing.
+	 */
+	PSS4K_PRINTF(4)
+	void (*raise)(struct pss4k_host *host, const struct pss4k_diagnostic *diagnostic, const char *location,
+		      const char *format, ...);
+	void (*clear)(struct pss4k_host *host, const struct pss4k_diagnostic *diagnostic, const char *location);
+
+	/* Says why start() is about to return NULL. */
+	PSS4K_PRINTF(2) void (*fail)(struct pss4k_host *host, const char *format, ...);
+
+	/* A set of enum pss4k_device_flag. */
+	uint32_t (*device_flags)(struct pss4k_host *host);
+
+	/* Until the section stops, calls back at each interval, or whenever the descriptor can be read. */
+	void (*repeat)(struct pss4k_host *host, int64_t interval_ns, pss4k_callback *callback, void *context);
+	void (*watch)(struct pss4k_host *host, int descriptor, pss4k_callback *callback, void *context);
+
+	/*
+	 * Runs `work` on a thread of its own, where it may block, and then `done` on the loop. `work` must touch
+	 * nothing but `job`. If the section has stopped meanwhile, `done` is told so and must only release `job`;
+	 * it may then run on any thread.
+	 */
+	void (*offload)(struct pss4k_host *host, pss4k_callback *work, void (*done)(void *job, bool stopped),
+			void *job);
+};

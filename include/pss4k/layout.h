@@ -1,0 +1,80 @@
+/* A section's I/O data: its areas, and the addresses by which mappings reach into them. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define PSS4K_PRINTF(position) __attribute__((format(printf, position, (position) + 1)))
+
+/* As the program sees it. */
+enum pss4k_direction {
+	PSS4K_INPUT, /* the plugin publishes it */
+	PSS4K_OUTPUT /* the plugin fetches it */
+};
+
+/* The order of the bytes of 0xAABBCCDD. */
+enum pss4k_order {
+	PSS4K_ORDER_ABCD, /* big-endian */
+	PSS4K_ORDER_CDAB,
+	PSS4K_ORDER_BADC,
+	PSS4K_ORDER_DCBA /* little-endian */
+};
+
+/* What an output holds while its source is invalid. */
+enum pss4k_substitute {
+	PSS4K_SUBSTITUTE_ZERO,
+	PSS4K_SUBSTITUTE_LAST_VALID
+};
+
+enum {
+	PSS4K_MAX_AREA_SIZE = 1 << 20
+};
+
+/*
+ * A block of bytes, and one consistency range: it always crosses to or from a task whole.
+ * Bit n of an area is the bit of value 1 << (n % 8) in byte n / 8.
+ */
+struct pss4k_area {
+	const char *name; /* for messages */
+	enum pss4k_direction direction;
+	uint32_t size;          /* bytes, from 1 */
+	enum pss4k_order order; /* unless a mapping names another */
+	enum pss4k_substitute substitute;
+	bool notify;   /* call the plugin's changed() for this output, or its consumed() for this input */
+	bool writable; /* an output on which the plugin may use write_back() */
+};
+
+/*
+ * A row of equal elements in an area. In `name`, a run of '#' stands for the element's number and
+ * gives its least digits in listings: "Send.Byte[#]", "4x#####". Users may leave a final "[#]" out
+ * to mean the first element, and may append ".N" to mean bit N of an element.
+ *
+ * A name that starts with '%', such as "%QW#", offers a place to the program's fixed addresses.
+ */
+struct pss4k_address {
+	const char *name; /* what follows DEVICE.SECTION. */
+	uint32_t area;
+	uint32_t bit_offset;   /* of the first element; a multiple of 8 unless the elements are bits */
+	uint32_t element_bits; /* 1, 8, 16, 32 or 64 */
+	uint32_t first, count; /* the elements' numbers; a count of 0 means 1 */
+	uint32_t reach_bits;   /* how far from `bit_offset` a mapped value may extend; 0 for the row's end */
+};
+
+/* Given to a plugin's describe(). Whatever is passed to these functions is copied. */
+struct pss4k_layout {
+	const char *device;
+
+	/* Returns the area's number. They count from 0. */
+	uint32_t (*add_area)(struct pss4k_layout *layout, const struct pss4k_area *area);
+	void (*add_address)(struct pss4k_layout *layout, const struct pss4k_address *address);
+
+	/* Memory that lasts as long as the settings: zeroed bytes, or a text. */
+	void *(*allocate)(struct pss4k_layout *layout, uint32_t size);
+	PSS4K_PRINTF(2) const char *(*format)(struct pss4k_layout *layout, const char *format, ...);
+
+	/* `member` points into the settings, and so selects the line and column. An error refuses the project. */
+	PSS4K_PRINTF(3) void (*error)(struct pss4k_layout *layout, const void *member, const char *format, ...);
+	PSS4K_PRINTF(3) void (*warning)(struct pss4k_layout *layout, const void *member, const char *format, ...);
+	/* Whether the project file gives this setting. */
+	bool (*is_given)(struct pss4k_layout *layout, const void *member);
+};

@@ -1,0 +1,1 @@
+section_dep = declare_dependency(include_directories: public_includes, dependencies: base_dep)
