@@ -1,0 +1,24 @@
+/* Values of any type in memory, at any alignment, as IEC 61131-3 literals in UTF-8. */
+#pragma once
+
+#include "base/error.h"
+#include "base/text.h"
+#include "engine/ir.h"
+
+/*
+ * Appends 42, Idle, 'it$'s', [1, 2] or (a := 1, b := TRUE). An array of several dimensions is one
+ * flat list, as in a declaration. Hidden fields and aliases are left out, and a union shows its
+ * largest field. A reference is NULL, or the address that it holds.
+ */
+void value_format(const struct ir_module *module, uint32_t type, const void *bytes, struct text *text);
+
+/*
+ * Reads all of `text` into `bytes`, which hold the old value: elements and fields that it does not
+ * name keep theirs, and so does everything after an error. Beyond what value_format() writes, it
+ * takes Mode#Idle, an enumerator's number, [3(0), 1], nested rows, and a whole string without its
+ * quotes. A string that is too long and a number outside its subrange are errors.
+ */
+bool value_parse(const struct ir_module *module, uint32_t type, const char *text, void *bytes, struct error *error);
+
+/* Appends the type's declared name, or else INT, STRING[80], INT (0..9) or ARRAY[1..2, 0..3] OF REAL. */
+void value_format_type(const struct ir_module *module, uint32_t type, struct text *text);
