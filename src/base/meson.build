@@ -10,7 +10,6 @@ base_lib = static_library('base',
   'report.c',
   'text.c',
   'tree.c',
-  'tree.c',
   include_directories: source_includes, pic: true)
 
 base_dep = declare_dependency(link_with: base_lib, include_directories: source_includes,

@@ -1,30 +1,35 @@
-/* Settings as a project file gives them: texts, lists and maps, not yet checked against any table. */
+/* Nested lists and maps of text: a YAML document, or the part of one that sets up a section. */
 #pragma once
 
-#include <stdbool.h>
+#include <stdint.h>
 
-#include "base/arena.h"
 #include "base/report.h"
-
-/* Stored in images: append only. */
-enum tree_kind {
-	TREE_EMPTY, /* a key without a value */
-	TREE_TEXT,  /* any scalar, as it was written */
-	TREE_LIST,
-	TREE_MAP
-};
 
 enum {
 	TREE_MAX_DEPTH = 32
 };
 
-struct tree {
-	enum tree_kind kind;
-	const char *key;  /* of a map's child; else NULL */
-	const char *text; /* of TREE_TEXT; else NULL */
-	LIST_OF(struct tree) children;
-	struct span key_span, span; /* nowhere in a tree that comes from an image */
+/* Stored in images: append only. */
+enum tree_kind {
+	TREE_TEXT,
+	TREE_LIST,
+	TREE_MAP
 };
 
-/* Compares all but the spans and the roots' keys. Keys ignore letter case. */
+struct tree {
+	enum tree_kind kind;
+	const char *key;  /* of an item of a map, where it is unique, ignoring case; else NULL */
+	const char *text; /* "" for a list, a map, and a key without a value */
+	const struct tree *items;
+	uint32_t count;
+	struct span span, key_span; /* nowhere if the tree was not read from text */
+};
+
+/* The item of a map with this key, ignoring case. NULL if there is none, or `map` is NULL or no map. */
+const struct tree *tree_get(const struct tree *map, const char *key);
+
+/* Compares keys, texts and their order, but not spans. */
 bool tree_equal(const struct tree *one, const struct tree *other);
+
+/* A deep copy without spans. */
+struct tree tree_copy(struct arena *arena, const struct tree *tree);
