@@ -14,6 +14,10 @@ add_project_arguments(
   '-Wno-format-nonliteral', '-Wno-missing-field-initializers',
   language: 'c')
 
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
 source_includes = include_directories('src')
 math_dep = cc.find_library('m')
 threads_dep = dependency('threads')
@@ -24,6 +28,7 @@ subdir('src/base')
 subdir('src/engine')
 subdir('src/section')
 subdir('src/image')
+subdir('src/pss4kctl')
 
 if get_option('tests')
   subdir('tests')

@@ -1,3 +1,4 @@
 unit_dep = declare_dependency(dependencies: dependency('cmocka'), include_directories: include_directories('unit'))
 
 subdir('unit/base')
+subdir('fuzz')

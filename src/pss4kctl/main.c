@@ -1,0 +1,20 @@
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/log.h"
+#include "pss4kctl/command.h"
+
+static const struct command_group groups[] = {
+	{ 0 },
+};
+
+int main(int argc, char **argv)
+{
+	enum exit_code code = command_dispatch(groups, argc, argv);
+	if ((fflush(stdout) != 0 || ferror(stdout)) && code == EXIT_DONE) {
+		log_message(LOG_LEVEL_ERROR, "cannot write the output: %s", strerror(errno));
+		return EXIT_REFUSED;
+	}
+	return (int)code;
+}

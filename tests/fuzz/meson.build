@@ -1,0 +1,16 @@
+# NAME: what fuzz_NAME.c needs. An ordinary build replays seeds/NAME as a test; scripts/fuzz runs libFuzzer.
+fuzz_targets = {
+}
+
+fs = import('fs')
+foreach name, dependencies : fuzz_targets
+  source = 'fuzz_' + name + '.c'
+  if get_option('fuzz')
+    executable('fuzz_' + name, source, dependencies: dependencies, link_args: '-fsanitize=fuzzer')
+  else
+    replay = executable('fuzz_' + name, source, 'replay.c', dependencies: [dependencies, base_dep])
+    if fs.is_dir('seeds' / name)
+      test(name + '_seeds', replay, args: meson.current_source_dir() / 'seeds' / name, suite: 'fuzz')
+    endif
+  endif
+endforeach
