@@ -10,6 +10,7 @@ struct image *image_create(const char *project, const char *device)
 	image->device = arena_copy_text(&image->arena, device);
 	image->address = image->equipment = image->location = "";
 	image->retain_interval_ns = MS(100);
+	image->realtime = (struct image_realtime){ .priority = 80, .lock_memory = true };
 	image->forcing.allowed = true;
 	return image;
 }

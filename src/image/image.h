@@ -17,9 +17,11 @@ enum {
 	IMAGE_MAX_TASKS = 64, /* of one resource */
 	IMAGE_MAX_SECTIONS = 64,
 	IMAGE_MAX_AREA_SIZE = 16 << 20,
+	IMAGE_MIN_REALTIME_PRIORITY = 2,
 	IMAGE_MAX_REALTIME_PRIORITY = 98,
 	IMAGE_MAX_CPUS = 64,
 	IMAGE_MAX_REMEDIES = 8,
+	IMAGE_MAX_MESSAGE_CLASS = 9999,
 	IMAGE_LOWEST_MESSAGE_PRIORITY = 15,
 };
 
@@ -49,7 +51,7 @@ struct image_task {
 	int64_t watchdog_ns;            /* at least `cycle_ns`, and never 0 */
 	uint32_t priority;              /* 0 is the most urgent; see image_task_precedes() */
 	uint32_t realtime_priority;     /* of SCHED_FIFO; 0 leaves it to the runtime */
-	uint64_t cpus;                  /* bit n allows CPU n; 0 allows all */
+	uint64_t cpus;                  /* bit n allows CPU n; 0 takes those of the device */
 	struct image_flag single;       /* its rising edge starts a cycle */
 	LIST_OF(const char *) programs; /* fields of the root, in the order in which they run */
 };
@@ -107,6 +109,11 @@ struct image_end {
 	/* Areas only. */
 	uint32_t area;
 	enum image_order order;
+	/*
+	 * If not 0, the mapping is one BOOL that takes this many whole bytes from its position, such as a
+	 * register: it is written as the number 0 or 1 in `order`, and any number but 0 reads as TRUE.
+	 */
+	uint32_t bool_size;
 };
 
 /* A byte of a resource's memory or of an area. `bit` is for a BOOL in an area, where 0 is the least significant. */
@@ -129,11 +136,17 @@ struct image_run {
 /*
  * Either end may be a variable or an area. An array or structure is taken apart into runs; between
  * two variables it is one run of BYTE. No two mappings write the same bit, and bits of a sink area
- * that none writes stay zero.
+ * that none writes stay zero. A source may also be a fixed %I or %M address.
  */
 struct image_mapping {
 	struct image_end source, sink;
 	LIST_OF(struct image_run) runs; /* at least one */
+};
+
+struct image_realtime {
+	uint32_t priority; /* of SCHED_FIFO, for the most urgent task */
+	uint64_t cpus;     /* for tasks that name none; 0 allows all */
+	bool lock_memory;
 };
 
 struct image_forcing {
@@ -145,7 +158,7 @@ struct image_forcing {
 
 /* A process message: active while its flag is TRUE. Its identifier is C-CLASS-NUMBER. */
 struct image_message {
-	const char *name, *text;
+	const char *text;
 	const char *equipment, *location; /* "" if not given */
 	uint32_t class, number;
 	uint32_t priority; /* 1 to 5 is an error, 6 to 10 a warning, 11 to 15 status information */
@@ -165,6 +178,7 @@ struct image {
 	LIST_OF(struct image_mapping) mappings;
 	LIST_OF(struct image_message) messages;
 	int64_t retain_interval_ns;
+	struct image_realtime realtime;
 	struct image_forcing forcing;
 };
 
