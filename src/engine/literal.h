@@ -40,3 +40,10 @@ size_t literal_convert_to_text(enum ir_kind kind, union ir_value value, char buf
  * which case `value` has its low bits.
  */
 bool literal_convert_from_text(enum ir_kind kind, const char *text, size_t length, union ir_value *value);
+
+enum {
+	LITERAL_CHARACTER_SIZE = 8
+};
+
+/* Writes a Unicode character as it stands between the quotes of a literal of a string kind; returns its length. */
+size_t literal_escape(enum ir_kind kind, uint32_t code, char buffer[LITERAL_CHARACTER_SIZE]);
