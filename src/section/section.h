@@ -17,6 +17,9 @@ struct section_origin {
 
 /* Loads the plugin and checks the settings. NULL after errors in `report`. Keeps none of its arguments. */
 struct section *section_create(const struct section_origin *origin, const struct tree *settings, struct report *report);
+/* The same for a plugin that is already at hand. */
+struct section *section_create_with(const struct pss4k_plugin *plugin, const struct section_origin *origin,
+				    const struct tree *settings, struct report *report);
 void section_destroy(struct section *section);
 
 /* Its `name` is the section's name as addresses show it. */

@@ -1,0 +1,8 @@
+/* Finds plugins: in $PSS4K_PLUGIN_PATH, then in the installation or build tree of the running program. */
+#pragma once
+
+#include "base/error.h"
+#include "pss4k/plugin.h"
+
+/* `name` ignores letter case. The plugin stays loaded, since its workers may outlive any section. */
+const struct pss4k_plugin *plugin_load(const char *name, struct error *error);

@@ -1,0 +1,134 @@
+#include "section/offload.h"
+
+#include <event2/event.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+#include <sys/queue.h>
+#include <unistd.h>
+
+enum {
+	STACK_SIZE = 1 << 20 /* the daemon may have locked its memory, and name look-up needs far less */
+};
+
+struct errand {
+	STAILQ_ENTRY(errand) link;
+	struct offloader *offloader;
+	pss4k_callback *work;
+	void (*done)(void *job, bool stopped);
+	void *job;
+};
+
+/* It lives until the loop and every thread have let go of it. */
+struct offloader {
+	pthread_mutex_t lock;
+	unsigned holders;
+	bool stopped;
+	STAILQ_HEAD(, errand) finished;
+	int wakeup;
+	struct event *event;
+};
+
+static void let_go(struct offloader *offloader)
+{
+	pthread_mutex_lock(&offloader->lock);
+	bool last = !--offloader->holders;
+	pthread_mutex_unlock(&offloader->lock);
+	if (!last)
+		return;
+	pthread_mutex_destroy(&offloader->lock);
+	close(offloader->wakeup);
+	free(offloader);
+}
+
+static void complete_finished(struct offloader *offloader, bool stopped)
+{
+	pthread_mutex_lock(&offloader->lock);
+	offloader->stopped = stopped;
+	struct errand *errand = STAILQ_FIRST(&offloader->finished);
+	STAILQ_INIT(&offloader->finished);
+	pthread_mutex_unlock(&offloader->lock);
+	for (struct errand *next; errand; errand = next) {
+		next = STAILQ_NEXT(errand, link);
+		errand->done(errand->job, stopped);
+		free(errand);
+	}
+}
+
+static void on_wakeup(evutil_socket_t descriptor, __attribute__((unused)) short what, void *context)
+{
+	eventfd_t count;
+	eventfd_read(descriptor, &count);
+	complete_finished(context, false);
+}
+
+static void *run_errand(void *context)
+{
+	struct errand *errand = context;
+	struct offloader *offloader = errand->offloader;
+	errand->work(errand->job);
+	pthread_mutex_lock(&offloader->lock);
+	bool stopped = offloader->stopped;
+	if (!stopped) {
+		STAILQ_INSERT_TAIL(&offloader->finished, errand, link);
+		eventfd_write(offloader->wakeup, 1);
+	}
+	pthread_mutex_unlock(&offloader->lock);
+	if (stopped) {
+		errand->done(errand->job, true);
+		free(errand);
+	}
+	let_go(offloader);
+	return NULL;
+}
+
+struct offloader *offloader_create(struct event_base *events, struct error *error)
+{
+	int wakeup = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (wakeup < 0) {
+		error_set_errno(error, "cannot create an event descriptor");
+		return NULL;
+	}
+	struct offloader *offloader = memory_allocate(1, sizeof(*offloader));
+	*offloader = (struct offloader){ .lock = PTHREAD_MUTEX_INITIALIZER, .holders = 1, .wakeup = wakeup };
+	STAILQ_INIT(&offloader->finished);
+	offloader->event = event_new(events, wakeup, EV_READ | EV_PERSIST, on_wakeup, offloader);
+	event_add(offloader->event, NULL);
+	return offloader;
+}
+
+void offloader_destroy(struct offloader *offloader)
+{
+	event_free(offloader->event);
+	complete_finished(offloader, true);
+	let_go(offloader);
+}
+
+static bool start_thread(struct errand *errand)
+{
+	pthread_attr_t attributes;
+	sigset_t signals;
+	pthread_t thread;
+	sigfillset(&signals);
+	pthread_attr_init(&attributes);
+	pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+	pthread_attr_setstacksize(&attributes, STACK_SIZE);
+	pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED);
+	pthread_attr_setschedpolicy(&attributes, SCHED_OTHER);
+	pthread_attr_setsigmask_np(&attributes, &signals);
+	bool started = !pthread_create(&thread, &attributes, run_errand, errand);
+	pthread_attr_destroy(&attributes);
+	return started;
+}
+
+void offloader_run(struct offloader *offloader, pss4k_callback *work, void (*done)(void *job, bool stopped), void *job)
+{
+	struct errand *errand = memory_allocate(1, sizeof(*errand));
+	*errand = (struct errand){ .offloader = offloader, .work = work, .done = done, .job = job };
+	pthread_mutex_lock(&offloader->lock);
+	offloader->holders++;
+	pthread_mutex_unlock(&offloader->lock);
+	if (!start_thread(errand))
+		run_errand(errand); /* late is better than never */
+}
