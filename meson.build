@@ -28,6 +28,7 @@ subdir('src/base')
 subdir('src/engine')
 subdir('src/section')
 subdir('src/image')
+subdir('src/runtime')
 subdir('src/pss4kctl')
 
 if get_option('tests')

@@ -1,6 +1,7 @@
 base_lib = static_library('base',
   'arena.c',
   'clock.c',
+  'durable.c',
   'encoding.c',
   'endpoint.c',
   'error.c',
@@ -10,6 +11,7 @@ base_lib = static_library('base',
   'names.c',
   'report.c',
   'text.c',
+  'thread.c',
   'tree.c',
   include_directories: source_includes, pic: true)
 

@@ -1,0 +1,191 @@
+#include "runtime/application.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "runtime/realtime.h"
+#include "runtime/wiring.h"
+
+#define LONGEST_TRIGGER_PERIOD_NS MS(10)
+
+enum {
+	FEWEST_FLANKS = 1024
+};
+
+static bool has_areas_of(const struct section *section, const struct image_section *image)
+{
+	if (section_area_count(section) != image->areas.count)
+		return false;
+	for (uint32_t index = 0; index < image->areas.count; index++) {
+		const struct pss4k_area *area = section_area(section, index);
+		if (area->size != image->areas.items[index].size ||
+		    (area->direction == PSS4K_INPUT) != image->areas.items[index].is_source)
+			return false;
+	}
+	return true;
+}
+
+static struct section *configure_section(const struct image *image, const struct image_section *wanted,
+					 struct error *error)
+{
+	struct section_origin origin = { .name = wanted->name, .device = image->device, .directory = image->directory };
+	struct report report = { 0 };
+	struct section *section = section_create(&origin, &wanted->settings, &report);
+	if (!section) {
+		const char *text = text_string(&report.text), *cause = strstr(text, "error: ");
+		cause = cause ? cause + strlen("error: ") : text;
+		error_set(error, "section '%s': %.*s", wanted->name, (int)strcspn(cause, "\n"), cause);
+	}
+	report_release(&report);
+	return section;
+}
+
+static bool open_section(struct application *application, const struct image_section *wanted, struct error *error)
+{
+	struct section *section = configure_section(application->image, wanted, error);
+	if (!section)
+		return false;
+	struct section_data *data = &application->sections[application->section_count++];
+	data->section = section;
+	if (!has_areas_of(section, wanted))
+		return error_set(error,
+				 "section '%s': the plugin here lays out its data differently; build the image again",
+				 wanted->name);
+	data->area_count = wanted->areas.count;
+	data->areas = ARENA_ARRAY(&application->arena, struct area, data->area_count);
+	for (uint32_t index = 0; index < data->area_count; index++)
+		area_open(&data->areas[index], &application->arena, section_area(section, index), &application->stamps);
+	return true;
+}
+
+static bool precedes(const struct task *one, const struct task *other)
+{
+	return image_task_precedes(one->resource->image->kind, one->image, other->resource->image->kind, other->image);
+}
+
+static void add_task(struct application *application, struct task *task)
+{
+	task->inhibit = &application->inhibit;
+	LIST_PUSH(&application->arena, application->tasks, task);
+	struct task **place = &application->tasks.items[application->tasks.count - 1];
+	for (; place > application->tasks.items && precedes(task, place[-1]); place--)
+		*place = place[-1];
+	*place = task;
+}
+
+static struct task *home_of(struct application *application, const struct image_flag *flag)
+{
+	struct resource *resource = &application->resources[flag->resource];
+	return &resource->tasks[ownership_home(&resource->ownership, flag->offset)];
+}
+
+/* Each writer of the variable looks for the edge, so that a pulse of one cycle is not missed. */
+static void add_trigger(struct application *application, struct task *task)
+{
+	const struct image_flag *flag = &task->image->single;
+	struct resource *resource = &application->resources[flag->resource];
+	uint64_t writers = ownership_writers(&resource->ownership, flag->offset);
+	task->trigger.offset = flag->offset;
+	for (uint32_t index = 0; index < resource->task_count; index++)
+		if (writers & task_bit(index))
+			LIST_PUSH(&application->arena, resource->tasks[index].sampled_triggers, &task->trigger);
+}
+
+static void open_sentry(struct sentry *sentry, struct arena *arena)
+{
+	for (sentry->capacity = FEWEST_FLANKS; sentry->capacity < 2 * sentry->watched.count;)
+		sentry->capacity *= 2;
+	sentry->flanks = ARENA_ARRAY(arena, struct flank, sentry->capacity);
+	realtime_touch(sentry->flanks, sentry->capacity * sizeof(struct flank));
+}
+
+static void add_flags(struct application *application)
+{
+	const struct image *image = application->image;
+	if (image->forcing.inhibit.path) {
+		application->inhibit.offset = image->forcing.inhibit.offset;
+		home_of(application, &image->forcing.inhibit)->samples_inhibit = true;
+	}
+	for (uint32_t index = 0; index < image->messages.count; index++) {
+		const struct image_flag *flag = &image->messages.items[index].when;
+		struct sentry *sentry = &home_of(application, flag)->sentry;
+		LIST_PUSH(&application->arena, sentry->watched, (struct watched){ index, flag->offset });
+	}
+	LIST_EACH(task, application->tasks) {
+		if ((*task)->image->single.path)
+			add_trigger(application, *task);
+		if ((*task)->sentry.watched.count)
+			open_sentry(&(*task)->sentry, &application->arena);
+	}
+}
+
+static bool open_parts(struct application *application, const struct resource_options *options, struct error *error)
+{
+	const struct image *image = application->image;
+	application->sections = ARENA_ARRAY(&application->arena, struct section_data, image->sections.count);
+	for (uint32_t index = 0; index < image->sections.count; index++)
+		if (!open_section(application, &image->sections.items[index], error))
+			return false;
+	for (uint32_t index = 0; index < image->resources.count; index++) {
+		struct resource *resource = &application->resources[application->resource_count++];
+		if (!resource_open(resource, &image->resources.items[index], options, &application->stamps, error))
+			return false;
+		for (uint32_t task = 0; task < resource->task_count; task++)
+			add_task(application, &resource->tasks[task]);
+	}
+	add_flags(application);
+	return true;
+}
+
+struct application *application_create(const struct image *image, const struct resource_options *options,
+				       struct error *error)
+{
+	struct application *application = memory_allocate(1, sizeof(*application));
+	application->image = image;
+	bool done = open_parts(application, options, error);
+	if (done)
+		wiring_connect(application);
+	APPLICATION_EACH_RESOURCE(resource, application)
+		done = done && resource_initialise(resource, 0, error);
+	if (done)
+		return application;
+	application_destroy(application);
+	return NULL;
+}
+
+void application_destroy(struct application *application)
+{
+	if (!application)
+		return;
+	APPLICATION_EACH_RESOURCE(resource, application)
+		resource_release(resource);
+	for (uint32_t index = 0; index < application->section_count; index++) {
+		struct section_data *data = &application->sections[index];
+		for (uint32_t area = 0; area < data->area_count; area++)
+			area_close(&data->areas[area]);
+		section_destroy(data->section);
+	}
+	arena_release(&application->arena);
+	free(application);
+}
+
+struct resource *application_resource(struct application *application, enum image_resource_kind kind)
+{
+	APPLICATION_EACH_RESOURCE(resource, application)
+		if (resource->image->kind == kind)
+			return resource;
+	return NULL;
+}
+
+int64_t application_period(const struct application *application, const struct task *task)
+{
+	if (task->image->cycle_ns)
+		return task->image->cycle_ns;
+	int64_t period = LONGEST_TRIGGER_PERIOD_NS;
+	for (uint32_t index = 0; index < application->tasks.count; index++) {
+		int64_t cycle = application->tasks.items[index]->image->cycle_ns;
+		if (cycle && cycle < period)
+			period = cycle;
+	}
+	return period;
+}

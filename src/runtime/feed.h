@@ -1,0 +1,62 @@
+/* The mappings from one consistency range to one sink, which is a task's memory or an area. */
+#pragma once
+
+#include "runtime/block.h"
+#include "runtime/exchange.h"
+#include "runtime/transfer.h"
+
+/* One thread's view of an exchange of blocks. */
+struct tap {
+	struct exchange_reader reader;
+	const struct block *block; /* as of the last tap_renew() */
+	_Atomic uint64_t finished; /* the stamp of the block on which its task last ran a whole cycle */
+};
+
+static inline void tap_renew(struct tap *tap)
+{
+	tap->block = exchange_latest(&tap->reader);
+}
+
+struct link {
+	const struct image_mapping *mapping;
+	const struct image_run *runs; /* the mapping's, with source positions in the block */
+};
+
+struct feed {
+	const void *source;         /* an area or a resource */
+	uint64_t publishers;        /* the tasks of that resource */
+	uint32_t source_size;       /* bytes of data in a block */
+	const uint8_t *zeros;       /* as many as that */
+	LIST_OF(struct tap *) taps; /* several if several tasks write the source */
+	LIST_OF(struct link) links;
+	struct transfers values, valid_bits;
+	/* For an area: the block that it was last given. */
+	uint64_t stamp;
+	enum validity validity;
+};
+
+struct taps {
+	struct tap **items;
+	uint32_t count, capacity;
+};
+
+struct feeds {
+	struct feed *items;
+	uint32_t count, capacity;
+};
+
+void feed_add(struct feed *feed, struct arena *arena, struct link link);
+/* After the last feed_add(). */
+void feed_finish(struct feed *feed);
+
+/* The newest of its taps' blocks. */
+const struct block *feed_block(const struct feed *feed);
+
+/* Writes values and valid bits; an invalid value is zero. */
+void feed_into_memory(const struct feed *feed, uint8_t *memory);
+
+/* Writes values and the mask of valid bits, unless the block is the one that it wrote before. */
+bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid);
+
+/* Sets or clears the bits that a link writes at its sink. */
+void link_fill(const struct link *link, uint8_t *sink, bool value);

@@ -1,0 +1,42 @@
+/* Runs an image on a virtual clock, in the caller's thread, as fast as it can. Sections are not started. */
+#pragma once
+
+#include "base/text.h"
+#include "engine/engine.h"
+#include "image/image.h"
+
+/* A cycle that takes this much real time faults with IR_FAULT_WATCHDOG. */
+#define SIMULATION_WATCHDOG_NS SECONDS(5)
+
+struct simulation;
+
+/* The image must outlive the simulation. */
+struct simulation *simulation_create(const struct image *image, enum engine_choice engine, struct error *error);
+void simulation_destroy(struct simulation *simulation);
+
+/* The time from one cycle to the next: that of the fastest task. Cycle k starts at k times this. */
+int64_t simulation_cycle_ns(const struct simulation *simulation);
+
+struct simulation_fault {
+	struct engine_fault cause;
+	const char *task;
+	uint64_t cycle;
+};
+
+/* Runs the next cycles, and with them all slower tasks that fall due. False after a fault, which ends it. */
+bool simulation_run(struct simulation *simulation, uint64_t cycles, struct simulation_fault *fault);
+
+/* A variable or I/O address. It lasts as long as the simulation. */
+struct target;
+
+const struct target *simulation_find(struct simulation *simulation, const char *name, struct error *error);
+
+/* Appends its value as a literal. */
+void simulation_get(const struct target *target, struct text *literal);
+
+/* Whether simulation_set() would take the literal. */
+bool simulation_check(const struct target *target, const char *literal, struct error *error);
+
+/* An input becomes valid, and keeps the value until it is set again, whatever is mapped to it. */
+bool simulation_set(struct simulation *simulation, const struct target *target, const char *literal,
+		    struct error *error);

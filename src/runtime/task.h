@@ -1,0 +1,105 @@
+/*
+ * A task's memory and what a cycle does with it. It knows no thread and no clock. All of it belongs to the
+ * one thread that runs the task, or to whoever has stopped that thread. Nothing here allocates or waits.
+ */
+#pragma once
+
+#include "engine/engine.h"
+#include "runtime/feed.h"
+#include "runtime/outlet.h"
+#include "runtime/patch.h"
+#include "runtime/sharing.h"
+
+/* The start of a task with `single`. */
+struct trigger {
+	uint32_t offset;
+	atomic_bool level, pending; /* the variable as last seen; a rising edge that no cycle has answered yet */
+};
+
+/* The forcing inhibit. */
+struct inhibit {
+	uint32_t offset;
+	atomic_bool level, tripped; /* it has been TRUE since the loop last cleared this */
+};
+
+/* A change of a process message's variable. */
+struct flank {
+	uint32_t message;
+	bool level;
+	int64_t wall_ns;
+};
+
+struct watched {
+	uint32_t message, offset;
+	bool level;
+};
+
+/* The process messages that one task evaluates, and a queue of their changes for the loop. */
+struct sentry {
+	LIST_OF(struct watched) watched;
+	struct flank *flanks;
+	uint32_t capacity; /* a power of two */
+	_Atomic uint32_t added, taken;
+};
+
+struct task {
+	const struct image_task *image;
+	struct resource *resource;
+	uint32_t index; /* in the resource */
+	uint8_t *memory;
+	struct executor *executor;
+	int64_t system[IR_SYSTEM_COUNT];
+	struct engine_fault fault; /* of the last cycle that failed */
+
+	_Atomic uint64_t *stamps;
+	struct sharer *sharer;
+	struct taps taps;
+	struct feeds feeds;
+	struct outlet outputs, retained;
+	const struct clamps *clamps; /* NULL if nothing is forced */
+
+	struct inhibit *inhibit; /* the device's */
+	bool samples_inhibit;
+	struct trigger trigger;
+	LIST_OF(struct trigger *) sampled_triggers;
+	struct sentry sentry;
+};
+
+/* Whether a cycle is no more than its programs, so that task_take() and task_give() may be left out. */
+bool task_is_isolated(const struct task *task);
+
+/* Before the programs: takes in shared variables, inputs and forced values. */
+void task_take(struct task *task);
+
+/* After task_take(): whether a cycle is to run now, which for a task with `single` depends on its variable. */
+bool task_is_due(struct task *task);
+
+/* Runs the programs at the times in `system`. False after a fault. */
+static inline bool task_execute(struct task *task)
+{
+	bool done = executor_run(task->executor, task->index, task->system, &task->fault);
+	if (done)
+		task->system[IR_SYSTEM_FIRST_CYCLE] = 0;
+	return done;
+}
+
+/* After a whole cycle: publishes its results. Its outputs get this validity. */
+void task_give(struct task *task, enum validity validity);
+
+/* After a cycle that failed, instead: it publishes nothing, and shared variables get their last values back. */
+void task_abandon(struct task *task);
+
+/* Marks the outputs as invalid. */
+void task_invalidate(struct task *task);
+
+/* Between cycles: brings shared variables up to date. */
+void task_refresh(struct task *task);
+
+/* Between cycles: changes variables whose home it is. Other tasks and the retained values follow at once. */
+void task_patch(struct task *task, const struct patch *patches, uint32_t count);
+
+/* Between cycles: gives the forced variables their values. */
+void task_clamp(struct task *task);
+
+/* For the loop. False if there are no more. */
+bool task_next_flank(struct task *task, struct flank *flank);
