@@ -1,0 +1,12 @@
+common_lib = static_library('plugin_common',
+  'address.c',
+  'incident.c',
+  'resolver.c',
+  'serial.c',
+  'socket.c',
+  'tcp_server.c',
+  'trigger.c',
+  include_directories: plugin_includes, dependencies: [base_dep, libevent_core_dep], pic: true)
+
+plugin_dep = declare_dependency(link_with: common_lib, include_directories: plugin_includes,
+  dependencies: [base_dep, libevent_core_dep])

@@ -1,0 +1,74 @@
+#include "common/trigger.h"
+
+#include <event2/event.h>
+
+static void arm(struct timer *timer)
+{
+	int64_t left_ns = timer->deadline_ns - clock_monotonic_ns();
+	int64_t us = left_ns > 0 ? (left_ns + 999) / 1000 : 0;
+	event_base_update_cache_time(event_get_base(timer->event));
+	event_add(timer->event, &(struct timeval){ us / 1000000, us % 1000000 });
+}
+
+static void on_timer(__attribute__((unused)) evutil_socket_t descriptor, __attribute__((unused)) short what,
+		     void *context)
+{
+	struct timer *timer = context;
+	if (clock_monotonic_ns() < timer->deadline_ns) { /* libevent may run on a coarser clock */
+		arm(timer);
+		return;
+	}
+	timer->deadline_ns = NEVER;
+	timer->callback(timer->context);
+}
+
+void timer_init(struct timer *timer, struct event_base *events, pss4k_callback *callback, void *context)
+{
+	*timer = (struct timer){ event_new(events, -1, 0, on_timer, timer), callback, context, NEVER };
+}
+
+void timer_release(struct timer *timer)
+{
+	if (timer->event)
+		event_free(timer->event);
+	timer->event = NULL;
+}
+
+void timer_set(struct timer *timer, int64_t deadline_ns)
+{
+	if (deadline_ns == timer->deadline_ns)
+		return;
+	timer->deadline_ns = deadline_ns;
+	if (deadline_ns == NEVER)
+		event_del(timer->event);
+	else
+		arm(timer);
+}
+
+void timer_set_after(struct timer *timer, int64_t delay_ns)
+{
+	timer_set(timer, clock_monotonic_ns() + delay_ns);
+}
+
+static void on_ready(__attribute__((unused)) evutil_socket_t descriptor, __attribute__((unused)) short what,
+		     void *context)
+{
+	const struct watch *watch = context;
+	watch->callback(watch->context);
+}
+
+void watch_start(struct watch *watch, struct event_base *events, int descriptor, enum watch_kind kind,
+		 pss4k_callback *callback, void *context)
+{
+	watch_stop(watch);
+	short what = EV_PERSIST | (kind == WATCH_READABLE ? EV_READ : EV_WRITE);
+	*watch = (struct watch){ event_new(events, descriptor, what, on_ready, watch), callback, context };
+	event_add(watch->event, NULL);
+}
+
+void watch_stop(struct watch *watch)
+{
+	if (watch->event)
+		event_free(watch->event);
+	watch->event = NULL;
+}

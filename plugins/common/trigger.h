@@ -1,0 +1,47 @@
+/* Timers and descriptor watches on the event loop. A zeroed one may be released. */
+#pragma once
+
+#include "base/clock.h"
+#include "pss4k/host.h"
+
+#define NEVER INT64_MAX
+
+static inline int64_t earlier(int64_t one_ns, int64_t other_ns)
+{
+	return one_ns < other_ns ? one_ns : other_ns;
+}
+
+/* The next multiple of `interval_ns` after `due_ns` that is still to come: missed turns are not made up for. */
+static inline int64_t next_turn(int64_t due_ns, int64_t interval_ns, int64_t now_ns)
+{
+	return due_ns + ((now_ns - due_ns) / interval_ns + 1) * interval_ns;
+}
+
+struct timer {
+	struct event *event;
+	pss4k_callback *callback;
+	void *context;
+	int64_t deadline_ns; /* NEVER while it is not set */
+};
+
+void timer_init(struct timer *timer, struct event_base *events, pss4k_callback *callback, void *context);
+void timer_release(struct timer *timer);
+/* Calls back once, not before this time of the monotonic clock. Replaces the deadline before it. */
+void timer_set(struct timer *timer, int64_t deadline_ns);
+void timer_set_after(struct timer *timer, int64_t delay_ns);
+
+struct watch {
+	struct event *event;
+	pss4k_callback *callback;
+	void *context;
+};
+
+enum watch_kind {
+	WATCH_READABLE,
+	WATCH_WRITABLE
+};
+
+/* Calls back whenever the descriptor is ready, until watch_stop(). Replaces what it watched before. */
+void watch_start(struct watch *watch, struct event_base *events, int descriptor, enum watch_kind kind,
+		 pss4k_callback *callback, void *context);
+void watch_stop(struct watch *watch);

@@ -1,0 +1,13 @@
+plugin_includes = [include_directories('.'), public_includes]
+plugin_options = {'name_prefix': '', 'install': true, 'install_dir': plugin_directory}
+
+# Each plugin is also a static library, which its unit tests and fuzz targets link.
+plugin_deps = {}
+plugin_modules = []
+
+subdir('common')
+
+libmodbus_dep = dependency('libmodbus', include_type: 'system', required: get_option('modbus'))
+if libmodbus_dep.found()
+  subdir('modbus')
+endif

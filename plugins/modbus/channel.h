@@ -1,0 +1,36 @@
+/* The clients that share one wire: when it is opened and closed, and whose turn it is. The caller keeps the time. */
+#pragma once
+
+#include "modbus/poller.h"
+#include "modbus/wire.h"
+
+/* A zeroed struct with a wire is a channel without clients. */
+struct channel {
+	struct wire *wire;
+	enum wire_state state;
+	int64_t opening_deadline_ns;
+	struct member {
+		struct poller poller;
+		bool silent; /* its last request on this connection went unanswered */
+	} * members;
+	uint32_t count;
+	uint32_t holder; /* who sent last; the others wait for its reply until `held_until_ns` */
+	int64_t held_until_ns;
+	uint64_t transactions; /* how many were sent; the number of each is the low 16 bits */
+};
+
+void channel_add(struct channel *channel, const struct client_settings *settings, struct pss4k_host *host,
+		 int64_t now_ns);
+/* Leaves the wire alone. */
+void channel_release(struct channel *channel);
+
+/* The wire's events. Call channel_advance() after each. */
+void channel_opened(struct channel *channel);
+void channel_received(struct channel *channel, const struct frame *frame, int64_t now_ns);
+void channel_closed(struct channel *channel, uint8_t error, const char *reason, int64_t now_ns);
+
+/* Does all that is due, and returns when to call it again. */
+int64_t channel_advance(struct channel *channel, int64_t now_ns);
+
+/* Writes the outputs a last time to each unit that is connected. It blocks, until the deadline at most. */
+void channel_finish(struct channel *channel, int64_t deadline_ns);

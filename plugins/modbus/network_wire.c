@@ -1,0 +1,177 @@
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+
+#include "common/resolver.h"
+#include "common/socket.h"
+#include "common/trigger.h"
+#include "modbus/wire.h"
+
+struct network_wire {
+	struct wire wire;
+	struct event_base *loop;
+	bool is_stream, resolving;
+	struct resolver *resolver;
+	int descriptor;
+	struct watch watch;
+	uint64_t closings; /* tells a callback whether the connection that it started with is still there */
+	size_t length;
+	uint8_t input[4 * MBAP_MAX_LENGTH];
+};
+
+static void close_wire(struct wire *wire)
+{
+	struct network_wire *self = (struct network_wire *)wire;
+	watch_stop(&self->watch);
+	if (self->descriptor >= 0)
+		resolver_advance(self->resolver);
+	socket_close(&self->descriptor);
+	self->resolving = false;
+	self->length = 0;
+	self->closings++;
+}
+
+static void lose(struct network_wire *self, uint8_t error, const char *reason)
+{
+	close_wire(&self->wire);
+	self->wire.events->closed(self->wire.context, error, reason);
+}
+
+static void deliver(struct network_wire *self, struct reader bytes)
+{
+	struct frame frame;
+	self->wire.events->received(self->wire.context, mbap_decode(bytes, true, &frame, NULL) ? &frame : NULL);
+}
+
+static void deliver_stream(struct network_wire *self)
+{
+	uint64_t closings = self->closings;
+	struct reader input = reader_of(self->input, self->length);
+	for (;;) {
+		size_t size;
+		struct error error;
+		if (!mbap_measure(input, true, &size, &error)) {
+			lose(self, CLIENT_ERROR_DAMAGED, error.message);
+			return;
+		}
+		if (!size || size > input.left)
+			break;
+		deliver(self, read_part(&input, size));
+		if (self->closings != closings)
+			return;
+	}
+	memmove(self->input, input.at, input.left);
+	self->length = input.left;
+}
+
+static void on_readable(void *context)
+{
+	struct network_wire *self = context;
+	ssize_t size = recv(self->descriptor, self->input + self->length, sizeof(self->input) - self->length, 0);
+	if (size < 0) {
+		if (errno != EAGAIN && errno != EINTR)
+			lose(self, CLIENT_ERROR_TIMEOUT, strerror(errno));
+	} else if (!self->is_stream) {
+		deliver(self, reader_of(self->input, (size_t)size));
+	} else if (!size) {
+		lose(self, CLIENT_ERROR_TIMEOUT, "the server closed the connection");
+	} else {
+		/* A server that waits for an acknowledgement before its next reply would stall a pipeline. */
+		socket_set(self->descriptor, IPPROTO_TCP, TCP_QUICKACK, 1);
+		self->length += (size_t)size;
+		deliver_stream(self);
+	}
+}
+
+static void on_connected(void *context)
+{
+	struct network_wire *self = context;
+	int failure = 0;
+	getsockopt(self->descriptor, SOL_SOCKET, SO_ERROR, &failure, &(socklen_t){ sizeof(failure) });
+	if (failure) {
+		lose(self, CLIENT_ERROR_TIMEOUT, strerror(failure));
+		return;
+	}
+	watch_start(&self->watch, self->loop, self->descriptor, WATCH_READABLE, on_readable, self);
+	self->wire.events->opened(self->wire.context);
+}
+
+static bool dial(struct network_wire *self, const union address *remote, struct error *error)
+{
+	int type = self->is_stream ? SOCK_STREAM : SOCK_DGRAM;
+	self->descriptor = socket(remote->any.sa_family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	if (self->descriptor < 0 ||
+	    (connect(self->descriptor, &remote->any, address_size(remote)) && errno != EINPROGRESS)) {
+		error_set(error, "%s", strerror(errno));
+		close_wire(&self->wire);
+		return false;
+	}
+	if (self->is_stream)
+		socket_set(self->descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
+	watch_start(&self->watch, self->loop, self->descriptor, WATCH_WRITABLE, on_connected, self);
+	return true;
+}
+
+static void on_resolved(void *context)
+{
+	struct network_wire *self = context;
+	const union address *remote = resolver_address(self->resolver);
+	struct error error;
+	if (!self->resolving)
+		return;
+	self->resolving = false;
+	if (!remote)
+		error_set(&error, "cannot look the name up: %s", resolver_failure(self->resolver));
+	if (!remote || !dial(self, remote, &error))
+		lose(self, CLIENT_ERROR_TIMEOUT, error.message);
+}
+
+static enum wire_state open_wire(struct wire *wire, struct error *error)
+{
+	struct network_wire *self = (struct network_wire *)wire;
+	const union address *remote = resolver_address(self->resolver);
+	if (remote)
+		return dial(self, remote, error) ? WIRE_OPENING : WIRE_CLOSED;
+	self->resolving = true;
+	resolver_advance(self->resolver);
+	return WIRE_OPENING;
+}
+
+static bool send_frame(struct wire *wire, const struct frame *frame, struct error *error)
+{
+	uint8_t buffer[MBAP_MAX_LENGTH];
+	struct writer bytes = writer_of(buffer, sizeof(buffer));
+	mbap_encode(frame, &bytes);
+	ssize_t sent = send(((struct network_wire *)wire)->descriptor, buffer, bytes.length, MSG_NOSIGNAL);
+	if (sent == (ssize_t)bytes.length)
+		return true;
+	return error_set(error, "%s",
+			 sent < 0 && errno != EAGAIN ? strerror(errno) : "the server takes no more requests");
+}
+
+static void settle(struct wire *wire, int64_t deadline_ns)
+{
+	wire_drain(((struct network_wire *)wire)->descriptor, 0, deadline_ns);
+}
+
+static void destroy(struct wire *wire)
+{
+	struct network_wire *self = (struct network_wire *)wire;
+	watch_stop(&self->watch);
+	socket_close(&self->descriptor);
+	resolver_destroy(self->resolver);
+	free(self);
+}
+
+struct wire *network_wire_create(const struct client_settings *settings, struct pss4k_host *host)
+{
+	struct network_wire *self = memory_allocate(1, sizeof(*self));
+	self->wire = (struct wire){
+		.open = open_wire, .close = close_wire, .send = send_frame, .settle = settle, .destroy = destroy
+	};
+	self->loop = host->events;
+	self->is_stream = settings->transport == TRANSPORT_TCP;
+	self->descriptor = -1;
+	self->resolver = resolver_create(host, &settings->remote, AF_UNSPEC, on_resolved, self);
+	return &self->wire;
+}

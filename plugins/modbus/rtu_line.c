@@ -1,0 +1,122 @@
+#include "modbus/rtu_line.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+#include "common/trigger.h"
+
+/* The standard's fixed pause above 19200 baud. */
+#define LEAST_GAP_NS US(1750)
+/* USB adapters hold bytes back for up to 16 ms, and a UART until its FIFO of 16 characters has filled. */
+#define DELIVERY_DELAY_NS MS(20)
+enum {
+	FIFO_CHARACTERS = 16
+};
+
+struct rtu_line {
+	struct serial *serial;
+	const struct rtu_events *events;
+	void *context;
+	int64_t character_ns, heard_ns;
+	struct rtu_framer framer;
+	struct timer pause, turn;
+	uint8_t output[MODBUS_RTU_MAX_ADU_LENGTH];
+	size_t output_length;
+};
+
+static int64_t gap_ns(const struct rtu_line *line)
+{
+	int64_t standard_ns = line->character_ns * 7 / 2;
+	return standard_ns > LEAST_GAP_NS ? standard_ns : LEAST_GAP_NS;
+}
+
+int64_t rtu_line_pause_ns(const struct rtu_line *line)
+{
+	return DELIVERY_DELAY_NS + FIFO_CHARACTERS * line->character_ns;
+}
+
+static void on_bytes(void *context, const uint8_t *bytes, size_t size)
+{
+	struct rtu_line *line = context;
+	line->heard_ns = clock_monotonic_ns();
+	struct frame frame;
+	for (size_t i = 0; i < size; i++)
+		if (rtu_framer_take(&line->framer, bytes[i], &frame))
+			line->events->received(line->context, &frame);
+	timer_set(&line->pause, line->framer.length ? line->heard_ns + rtu_line_pause_ns(line) : NEVER);
+}
+
+static void on_pause(void *context)
+{
+	struct rtu_line *line = context;
+	struct frame frame;
+	line->events->received(line->context, rtu_framer_pause(&line->framer, &frame) ? &frame : NULL);
+}
+
+static void on_change(void *context)
+{
+	struct rtu_line *line = context;
+	line->framer.length = 0;
+	timer_set(&line->pause, NEVER);
+	timer_set(&line->turn, NEVER);
+	line->events->changed(line->context);
+}
+
+static void send_when_quiet(void *context)
+{
+	struct rtu_line *line = context;
+	int64_t quiet_ns = line->heard_ns + gap_ns(line);
+	if (clock_monotonic_ns() < quiet_ns) {
+		timer_set(&line->turn, quiet_ns);
+		return;
+	}
+	line->framer.length = 0;
+	timer_set(&line->pause, NEVER);
+	timer_set(&line->turn, NEVER);
+	serial_send(line->serial, line->output, line->output_length); /* a frame that is lost here times out */
+}
+
+void rtu_line_send(struct rtu_line *line, const struct frame *frame)
+{
+	struct writer output = writer_of(line->output, sizeof(line->output));
+	rtu_encode(frame, &output);
+	line->output_length = output.length;
+	send_when_quiet(line);
+}
+
+void rtu_line_flush(struct rtu_line *line)
+{
+	for (int64_t until_ns; (until_ns = line->turn.deadline_ns) != NEVER; send_when_quiet(line))
+		clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME,
+				&(struct timespec){ until_ns / SECONDS(1), until_ns % SECONDS(1) }, NULL);
+}
+
+struct rtu_line *rtu_line_create(struct event_base *loop, const struct serial_settings *settings,
+				 const struct rtu_events *events, void *context)
+{
+	static const struct serial_events serial_events = { on_bytes, on_change };
+	struct rtu_line *line = memory_allocate(1, sizeof(*line));
+	line->events = events;
+	line->context = context;
+	line->character_ns = serial_character_ns(settings);
+	line->framer.measure = events->measure;
+	timer_init(&line->pause, loop, on_pause, line);
+	timer_init(&line->turn, loop, send_when_quiet, line);
+	line->serial = serial_create(loop, settings, &serial_events, line);
+	return line;
+}
+
+void rtu_line_destroy(struct rtu_line *line)
+{
+	if (!line)
+		return;
+	serial_destroy(line->serial);
+	timer_release(&line->turn);
+	timer_release(&line->pause);
+	free(line);
+}
+
+struct serial *rtu_line_serial(const struct rtu_line *line)
+{
+	return line->serial;
+}

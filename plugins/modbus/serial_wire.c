@@ -1,0 +1,80 @@
+#include <stdlib.h>
+
+#include "modbus/rtu_line.h"
+#include "modbus/wire.h"
+
+struct serial_wire {
+	struct wire wire;
+	struct rtu_line *line;
+	/* RTU has no transaction numbers: a reply belongs to the last request. */
+	uint16_t transaction;
+	uint8_t unit;
+};
+
+static struct serial *serial_of(struct wire *wire)
+{
+	return rtu_line_serial(((struct serial_wire *)wire)->line);
+}
+
+static void on_frame(void *context, const struct frame *frame)
+{
+	struct serial_wire *self = context;
+	if (frame && frame->unit != self->unit)
+		return; /* another unit's late reply */
+	struct frame reply = { self->transaction, self->unit, frame ? frame->pdu : reader_of(NULL, 0) };
+	self->wire.events->received(self->wire.context, frame ? &reply : NULL);
+}
+
+static void on_change(void *context)
+{
+	struct wire *wire = context;
+	const char *failure = serial_failure(serial_of(wire));
+	if (failure)
+		wire->events->closed(wire->context, CLIENT_ERROR_TIMEOUT, failure);
+}
+
+static enum wire_state open_wire(struct wire *wire, struct error *error)
+{
+	const char *failure = serial_failure(serial_of(wire));
+	if (failure)
+		error_set(error, "%s", failure);
+	return failure ? WIRE_CLOSED : WIRE_OPEN;
+}
+
+/* The port stays open: nothing is gained by opening it again. */
+static void close_wire(__attribute__((unused)) struct wire *wire)
+{
+}
+
+static bool send_frame(struct wire *wire, const struct frame *frame, __attribute__((unused)) struct error *error)
+{
+	struct serial_wire *self = (struct serial_wire *)wire;
+	self->transaction = frame->transaction;
+	self->unit = frame->unit;
+	rtu_line_send(self->line, frame);
+	return true;
+}
+
+static void settle(struct wire *wire, int64_t deadline_ns)
+{
+	struct rtu_line *line = ((struct serial_wire *)wire)->line;
+	rtu_line_flush(line);
+	wire_drain(serial_descriptor(serial_of(wire)), rtu_line_pause_ns(line), deadline_ns);
+}
+
+static void destroy(struct wire *wire)
+{
+	rtu_line_destroy(((struct serial_wire *)wire)->line);
+	free(wire);
+}
+
+struct wire *serial_wire_create(const struct client_settings *settings, struct pss4k_host *host)
+{
+	static const struct rtu_events events = { reply_measure, on_frame, on_change };
+	struct serial_wire *self = memory_allocate(1, sizeof(*self));
+	self->wire = (struct wire){
+		.open = open_wire, .close = close_wire, .send = send_frame, .settle = settle, .destroy = destroy
+	};
+	self->line = rtu_line_create(host->events, settings->serial, &events, self);
+	return &self->wire;
+}
