@@ -29,6 +29,7 @@ subdir('src/engine')
 subdir('src/section')
 subdir('plugins')
 subdir('src/image')
+subdir('src/project')
 subdir('src/runtime')
 subdir('src/pss4kctl')
 

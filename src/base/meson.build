@@ -2,6 +2,7 @@ base_lib = static_library('base',
   'arena.c',
   'clock.c',
   'durable.c',
+  'csv.c',
   'encoding.c',
   'endpoint.c',
   'error.c',
@@ -9,11 +10,13 @@ base_lib = static_library('base',
   'log.c',
   'memory.c',
   'names.c',
+  'path.c',
   'report.c',
+  'sha256.c',
   'text.c',
   'thread.c',
   'tree.c',
-  include_directories: source_includes, pic: true)
+  include_directories: source_includes, dependencies: dependency('libcrypto'), pic: true)
 
 base_dep = declare_dependency(link_with: base_lib, include_directories: source_includes,
   dependencies: [math_dep, threads_dep])

@@ -28,6 +28,7 @@ enum {
 #define IMAGE_MIN_CYCLE_NS US(100)
 #define IMAGE_MAX_CYCLE_NS DAYS(1) /* also of a watchdog and of the retain interval */
 #define IMAGE_MIN_RETAIN_INTERVAL_NS MS(1)
+#define IMAGE_MAX_FORCING_NS DAYS(365)
 
 /* A BOOL variable that is watched from outside its program. */
 struct image_flag {

@@ -1,5 +1,11 @@
 image_lib = static_library('image',
+  'chunks.c',
+  'codec.c',
+  'format.c',
   'image.c',
+  'module_codec.c',
+  'overlap.c',
+  'verify.c',
   dependencies: engine_dep)
 
 image_dep = declare_dependency(link_with: image_lib, dependencies: engine_dep)

@@ -21,6 +21,25 @@ struct project_options {
 	const char *serve_section, *serve_endpoint;
 };
 
-/* The image of one device. Only bare sources may be several paths. NULL if there were errors. */
+/* The image of one device. Of the paths, all but one are source files. NULL if there were errors. */
 struct image *project_load(const char *const *paths, size_t count, const struct project_options *options,
 			   struct report *report);
+
+/* Checks every device. Bare sources without a PROGRAM pass as a library. Unless errors were reported, appends what it
+ * found. */
+bool project_check(const char *const *paths, size_t count, struct text *summary, struct report *report);
+
+/* Whether the path is a source file, and not a project file, a folder or an image. */
+bool project_is_source(const char *path);
+
+/* The TEST blocks of a project. */
+struct project_tests {
+	bool wrap;
+	struct ir_module *module; /* entry i runs test i; NULL if there are none */
+	struct image *image;      /* holds only the project's name, directory and sources */
+	LIST_OF(const char *) names;
+};
+
+bool project_load_tests(const char *const *paths, size_t count, const struct project_options *options,
+			struct project_tests *tests, struct report *report);
+void project_tests_release(struct project_tests *tests);

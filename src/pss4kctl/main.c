@@ -4,8 +4,12 @@
 
 #include "base/log.h"
 #include "pss4kctl/command.h"
+#include "pss4kctl/offline/offline.h"
 
 static const struct command_group groups[] = {
+#ifdef HAVE_COMPILER
+	{ "On project files", offline_commands },
+#endif
 	{ 0 },
 };
 

@@ -5,7 +5,27 @@ pss4kctl_sources = files(
 )
 
 pss4kctl_deps = [
-  image_dep,
+  dependency('jansson'),
+  project_dep,
+  runtime_dep,
 ]
+
+offline_sources = files(
+  'offline/build.c',
+  'offline/check.c',
+  'offline/common.c',
+  'offline/generate.c',
+  'offline/junit.c',
+  'offline/new.c',
+  'offline/offline.c',
+  'offline/sim.c',
+  'offline/test.c',
+  'offline/test_run.c',
+  'offline/trace.c',
+)
+if is_variable('iec_dep')
+  pss4kctl_sources += offline_sources
+  pss4kctl_deps += declare_dependency(compile_args: '-DHAVE_COMPILER')
+endif
 
 pss4kctl = executable('pss4kctl', pss4kctl_sources, dependencies: pss4kctl_deps, install: true)

@@ -1,0 +1,21 @@
+/* The chunks of a stored image. */
+#pragma once
+
+#include "image/codec.h"
+#include "image/image.h"
+
+enum {
+	CHUNK_TAG_SIZE = 4
+};
+
+struct chunk {
+	/* A reader may pass over an unknown chunk only if its tag starts with a lower-case letter. */
+	const char *tag;
+	void (*describe)(struct codec *codec, struct image *image);
+};
+
+/* In the order of the file. Ends with a NULL tag. */
+extern const struct chunk image_chunks[];
+
+/* Writes what the FS checksum covers. */
+void chunks_write_failsafe(struct codec *codec, struct image *image);

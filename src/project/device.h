@@ -1,0 +1,9 @@
+/* The devices of a project file, with their settings and sections. */
+#pragma once
+
+#include "project/plan.h"
+
+void device_read_all(struct plan *plan, const struct tree *devices);
+
+/* Adds the section that the options ask to serve the fixed addresses, unless the device has it already. */
+void device_add_served_section(struct plan *plan, struct plan_device *device);

@@ -1,0 +1,265 @@
+#include "project/mapping.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "engine/value.h"
+#include "project/field.h"
+#include "project/matrix.h"
+#include "project/runs.h"
+#include "project/type_name.h"
+
+struct entry {
+	struct end source, sink;
+	const struct tree *order, *type; /* NULL if not given */
+};
+
+static bool add_mapping(struct plan *plan, const struct ir_module *module, uint32_t type, const struct entry *entry)
+{
+	struct plan_device *device = entry->sink.device;
+	struct image_mapping mapping;
+	if (!runs_lay_out(plan, module, type, &entry->source, &entry->sink, &mapping))
+		return false;
+	LIST_PUSH(&device->image->arena, device->image->mappings, mapping);
+	LIST_PUSH(&plan->arena, device->sink_spans, entry->sink.span);
+	return true;
+}
+
+static bool report_role(struct report *report, const struct end *end, bool is_source)
+{
+	const char *role = is_source ? "source" : "sink", *address = end->stored.address;
+	if (!end_is_variable(end))
+		return report_error(report, end->span, "'%s' cannot be a %s: the device %s this data", address, role,
+				    is_source ? "sends" : "receives");
+	if (end_can_be_source(end) || end_can_be_sink(end))
+		return report_error(report, end->span,
+				    "'%s' is an %s, so it cannot be a %s; that takes a variable AT %s", address,
+				    is_source ? "input" : "output", role, is_source ? "%Q*" : "%I*");
+	return report_error(report, end->span, "'%s' is not in the process image; declare it AT %s to make it a %s",
+			    address, is_source ? "%Q*" : "%I*", role);
+}
+
+static struct matrix_datum datum_of(const struct end *end)
+{
+	if (!end_is_variable(end))
+		return (struct matrix_datum){ MATRIX_EXTERNAL, false };
+	enum image_resource_kind kind = end->device->image->resources.items[end->stored.owner].kind;
+	return (struct matrix_datum){ MATRIX_VARIABLE, kind == IMAGE_RESOURCE_FS };
+}
+
+static bool check_direction(struct report *report, const struct end *source, const struct end *sink)
+{
+	bool is_source = end_can_be_source(source), is_sink = end_can_be_sink(sink);
+	if (!(is_source && is_sink) && end_can_be_sink(source) && end_can_be_source(sink))
+		return report_error(report, source->span, "the direction is wrong; did you mean '%s -> %s'?",
+				    sink->stored.address, source->stored.address);
+	if (!is_source)
+		report_role(report, source, true);
+	if (!is_sink)
+		report_role(report, sink, false);
+	if (!is_source || !is_sink)
+		return false;
+	if (source->device != sink->device)
+		return report_error(report, sink->span,
+				    "this version cannot map between devices, as here from '%s' to '%s'",
+				    source->device->image->device, sink->device->image->device);
+	return matrix_judge(datum_of(source), datum_of(sink)) != MATRIX_FORBIDDEN ||
+	       report_error(report, sink->span, "'%s' may not be mapped to '%s'", source->stored.address,
+			    sink->stored.address);
+}
+
+/* Arrays may differ in their bounds, and scalars in their subrange or enumerators. */
+static bool have_same_shape(const struct ir_module *module, uint32_t one_type, uint32_t other_type)
+{
+	const struct ir_type *one = &module->types.items[one_type], *other = &module->types.items[other_type];
+	if (one_type == other_type)
+		return true;
+	if (one->kind != other->kind || one->size != other->size || one->kind == IR_STRUCT)
+		return false;
+	return one->kind != IR_ARRAY || have_same_shape(module, one->element, other->element);
+}
+
+static bool report_types(struct report *report, const struct ir_module *module, const struct entry *entry)
+{
+	struct text source = { 0 }, sink = { 0 };
+	value_format_type(module, entry->source.variable.type, &source);
+	value_format_type(module, entry->sink.variable.type, &sink);
+	report_error(report, entry->sink.span,
+		     "the types differ: '%s' is %s, but '%s' is %s; a mapping does not convert",
+		     entry->source.stored.address, source.bytes, entry->sink.stored.address, sink.bytes);
+	text_release(&source);
+	text_release(&sink);
+	return false;
+}
+
+static bool add_with_variable(struct plan *plan, const struct entry *entry)
+{
+	const struct end *typed = end_is_variable(&entry->source) ? &entry->source : &entry->sink;
+	const struct ir_module *module = typed->device->image->resources.items[typed->stored.owner].module;
+	if (entry->type)
+		return report_error(plan->report, entry->type->key_span,
+				    "'type' is for a mapping between two addresses; here the variable '%s' gives it",
+				    typed->stored.address);
+	if (end_is_variable(&entry->sink) && !have_same_shape(module, typed->variable.type, entry->sink.variable.type))
+		return report_types(plan->report, module, entry);
+	return add_mapping(plan, module, typed->variable.type, entry);
+}
+
+/* Without a `type`, the value is one element, if the elements at both ends are equally wide. */
+static uint32_t element_type(struct report *report, const struct entry *entry)
+{
+	uint32_t bits = entry->source.place.element_bits, sink_bits = entry->sink.place.element_bits;
+	if (bits == sink_bits)
+		return bits == 1    ? IR_BOOL
+		       : bits == 8  ? IR_BYTE
+		       : bits == 16 ? IR_WORD
+		       : bits == 32 ? IR_DWORD
+				    : IR_LWORD;
+	report_error(report, entry->sink.span,
+		     "the ends are %u and %u bits wide; say what to map, as in {from: ..., to: ..., type: INT}", bits,
+		     sink_bits);
+	return IR_NONE;
+}
+
+static bool add_between_addresses(struct plan *plan, const struct entry *entry)
+{
+	struct ir_module *types = ir_module_create();
+	uint32_t type =
+		entry->type ? type_name_read(plan->report, entry->type, types) : element_type(plan->report, entry);
+	bool is_added = type != IR_NONE && add_mapping(plan, types, type, entry);
+	ir_module_destroy(types);
+	return is_added;
+}
+
+/* Between two addresses, it is the order at the sink. */
+static bool apply_order(struct report *report, struct entry *entry)
+{
+	static const char *const orders[] = { [IMAGE_ORDER_ABCD] = "abcd",
+					      [IMAGE_ORDER_CDAB] = "cdab",
+					      [IMAGE_ORDER_BADC] = "badc",
+					      [IMAGE_ORDER_DCBA] = "dcba",
+					      NULL };
+	struct end *end = end_is_variable(&entry->sink) ? &entry->source : &entry->sink;
+	uint32_t order;
+	if (!field_choice(report, entry->order, orders, &order))
+		return !entry->order;
+	if (end_is_variable(end))
+		return report_error(report, entry->order->key_span, "'order' has no meaning between two variables");
+	end->stored.order = order;
+	return true;
+}
+
+/* The text between `start` and `stop` lies in `node`. Its span is narrowed to it if the file spells it so. */
+static bool resolve_part(struct plan *plan, const struct tree *node, const char *start, const char *stop,
+			 struct end *end)
+{
+	while (start < stop && isspace((unsigned char)*start))
+		start++;
+	while (start < stop && isspace((unsigned char)stop[-1]))
+		stop--;
+	if (start == stop)
+		return report_error(plan->report, node->span,
+				    "an end of this mapping is missing; write SOURCE -> SINK");
+	struct span span = node->span;
+	const char *written = span.source->text + span.offset,
+		   *whole = memmem(written, span.length, node->text, strlen(node->text));
+	if (whole)
+		span = (struct span){ span.source, span.offset + (uint32_t)((whole - written) + (start - node->text)),
+				      (uint32_t)(stop - start) };
+	return end_resolve(plan, arena_copy(&plan->arena, start, stop - start), span, end);
+}
+
+static bool read_short_form(struct plan *plan, const struct tree *node, struct entry *entry)
+{
+	static const char *const arrows[] = { "->", "\u2192", "\u2013>" }; /* as word processors correct it */
+	for (size_t index = 0; index < COUNT_OF(arrows); index++) {
+		const char *arrow = strstr(node->text, arrows[index]),
+			   *sink = arrow ? arrow + strlen(arrows[index]) : NULL;
+		if (!arrow)
+			continue;
+		if (strstr(sink, arrows[index]))
+			return report_error(plan->report, node->span,
+					    "a mapping has one arrow; start each mapping on its own line with '- '");
+		bool has_source = resolve_part(plan, node, node->text, arrow, &entry->source);
+		return resolve_part(plan, node, sink, strchr(sink, '\0'), &entry->sink) && has_source;
+	}
+	return report_error(plan->report, node->span, "a mapping is 'SOURCE -> SINK', or a map with 'from' and 'to'");
+}
+
+static bool read_end(struct plan *plan, const struct tree *node, struct end *end)
+{
+	const char *text;
+	return field_text(plan->report, node, &plan->arena, &text) &&
+	       resolve_part(plan, node, node->text, strchr(node->text, '\0'), end);
+}
+
+static bool read_long_form(struct plan *plan, const struct tree *node, struct entry *entry)
+{
+	static const char *const keys[] = { "from", "to", "order", "type", "enable", NULL };
+	field_has_keys(plan->report, node, keys);
+	entry->order = tree_get(node, "order");
+	entry->type = tree_get(node, "type");
+	bool has_source = read_end(plan, field_require(plan->report, node, "from"), &entry->source);
+	bool has_sink = read_end(plan, field_require(plan->report, node, "to"), &entry->sink);
+	if (tree_get(node, "enable"))
+		return report_error(plan->report, tree_get(node, "enable")->key_span,
+				    "'enable' needs an FS source and an FS output, which this version does not have");
+	return has_source && has_sink;
+}
+
+static bool read_mapping(struct plan *plan, const struct tree *node)
+{
+	struct entry entry = { 0 };
+	if (!(node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry) ||
+	    !check_direction(plan->report, &entry.source, &entry.sink) || !apply_order(plan->report, &entry))
+		return false;
+	if (end_is_variable(&entry.source) || end_is_variable(&entry.sink))
+		return add_with_variable(plan, &entry);
+	return add_between_addresses(plan, &entry);
+}
+
+void mapping_read_all(struct plan *plan, const struct tree *list)
+{
+	const struct tree *items;
+	uint32_t count = field_items(list, &items), failures = 0;
+	/* Each failure searches for a suggestion, which is of no use past the messages that are shown. */
+	for (uint32_t index = 0; index < count && failures <= REPORT_MOST_SHOWN; index++)
+		failures += !read_mapping(plan, &items[index]);
+}
+
+static bool map_fixed_address(struct plan *plan, struct plan_device *device, const struct ir_field *field)
+{
+	const struct ir_module *module = device->image->resources.items[0].module;
+	bool is_offered = false;
+	for (uint32_t section = 0; section < device->sections.count; section++) {
+		struct entry entry = { 0 };
+		struct error error;
+		if (!device->sections.items[section] ||
+		    !end_of_address(device, section, field->name, &entry.sink, &error) ||
+		    !end_can_be_sink(&entry.sink) || !end_of_variable(device, field->name, &entry.source, &error))
+			continue;
+		entry.source.span = entry.sink.span =
+			plan_declaration(plan, module, field->file, field->line, field->name);
+		add_mapping(plan, module, field->type, &entry);
+		is_offered = true;
+	}
+	return is_offered;
+}
+
+void mapping_add_fixed(struct plan *plan, struct plan_device *device)
+{
+	if (!device->variables)
+		return;
+	const struct ir_module *module = device->image->resources.items[0].module;
+	const struct ir_type *root = &module->types.items[module->root];
+	for (uint32_t index = 0; index < root->field_count; index++) {
+		const struct ir_field *field = &root->fields[index];
+		if (field->name[0] != '%' || field->flags & (IR_FIELD_HIDDEN | IR_FIELD_ALIAS))
+			continue;
+		if (!map_fixed_address(plan, device, field) && plan->options->serve_section && !plan->report->errors)
+			report_warning(plan->report,
+				       plan_declaration(plan, module, field->file, field->line, field->name),
+				       "%s is not served: the section '%s' has no place for it", field->name,
+				       plan->options->serve_section);
+	}
+}

@@ -1,0 +1,22 @@
+project_lib = static_library('project',
+  'assemble.c',
+  'coverage.c',
+  'device.c',
+  'document.c',
+  'end.c',
+  'field.c',
+  'input.c',
+  'mapping.c',
+  'matrix.c',
+  'message.c',
+  'pattern.c',
+  'plan.c',
+  'project.c',
+  'resource.c',
+  'runs.c',
+  'sources.c',
+  'spaces.c',
+  'type_name.c',
+  dependencies: [image_dep, get_variable('iec_dep', []), section_dep, dependency('yaml-0.1')])
+
+project_dep = declare_dependency(link_with: project_lib, dependencies: [image_dep, get_variable('iec_dep', []), section_dep])

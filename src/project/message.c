@@ -1,0 +1,78 @@
+#include "project/message.h"
+
+#include <ctype.h>
+
+#include "project/field.h"
+
+enum {
+	MAX_MESSAGES = 10000,
+	MAX_NUMBER = 65535,
+	/* The named priorities lie in the middle of their five. */
+	PRIORITIES_OF_SEVERITY = 5,
+	ERROR_PRIORITY = 3,
+	WARNING_PRIORITY = 8
+};
+
+static void read_priority(struct report *report, const struct tree *node, uint32_t *priority)
+{
+	static const char *const severities[] = { "error", "warning", "info", NULL };
+	uint32_t severity;
+	if (node && isdigit((unsigned char)*node->text))
+		field_integer(report, node, 1, IMAGE_LOWEST_MESSAGE_PRIORITY, priority);
+	else if (field_choice(report, node, severities, &severity))
+		*priority = ERROR_PRIORITY + severity * PRIORITIES_OF_SEVERITY;
+}
+
+static void read_remedies(struct report *report, const struct tree *node, struct arena *arena,
+			  struct image_message *message)
+{
+	const struct tree *items;
+	uint32_t count = field_items(node, &items);
+	if (count > IMAGE_MAX_REMEDIES)
+		report_error(report, node->key_span, "a message has at most %d remedies", IMAGE_MAX_REMEDIES);
+	for (uint32_t index = 0; index < count; index++)
+		field_text(report, &items[index], arena, LIST_APPEND(arena, message->remedies));
+}
+
+static void read_message(struct plan *plan, struct plan_device *device, const struct tree *node,
+			 struct image_message *message)
+{
+	static const char *const keys[] = { "when",      "text",     "priority", "class", "number",
+					    "equipment", "location", "remedies", NULL };
+	struct report *report = plan->report;
+	struct arena *arena = &device->image->arena;
+	if (!field_has_keys(report, node, keys))
+		return;
+	plan_read_flag(plan, device, field_require(report, node, "when"), &message->when);
+	field_text(report, field_require(report, node, "text"), arena, &message->text);
+	read_priority(report, tree_get(node, "priority"), &message->priority);
+	field_integer(report, tree_get(node, "class"), 0, IMAGE_MAX_MESSAGE_CLASS, &message->class);
+	field_integer(report, tree_get(node, "number"), 0, MAX_NUMBER, &message->number);
+	field_text(report, tree_get(node, "equipment"), arena, &message->equipment);
+	field_text(report, tree_get(node, "location"), arena, &message->location);
+	read_remedies(report, tree_get(node, "remedies"), arena, message);
+}
+
+void message_read_all(struct plan *plan, struct plan_device *device, const struct tree *list)
+{
+	const struct tree *items;
+	uint32_t count = field_items(list, &items);
+	if (count > MAX_MESSAGES) {
+		report_error(plan->report, list->key_span, "a device has at most %d messages", MAX_MESSAGES);
+		return;
+	}
+	struct name_map identifiers = { 0 };
+	for (uint32_t index = 0; index < count; index++) {
+		struct image_message message = {
+			.equipment = "", .location = "", .class = 1, .number = index + 1, .priority = WARNING_PRIORITY
+		};
+		read_message(plan, device, &items[index], &message);
+		char *identifier = arena_format(&plan->arena, "C-%u-%u", message.class, message.number);
+		if (name_map_get(&identifiers, identifier))
+			report_error(plan->report, items[index].span,
+				     "an earlier message has the identifier %s; give this one another 'number'",
+				     identifier);
+		name_map_put(&identifiers, &plan->arena, identifier, identifier);
+		LIST_PUSH(&device->image->arena, device->image->messages, message);
+	}
+}

@@ -1,0 +1,114 @@
+#include "project/sources.h"
+
+#include <sys/stat.h>
+
+#include "base/file.h"
+#include "base/path.h"
+#include "project/field.h"
+#include "project/pattern.h"
+
+static bool is_new_file(struct plan *plan, const char *path)
+{
+	struct stat status;
+	if (stat(path, &status) != 0)
+		return true;
+	char *key = arena_format(&plan->arena, "%jx:%jx", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+	if (name_map_get(&plan->source_files, key))
+		return false;
+	name_map_put(&plan->source_files, &plan->arena, key, key);
+	return true;
+}
+
+static bool is_past_limits(const struct plan *plan)
+{
+	return plan->source_bytes > IEC_MAX_TOTAL_SIZE || plan->sources.count > PLAN_MAX_SOURCES;
+}
+
+void sources_add_file(struct plan *plan, const char *path, const char *stored_path, struct span span)
+{
+	if (is_past_limits(plan) || !is_new_file(plan, path))
+		return;
+	struct text text = { 0 };
+	struct error error;
+	bool is_read = file_read_text(path, IEC_MAX_SOURCE_SIZE, &text, &error);
+	if (is_read) {
+		const struct source *source = source_create(&plan->arena, path, text_string(&text), text.length);
+		LIST_PUSH(&plan->arena, plan->sources, (struct plan_source){ source, stored_path });
+		plan->source_bytes += text.length;
+	}
+	text_release(&text);
+	if (is_past_limits(plan))
+		is_read = error_set(&error, "with %s, the sources exceed the limit of %d files and %d MiB", path,
+				    PLAN_MAX_SOURCES, IEC_MAX_TOTAL_SIZE >> 20);
+	if (!is_read)
+		plan->lacks_sources = !report_error(plan->report, span, "%s", error.message);
+}
+
+static bool report_no_match(struct plan *plan, const char *pattern, struct span span)
+{
+	const char *path = path_join(&plan->arena, plan->directory, pattern);
+	if (path_is_directory(path))
+		return report_error(plan->report, span, "'%s' is a folder; name its files, as in '%s'", pattern,
+				    path_join(&plan->arena, pattern, "*.st"));
+	struct path_list neighbours = { 0 };
+	struct suggestion suggestion = { .wanted = pattern };
+	pattern_expand(&plan->arena, plan->directory,
+		       path_join(&plan->arena, path_directory(&plan->arena, pattern), "*"), &neighbours, NULL);
+	LIST_EACH(neighbour, neighbours.paths)
+		suggestion_offer(&suggestion, *neighbour);
+	char hint[SUGGESTION_TEXT_SIZE];
+	return report_error(plan->report, span, "no source file matches '%s'%s", path,
+			    suggestion_format(&suggestion, hint));
+}
+
+static bool add_matches(struct plan *plan, const struct tree *node)
+{
+	const char *pattern;
+	struct path_list found = { 0 };
+	struct error error;
+	if (!field_text(plan->report, node, &plan->arena, &pattern))
+		return false;
+	if (!pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
+		return report_error(plan->report, node->span, "%s", error.message);
+	LIST_EACH(path, found.paths)
+		sources_add_file(plan, path_join(&plan->arena, plan->directory, *path), *path, node->span);
+	return found.paths.count || report_no_match(plan, pattern, node->span);
+}
+
+void sources_add_listed(struct plan *plan, const struct tree *list)
+{
+	const struct tree *items;
+	uint32_t count = field_items(list, &items);
+	if (count > PLAN_MAX_SOURCES) {
+		plan->lacks_sources = true;
+		report_error(plan->report, field_key_span(list), "a project has at most %d sources", PLAN_MAX_SOURCES);
+		return;
+	}
+	for (uint32_t index = 0; index < count && plan->report->errors <= REPORT_MOST_SHOWN; index++)
+		if (!add_matches(plan, &items[index]))
+			plan->lacks_sources = true;
+}
+
+void sources_compile(struct plan *plan)
+{
+	if (plan->lacks_sources)
+		return;
+	const struct source **sources = ARENA_ARRAY(&plan->arena, const struct source *, plan->sources.count);
+	for (uint32_t index = 0; index < plan->sources.count; index++)
+		sources[index] = plan->sources.items[index].source;
+	plan->unit = iec_compile(sources, plan->sources.count, plan->report);
+}
+
+void sources_store(const struct plan *plan, struct image *image, struct ir_module *module)
+{
+	for (uint32_t index = 0; index < plan->sources.count; index++) {
+		const struct plan_source *own = &plan->sources.items[index];
+		LIST_PUSH(&image->arena, image->sources,
+			  source_create(&image->arena, own->stored_path, own->source->text, own->source->length));
+	}
+	LIST_EACH(file, module->files) {
+		const struct plan_source *own = plan_find_source(plan, *file);
+		if (own)
+			*file = arena_copy_text(&module->arena, own->stored_path);
+	}
+}

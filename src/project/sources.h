@@ -1,0 +1,16 @@
+/* The source files of a project. */
+#pragma once
+
+#include "project/plan.h"
+
+/* Reads a file, unless it has been read under any name. `span` is where it was asked for. */
+void sources_add_file(struct plan *plan, const char *path, const char *stored_path, struct span span);
+
+/* Reads what the project file's `sources` names. */
+void sources_add_listed(struct plan *plan, const struct tree *list);
+
+/* Sets the plan's unit, if all sources were read and are right. */
+void sources_compile(struct plan *plan);
+
+/* Copies the sources into the image under their stored paths, and renames the module's files to these. */
+void sources_store(const struct plan *plan, struct image *image, struct ir_module *module);

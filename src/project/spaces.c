@@ -1,0 +1,55 @@
+#include "project/spaces.h"
+
+#include <string.h>
+
+#include "base/encoding.h"
+
+/* Just enough of YAML's syntax to know quoted text. Quotes are followed to the end of their line only. */
+struct line_state {
+	uint32_t quote;    /* that is open, or 0 */
+	uint32_t previous; /* the last character but for spaces; 0 at the line's start */
+	bool escaped;
+};
+
+static void follow(struct line_state *line, uint32_t code)
+{
+	if (code == '\n') {
+		*line = (struct line_state){ 0 };
+		return;
+	}
+	bool may_open = !line->previous || (line->previous < 0x80 && strchr(":-[{,'", (int)line->previous));
+	if (line->escaped)
+		line->escaped = false;
+	else if (line->quote == '"' && code == '\\')
+		line->escaped = true;
+	else if (line->quote == code)
+		line->quote = 0;
+	else if (!line->quote && may_open && (code == '"' || code == '\''))
+		line->quote = code;
+	if (code != ' ' && code != '\t')
+		line->previous = code;
+}
+
+static bool has_no_width(uint32_t code)
+{
+	return (code >= 0x200B && code <= 0x200D) || code == 0x2060 || code == BYTE_ORDER_MARK;
+}
+
+void spaces_normalise(const char *yaml, size_t length, struct text *text)
+{
+	struct line_state line = { 0 };
+	size_t copied = 0;
+	for (size_t at = 0, size; at < length; at += size) {
+		uint32_t code = (unsigned char)yaml[at];
+		size = code < 0x80 ? 1 : utf8_decode(yaml + at, length - at, &code);
+		size += size == 0;
+		if (code < 0x80 || line.quote || !is_unusual_space(code)) {
+			follow(&line, code);
+			continue;
+		}
+		text_append_bytes(text, yaml + copied, at - copied);
+		text_append(text, has_no_width(code) ? "" : " ");
+		copied = at + size;
+	}
+	text_append_bytes(text, yaml + copied, length - copied);
+}

@@ -1,0 +1,17 @@
+#include "pss4kctl/offline/common.h"
+#include "pss4kctl/offline/offline.h"
+
+enum exit_code offline_check(const struct invocation *invocation)
+{
+	struct report report = { 0 };
+	struct text summary = { 0 };
+	bool is_right = project_check(invocation->arguments.items, invocation->arguments.count, &summary, &report);
+	int errors = (int)report.errors, warnings = (int)report.warnings;
+	offline_show(&report);
+	if (invocation->json)
+		offline_print_json(json_pack("{sbsisi}", "ok", is_right, "errors", errors, "warnings", warnings));
+	else
+		fputs(text_string(&summary), stdout);
+	text_release(&summary);
+	return is_right ? EXIT_DONE : EXIT_REFUSED;
+}

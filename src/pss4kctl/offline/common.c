@@ -1,0 +1,122 @@
+#include "pss4kctl/offline/common.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/durable.h"
+#include "base/log.h"
+#include "base/names.h"
+#include "base/path.h"
+
+/* `choices` ends with NULL, and an empty one cannot be chosen. */
+static bool read_choice(const struct invocation *invocation, const char *option, const char *const *choices,
+			unsigned *index)
+{
+	const char *given = invocation_option(invocation, option);
+	if (!given)
+		return true;
+	for (*index = 0; choices[*index]; ++*index)
+		if (*given && names_equal(choices[*index], given))
+			return true;
+	struct text known = { 0 };
+	for (; *choices; choices++)
+		text_printf(&known, "%s%s", !known.length ? "" : choices[1] ? ", " : " or ", *choices);
+	invocation_usage_error(invocation, "--%s takes %s, not '%s'", option, known.bytes, given);
+	text_release(&known);
+	return false;
+}
+
+bool offline_read_options(const struct invocation *invocation, struct project_options *options,
+			  enum engine_choice *engine)
+{
+	static const char *const engines[] = {
+		[ENGINE_AUTO] = "auto", [ENGINE_NATIVE] = "native", [ENGINE_INTERPRETER] = "interpreter", NULL
+	};
+	static const char *const overflows[] = { [PROJECT_OVERFLOW_AS_WRITTEN] = "",
+						 [PROJECT_OVERFLOW_FAULT] = "fault",
+						 [PROJECT_OVERFLOW_WRAP] = "wrap",
+						 NULL };
+	unsigned engine_index = *engine, overflow = PROJECT_OVERFLOW_AS_WRITTEN;
+	if (!read_choice(invocation, "engine", engines, &engine_index) ||
+	    !read_choice(invocation, "overflow", overflows, &overflow))
+		return false;
+	*engine = engine_index;
+	*options = (struct project_options){ .device = invocation_option(invocation, "device"), .overflow = overflow };
+	return true;
+}
+
+void offline_show(struct report *report)
+{
+	fflush(stdout);
+	log_verbatim(text_string(&report->text));
+	report_release(report);
+}
+
+struct image *offline_load(const struct invocation *invocation, const struct project_options *options)
+{
+	struct report report = { 0 };
+	struct image *image = project_load(invocation->arguments.items, invocation->arguments.count, options, &report);
+	offline_show(&report);
+	return image;
+}
+
+void offline_report_fault(struct report *report, const struct image *image, const struct engine_fault *fault,
+			  const char *context)
+{
+	struct arena arena = { 0 };
+	struct text cause = { 0 };
+	engine_fault_describe(fault, &cause);
+	const struct source *stored = fault->file ? image_find_source(image, fault->file) : NULL;
+	struct source shown;
+	struct span span = { 0 };
+	if (stored) {
+		shown = *stored;
+		shown.path = path_join(&arena, image->directory, stored->path);
+		span = span_at(&shown, fault->line, 1);
+		span.offset += (uint32_t)strspn(shown.text + span.offset, " \t");
+		span.length = (uint32_t)strcspn(shown.text + span.offset, "\n");
+	}
+	report_error(report, span, "%s (%s)", text_string(&cause), context);
+	text_release(&cause);
+	arena_release(&arena);
+}
+
+bool offline_may_overwrite(const char *path)
+{
+	if (!path_is_file(path) ||
+	    !(project_is_source(path) || path_has_extension(path, "yaml") || path_has_extension(path, "yml")))
+		return true;
+	log_message(LOG_LEVEL_ERROR, "refusing to overwrite %s, which is a source or a project file", path);
+	return false;
+}
+
+/* For what must not be replaced by renaming: a device, a pipe or a link. */
+static bool write_through(const char *path, const struct text *bytes, struct error *error)
+{
+	FILE *file = fopen(path, "we");
+	if (!file)
+		return error_set_errno(error, "cannot open %s", path);
+	bool is_written = fwrite(text_string(bytes), 1, bytes->length, file) == bytes->length;
+	return (fclose(file) == 0 && is_written) || error_set_errno(error, "cannot write %s", path);
+}
+
+bool offline_write(const char *path, const struct text *bytes)
+{
+	struct error error;
+	struct stat status;
+	if (!offline_may_overwrite(path))
+		return false;
+	bool is_written = lstat(path, &status) == 0 && !S_ISREG(status.st_mode)
+				  ? write_through(path, bytes, &error)
+				  : durable_replace(path, text_string(bytes), bytes->length, &error);
+	if (!is_written)
+		log_message(LOG_LEVEL_ERROR, "%s", error.message);
+	return is_written;
+}
+
+void offline_print_json(json_t *value)
+{
+	json_dumpf(value, stdout, JSON_INDENT(2));
+	putchar('\n');
+	json_decref(value);
+}

@@ -1,0 +1,60 @@
+#include "base/log.h"
+#include "base/path.h"
+#include "pss4kctl/offline/common.h"
+#include "pss4kctl/offline/offline.h"
+#include "section/section.h"
+
+static bool write_files(struct image *image, const struct section *section, const char *directory, json_t *paths)
+{
+	struct text content = { 0 };
+	const char *extension;
+	bool is_written = true;
+	for (uint32_t index = 0; is_written && (extension = section_generate(section, index, &content)); index++) {
+		const char *path = path_join(&image->arena, directory,
+					     arena_format(&image->arena, "%s.%s", image->device, extension));
+		is_written = offline_write(path, &content);
+		if (is_written)
+			json_array_append_new(paths, json_string_nocheck(path));
+		text_cut(&content, 0);
+	}
+	text_release(&content);
+	return is_written;
+}
+
+static bool generate(struct image *image, const char *directory, json_t *paths)
+{
+	LIST_EACH(stored, image->sections) {
+		struct report report = { 0 };
+		struct section_origin origin = { .name = stored->name,
+						 .device = image->device,
+						 .directory = image->directory };
+		struct section *section = section_create(&origin, &stored->settings, &report);
+		if (!section) {
+			offline_show(&report);
+			return false;
+		}
+		bool is_written = write_files(image, section, directory, paths);
+		section_destroy(section);
+		report_release(&report);
+		if (!is_written)
+			return false;
+	}
+	if (!json_array_size(paths))
+		log_message(LOG_LEVEL_ERROR, "no section of the device '%s' has a description to write", image->device);
+	return json_array_size(paths);
+}
+
+enum exit_code offline_generate(const struct invocation *invocation)
+{
+	struct image *image = offline_load(
+		invocation, &(struct project_options){ .device = invocation_option(invocation, "device") });
+	json_t *paths = json_array();
+	bool is_done = image && generate(image, invocation_option(invocation, "output"), paths);
+	if (is_done && invocation->json)
+		offline_print_json(json_pack("{sO}", "files", paths));
+	for (size_t index = 0; !invocation->json && index < json_array_size(paths); index++)
+		puts(json_string_value(json_array_get(paths, index)));
+	json_decref(paths);
+	image_destroy(image);
+	return is_done ? EXIT_DONE : EXIT_REFUSED;
+}

@@ -1,0 +1,60 @@
+#include "pss4kctl/offline/test_run.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdlib.h>
+
+#include "runtime/simulation.h"
+
+enum {
+	STACK_MARGIN = 1 << 20
+};
+
+struct job {
+	struct executor *executor;
+	uint32_t entry;
+	struct engine_fault *fault;
+	bool has_passed;
+	sem_t done;
+};
+
+static void *run_job(void *context)
+{
+	struct job *job = context;
+	const int64_t system[IR_SYSTEM_COUNT] = { [IR_SYSTEM_CYCLE_TIME] = MS(10), [IR_SYSTEM_FIRST_CYCLE] = 1 };
+	job->has_passed = executor_initialise(job->executor, job->fault) &&
+			  executor_run(job->executor, job->entry, system, job->fault);
+	sem_post(&job->done);
+	return NULL;
+}
+
+static void supervise(struct job *job, size_t stack_size)
+{
+	pthread_attr_t attributes;
+	pthread_t thread;
+	/* Only a lack of memory can make these fail. */
+	if (pthread_attr_init(&attributes) || pthread_attr_setstacksize(&attributes, stack_size) ||
+	    pthread_create(&thread, &attributes, run_job, job))
+		abort();
+	pthread_attr_destroy(&attributes);
+	int64_t deadline_ns = clock_monotonic_ns() + SIMULATION_WATCHDOG_NS;
+	struct timespec deadline = { deadline_ns / SECONDS(1), deadline_ns % SECONDS(1) };
+	while (sem_clockwait(&job->done, CLOCK_MONOTONIC, &deadline) != 0 && errno == EINTR)
+		;
+	executor_interrupt(job->executor, true);
+	pthread_join(thread, NULL);
+}
+
+enum test_outcome test_run(const struct engine *engine, const struct ir_module *module, uint32_t entry,
+			   struct engine_fault *fault)
+{
+	void *memory = memory_allocate(ir_memory_size(module) + 1, 1);
+	struct job job = { .executor = executor_create(engine, memory), .entry = entry, .fault = fault };
+	sem_init(&job.done, 0, 0);
+	supervise(&job, engine_stack_size(engine) + STACK_MARGIN);
+	sem_destroy(&job.done);
+	executor_destroy(job.executor);
+	free(memory);
+	return job.has_passed ? TEST_PASSED : fault->kind == IR_FAULT_ASSERTION ? TEST_FAILED : TEST_FAULTED;
+}
