@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/cursor.h"
 #include "base/sha256.h"
 #include "image/chunks.h"
 #include "image/verify.h"
@@ -14,21 +15,15 @@ enum {
 	FORMAT_VERSION = 1,
 	SIGNATURE_SIZE = sizeof(SIGNATURE) - 1,
 	WORD_SIZE = 4,
-	HEADER_SIZE = SIGNATURE_SIZE + 2 * WORD_SIZE, /* with the version and the file's size */
-	CHUNK_HEADER_SIZE = CHUNK_TAG_SIZE + WORD_SIZE
+	HEADER_SIZE = SIGNATURE_SIZE + 2 * WORD_SIZE /* with the version and the file's size */
 };
 
 _Static_assert((int)IMAGE_CHECKSUM_TEXT_SIZE == (int)SHA256_TEXT_SIZE, "a checksum is a SHA-256");
 
 static void store_word(char *bytes, size_t value)
 {
-	for (int index = 0; index < WORD_SIZE; index++)
-		bytes[index] = (char)(value >> 8 * (WORD_SIZE - 1 - index));
-}
-
-static uint32_t load_word(const uint8_t *bytes)
-{
-	return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
+	struct writer writer = writer_of(bytes, WORD_SIZE);
+	write_be32(&writer, (uint32_t)value);
 }
 
 /* Returns where the word lies. */
@@ -85,7 +80,8 @@ static bool check_frame(const uint8_t *bytes, size_t size, struct error *error)
 		return error_set(error, "the image is damaged: it is truncated to %zu bytes", size);
 	if (memcmp(bytes, SIGNATURE, SIGNATURE_SIZE) != 0)
 		return error_set(error, "the image is damaged: its signature has changed, as in a transfer as text");
-	uint32_t version = load_word(bytes + SIGNATURE_SIZE), stated = load_word(bytes + SIGNATURE_SIZE + WORD_SIZE);
+	struct reader header = reader_of(bytes + SIGNATURE_SIZE, size - SIGNATURE_SIZE);
+	uint32_t version = read_be32(&header), stated = read_be32(&header);
 	if (stated != size)
 		return error_set(error, "the image is %s: it has %zu bytes instead of %u",
 				 size < stated ? "truncated or damaged" : "damaged", size, stated);
@@ -110,18 +106,20 @@ static bool read_chunk(const struct chunk *chunk, const uint8_t *bytes, size_t s
 	       error_set(error, "the image is invalid: in its part %s, %s", chunk->tag, codec.failure);
 }
 
-static bool read_chunks(const uint8_t *next, const uint8_t *end, struct image *image, struct error *error)
+static bool read_chunks(struct reader body, struct image *image, struct error *error)
 {
 	const struct chunk *expected = image_chunks;
-	for (size_t size; next < end; next += CHUNK_HEADER_SIZE + size) {
-		if (end - next < CHUNK_HEADER_SIZE ||
-		    (size = load_word(next + CHUNK_TAG_SIZE)) > (size_t)(end - next) - CHUNK_HEADER_SIZE)
+	while (body.left) {
+		const uint8_t *letters = read_bytes(&body, CHUNK_TAG_SIZE);
+		size_t size = read_be32(&body);
+		const uint8_t *content = read_bytes(&body, size);
+		if (!letters || !content)
 			return error_set(error, "the image is invalid: a part runs past its end");
 		char tag[CHUNK_TAG_SIZE + 1] = "";
 		for (int index = 0; index < CHUNK_TAG_SIZE; index++)
-			tag[index] = isalnum(next[index]) ? (char)next[index] : '?';
+			tag[index] = isalnum(letters[index]) ? (char)letters[index] : '?';
 		if (expected->tag && strcmp(tag, expected->tag) == 0) {
-			if (!read_chunk(expected++, next + CHUNK_HEADER_SIZE, size, image, error))
+			if (!read_chunk(expected++, content, size, image, error))
 				return false;
 		} else if (!is_optional(tag)) {
 			return error_set(error, "the image has an unexpected part %s; it may need a newer pss4k", tag);
@@ -137,7 +135,7 @@ struct image *image_decode(const void *bytes, size_t size, struct error *error)
 	if (!check_frame(start, size, error))
 		return NULL;
 	struct image *image = image_create("", "");
-	if (read_chunks(start + HEADER_SIZE, start + size - SHA256_SIZE, image, error) &&
+	if (read_chunks(reader_of(start + HEADER_SIZE, size - HEADER_SIZE - SHA256_SIZE), image, error) &&
 	    (image_verify(image, error) || error_prefix(error, "the image is invalid")))
 		return image;
 	image_destroy(image);

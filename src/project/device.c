@@ -77,8 +77,8 @@ void device_add_served_section(struct plan *plan, struct plan_device *device)
 static void read_sections(struct plan *plan, struct plan_device *device, const struct tree *sections)
 {
 	if (field_is_map(plan->report, sections)) {
-		if (sections->count >= IMAGE_MAX_SECTIONS)
-			report_error(plan->report, sections->key_span, "a device has fewer than %d sections",
+		if (sections->count > IMAGE_MAX_SECTIONS)
+			report_error(plan->report, sections->key_span, "a device has at most %d sections",
 				     IMAGE_MAX_SECTIONS);
 		for (uint32_t index = 0; index < sections->count && index < IMAGE_MAX_SECTIONS; index++)
 			add_section(plan, device, &sections->items[index]);

@@ -1,10 +1,10 @@
 #include "pss4kctl/offline/test_run.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <semaphore.h>
 #include <stdlib.h>
 
+#include "base/thread.h"
 #include "runtime/simulation.h"
 
 enum {
@@ -31,13 +31,10 @@ static void *run_job(void *context)
 
 static void supervise(struct job *job, size_t stack_size)
 {
-	pthread_attr_t attributes;
 	pthread_t thread;
-	/* Only a lack of memory can make these fail. */
-	if (pthread_attr_init(&attributes) || pthread_attr_setstacksize(&attributes, stack_size) ||
-	    pthread_create(&thread, &attributes, run_job, job))
+	/* Only a lack of memory can make this fail. */
+	if (!thread_start(&thread, "test", stack_size, run_job, job, NULL))
 		abort();
-	pthread_attr_destroy(&attributes);
 	int64_t deadline_ns = clock_monotonic_ns() + SIMULATION_WATCHDOG_NS;
 	struct timespec deadline = { deadline_ns / SECONDS(1), deadline_ns % SECONDS(1) };
 	while (sem_clockwait(&job->done, CLOCK_MONOTONIC, &deadline) != 0 && errno == EINTR)
