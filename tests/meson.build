@@ -1,4 +1,5 @@
 unit_dep = declare_dependency(dependencies: dependency('cmocka'), include_directories: include_directories('unit'))
 
 subdir('unit/base')
+subdir('unit/engine')
 subdir('fuzz')

@@ -8,21 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/file.h"
 #include "base/text.h"
-
-static bool write_all(int descriptor, const char *bytes, size_t size)
-{
-	while (size) {
-		ssize_t written = write(descriptor, bytes, size);
-		if (written < 0 && errno == EINTR)
-			continue;
-		if (written <= 0)
-			return false;
-		bytes += written;
-		size -= (size_t)written;
-	}
-	return true;
-}
 
 static bool sync_parent(const char *path, struct error *error)
 {
@@ -41,7 +28,7 @@ bool durable_create(const char *path, const void *bytes, size_t size, struct err
 	int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
 	if (descriptor < 0)
 		return error_set_errno(error, "cannot create %s", path);
-	bool done = (write_all(descriptor, bytes, size) && !fsync(descriptor)) ||
+	bool done = (file_write_all(descriptor, bytes, size) && !fsync(descriptor)) ||
 		    error_set_errno(error, "cannot write %s", path);
 	close(descriptor);
 	if (!done)

@@ -53,3 +53,16 @@ bool file_read_text(const char *path, size_t limit, struct text *text, struct er
 	text_release(&bytes);
 	return done;
 }
+
+bool file_write_all(int descriptor, const void *bytes, size_t size)
+{
+	for (size_t done = 0; done < size;) {
+		ssize_t written = write(descriptor, (const char *)bytes + done, size - done);
+		if (written < 0 && errno == EINTR)
+			continue;
+		if (written <= 0)
+			return false;
+		done += (size_t)written;
+	}
+	return true;
+}

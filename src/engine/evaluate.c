@@ -113,7 +113,7 @@ static enum ir_fault compute_unsigned(enum ir_opcode opcode, enum ir_kind kind, 
 }
 
 /* LREAL has over twice the digits of REAL, so rounding twice gives what REAL arithmetic would. */
-static double compute_real(enum ir_opcode opcode, double a, double b)
+double ir_evaluate_real(enum ir_opcode opcode, double a, double b)
 {
 	static double (*const functions[IR_OPCODE_COUNT])(double) = {
 		[IR_ABSOLUTE] = fabs, [IR_SQRT] = sqrt, [IR_LN] = log,    [IR_LOG] = log10,
@@ -199,7 +199,7 @@ static enum ir_fault compute(enum ir_opcode opcode, enum ir_kind result, enum ir
 	if (opcode == IR_DIVIDE && (is_real ? b.real == 0 : b.unsigned_value == 0))
 		return IR_FAULT_DIVISION_BY_ZERO;
 	if (is_real)
-		return give_real(result, compute_real(opcode, a.real, b.real), value);
+		return give_real(result, ir_evaluate_real(opcode, a.real, b.real), value);
 	if (opcode == IR_MINIMUM)
 		*value = ir_value_less(source, b, a) ? b : a;
 	else if (opcode == IR_MAXIMUM)
@@ -260,4 +260,13 @@ void ir_value_store(enum ir_kind kind, void *bytes, union ir_value value)
 		memcpy(bytes, &(uint32_t){ (uint32_t)value.unsigned_value }, 4);
 	else
 		memcpy(bytes, &value, 8);
+}
+
+bool ir_conversion_bounds(enum ir_kind result, enum ir_kind source, union ir_value *low, union ir_value *high)
+{
+	bool has_low = ir_kind_minimum(result) > ir_kind_minimum(source);
+	bool has_high = ir_kind_maximum(result) < ir_kind_maximum(source);
+	low->signed_value = ir_kind_minimum(has_low ? result : source);
+	high->unsigned_value = ir_kind_maximum(has_high ? result : source);
+	return (has_low || has_high) && !ir_conversion_keeps_bits(result, source);
 }

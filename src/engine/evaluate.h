@@ -10,6 +10,9 @@
 enum ir_fault ir_evaluate(enum ir_opcode opcode, enum ir_kind result, enum ir_kind source, union ir_value a,
 			  union ir_value b, bool wrap, union ir_value *value);
 
+/* An operation with real sources and result, before it is rounded to REAL. It does not look at the divisor. */
+double ir_evaluate_real(enum ir_opcode opcode, double a, double b);
+
 /* A scalar in memory, at any alignment. */
 union ir_value ir_value_load(enum ir_kind kind, const void *bytes);
 void ir_value_store(enum ir_kind kind, void *bytes, union ir_value value);
@@ -45,3 +48,6 @@ static inline uint64_t ir_kind_maximum(enum ir_kind kind)
 {
 	return UINT64_MAX >> (64 - 8 * ir_kinds[kind].size + ir_kind_is_signed(kind));
 }
+
+/* Whether converting between two whole kinds can overflow; if so, the source values that fit. */
+bool ir_conversion_bounds(enum ir_kind result, enum ir_kind source, union ir_value *low, union ir_value *high);

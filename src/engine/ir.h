@@ -7,7 +7,8 @@
  *
  * An instruction first finds the addresses of its sources, in order, then that of its result; then
  * it reads, computes and writes. The first fault ends the cycle, and the result is not written. A
- * result may be, or overlap, one of the sources.
+ * result may be, or overlap, one of the sources. A real result that is not a number is the positive
+ * quiet NaN, except that IR_MOVE and IR_SELECT copy bits.
  */
 #pragma once
 
@@ -19,7 +20,7 @@
 
 enum {
 	IR_MAX_OPERAND_DEPTH = 256,
-	IR_MAX_CALL_DEPTH = 128,     /* deeper calls fault; only calls through interfaces can recur */
+	IR_MAX_CALL_DEPTH = 128,     /* of calls that can recur, which only those through interfaces do; more fault */
 	IR_MAX_FRAME_SIZE = 64 << 20 /* bytes of locals in one function */
 };
 
@@ -164,6 +165,11 @@ enum ir_opcode {
 	IR_RETURN, /* with a, if the function has a result */
 	IR_OPCODE_COUNT
 };
+
+static inline bool ir_falls_through(enum ir_opcode opcode)
+{
+	return opcode != IR_JUMP && opcode != IR_SWITCH && opcode != IR_RETURN && opcode != IR_FAIL;
+}
 
 enum {
 	IR_ADDRESS_ORIGIN = 0x10000

@@ -82,13 +82,13 @@ static inline void string_join(void *result, uint32_t room, struct string_view t
 	if (third)
 		__builtin_memmove(out + (first + second) * width, text.bytes + (size_t)tail * width, third * width);
 	if (out != text.bytes)
-		__builtin_memcpy(out, text.bytes, first * width);
+		__builtin_memmove(out, text.bytes, first * width);
 	if (second == added.length) /* often a constant */
-		__builtin_memcpy(out + first * width, added.bytes, (size_t)added.length * width);
+		__builtin_memmove(out + first * width, added.bytes, (size_t)added.length * width);
 	else
-		__builtin_memcpy(out + first * width, added.bytes, second * width);
+		__builtin_memmove(out + first * width, added.bytes, second * width);
 	if (tangled)
-		__builtin_memcpy(result, scratch, size);
+		__builtin_memmove(result, scratch, size);
 	__builtin_memset((char *)result + size, 0, width);
 }
 

@@ -1,0 +1,77 @@
+#include "engine/executor.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "engine/interpreter/interpreter.h"
+#include "engine/native/native.h"
+
+static size_t longest_string(const struct ir_module *module)
+{
+	size_t size = 0;
+	for (uint32_t i = 0; i < module->types.count; i++)
+		if (ir_kind_is(module->types.items[i].kind, IR_CLASS_STRING) && module->types.items[i].size > size)
+			size = module->types.items[i].size;
+	return size;
+}
+
+struct executor *executor_create(const struct engine *engine, void *memory)
+{
+	struct executor *executor = memory_allocate(1, sizeof(*executor));
+	size_t stack_size = program_stack_size(engine->program);
+	if (engine->native && native_frames_size(engine->native) > stack_size)
+		stack_size = native_frames_size(engine->native);
+	executor->engine = engine;
+	executor->memory = memory;
+	executor->stack = memory_allocate(stack_size, 1);
+	executor->context.services = executor_services;
+	executor->context.scratch = memory_allocate(longest_string(engine->module), 1);
+	return executor;
+}
+
+void executor_destroy(struct executor *executor)
+{
+	if (!executor)
+		return;
+	free(executor->context.scratch);
+	free(executor->stack);
+	free(executor);
+}
+
+/* IR_NONE stands for the initialiser. */
+static bool run(struct executor *executor, uint32_t entry, struct engine_fault *fault)
+{
+	const struct engine *engine = executor->engine;
+	executor->context.depth = 0;
+	executor->context.frames = executor->stack;
+	executor->fault = fault;
+	fault->message[0] = '\0';
+	if (sigsetjmp(executor->on_fault, 0))
+		return false;
+	if (entry == IR_NONE)
+		program_run(engine->program, engine->module->initialiser, &executor->context, executor->memory);
+	else if (engine->native)
+		native_run(engine->native, entry, &executor->context, executor->memory);
+	else
+		program_run(engine->program, engine->module->entries.items[entry], &executor->context,
+			    executor->memory);
+	return true;
+}
+
+bool executor_initialise(struct executor *executor, struct engine_fault *fault)
+{
+	memset(executor->context.system, 0, sizeof(executor->context.system));
+	return run(executor, IR_NONE, fault);
+}
+
+bool executor_run(struct executor *executor, uint32_t entry, const int64_t system[IR_SYSTEM_COUNT],
+		  struct engine_fault *fault)
+{
+	memcpy(executor->context.system, system, sizeof(executor->context.system));
+	return run(executor, entry, fault);
+}
+
+void executor_interrupt(struct executor *executor, bool interrupted)
+{
+	__atomic_store_n(&executor->context.interrupted, interrupted, __ATOMIC_RELAXED);
+}

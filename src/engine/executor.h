@@ -1,0 +1,28 @@
+/* The insides of engines and executors. */
+#pragma once
+
+#include <setjmp.h>
+
+#include "engine/call_graph.h"
+#include "engine/context.h"
+#include "engine/engine.h"
+
+struct engine {
+	struct arena arena;
+	const struct ir_module *module;
+	const struct call_graph *graph;
+	bool wrap;
+	struct program *program; /* beside native code, only for the initialiser, which runs too seldom to compile */
+	struct native *native;
+	const char *fallback_reason;
+};
+
+struct executor {
+	struct context context; /* first, so that a service can find the rest */
+	const struct engine *engine;
+	char *memory, *stack;
+	struct engine_fault *fault;
+	sigjmp_buf on_fault;
+};
+
+extern const struct services executor_services;
