@@ -10,13 +10,14 @@ fail() {
 
 # install_packages GROUP...: installs what is missing of these groups of scripts/packages.txt.
 install_packages() {
-	local group package missing=() as_root=()
+	local group package program missing=() as_root=()
 	if ! command -v dpkg-query >/dev/null; then
 		echo "This is not Debian: see scripts/packages.txt for what must be installed." >&2
 		return
 	fi
-	while read -r group package; do
+	while read -r group package program; do
 		[[ -n $package && " $* " == *" $group "* ]] || continue
+		[[ -n $program ]] && command -v "$program" >/dev/null && continue
 		dpkg-query --show --showformat '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
 			missing+=("$package")
 	done <scripts/packages.txt

@@ -2,4 +2,5 @@ unit_dep = declare_dependency(dependencies: dependency('cmocka'), include_direct
 
 subdir('unit/base')
 subdir('unit/engine')
+subdir('unit/project')
 subdir('fuzz')
