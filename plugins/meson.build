@@ -11,3 +11,9 @@ libmodbus_dep = dependency('libmodbus', include_type: 'system', required: get_op
 if libmodbus_dep.found()
   subdir('modbus')
 endif
+if get_option('udp').allowed()
+  subdir('udp')
+endif
+if get_option('ethernetip').allowed()
+  subdir('ethernetip')
+endif

@@ -58,6 +58,7 @@ struct pss4k_address {
 	uint32_t element_bits; /* 1, 8, 16, 32 or 64 */
 	uint32_t first, count; /* the elements' numbers; a count of 0 means 1 */
 	uint32_t reach_bits;   /* how far from `bit_offset` a mapped value may extend; 0 for the row's end */
+	bool little_endian;    /* whatever the area's order: a number with room after it then suits any integer type */
 };
 
 /* Given to a plugin's describe(). Whatever is passed to these functions is copied. */

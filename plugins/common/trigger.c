@@ -2,6 +2,8 @@
 
 #include <event2/event.h>
 
+#include "base/memory.h"
+
 static void arm(struct timer *timer)
 {
 	int64_t left_ns = timer->deadline_ns - clock_monotonic_ns();
@@ -10,8 +12,7 @@ static void arm(struct timer *timer)
 	event_add(timer->event, &(struct timeval){ us / 1000000, us % 1000000 });
 }
 
-static void on_timer(__attribute__((unused)) evutil_socket_t descriptor, __attribute__((unused)) short what,
-		     void *context)
+static void on_timer(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	struct timer *timer = context;
 	if (clock_monotonic_ns() < timer->deadline_ns) { /* libevent may run on a coarser clock */
@@ -50,8 +51,7 @@ void timer_set_after(struct timer *timer, int64_t delay_ns)
 	timer_set(timer, clock_monotonic_ns() + delay_ns);
 }
 
-static void on_ready(__attribute__((unused)) evutil_socket_t descriptor, __attribute__((unused)) short what,
-		     void *context)
+static void on_ready(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	const struct watch *watch = context;
 	watch->callback(watch->context);

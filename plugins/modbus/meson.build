@@ -1,5 +1,4 @@
-plugin_needs = [plugin_dep, libmodbus_dep]
-plugin_sources = files(
+modbus_lib = static_library('modbus_plugin',
   'channel.c',
   'client_settings.c',
   'clients.c',
@@ -14,8 +13,8 @@ plugin_sources = files(
   'serial_wire.c',
   'server.c',
   'server_settings.c',
-  'wire.c')
+  'wire.c',
+  dependencies: [plugin_dep, libmodbus_dep], pic: true)
 
-modbus_lib = static_library('modbus_plugin', plugin_sources, dependencies: plugin_needs, pic: true)
-plugin_deps += {'modbus': declare_dependency(link_with: modbus_lib, dependencies: plugin_needs)}
-plugin_modules += shared_module('modbus', link_whole: modbus_lib, dependencies: plugin_needs, kwargs: plugin_options)
+plugin_deps += {'modbus': declare_dependency(link_whole: modbus_lib, dependencies: [plugin_dep, libmodbus_dep])}
+plugin_modules += shared_module('modbus', dependencies: plugin_deps['modbus'], kwargs: plugin_options)

@@ -42,11 +42,11 @@ static enum wire_state open_wire(struct wire *wire, struct error *error)
 }
 
 /* The port stays open: nothing is gained by opening it again. */
-static void close_wire(__attribute__((unused)) struct wire *wire)
+static void close_wire(UNUSED struct wire *wire)
 {
 }
 
-static bool send_frame(struct wire *wire, const struct frame *frame, __attribute__((unused)) struct error *error)
+static bool send_frame(struct wire *wire, const struct frame *frame, UNUSED struct error *error)
 {
 	struct serial_wire *self = (struct serial_wire *)wire;
 	self->transaction = frame->transaction;

@@ -98,8 +98,7 @@ static bool measure_stream(void *context, struct reader bytes, size_t *size, str
 	return is_frame;
 }
 
-static bool serve_stream(void *context, __attribute__((unused)) struct tcp_peer *peer, struct reader frame,
-			 struct writer *reply)
+static bool serve_stream(void *context, UNUSED struct tcp_peer *peer, struct reader frame, struct writer *reply)
 {
 	return answer_mbap(context, frame, reply, NULL);
 }

@@ -8,6 +8,7 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
+#define UNUSED __attribute__((unused))
 
 /* Zeroed. Release with free(). */
 __attribute__((returns_nonnull)) void *memory_allocate(size_t count, size_t size);

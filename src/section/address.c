@@ -81,7 +81,8 @@ static bool place_match(const struct section *section, const struct pss4k_addres
 					 .bit_offset = row->bit_offset + skipped,
 					 .element_bits = row->element_bits,
 					 .room_bits = row->reach_bits - skipped,
-					 .order = section_area(section, row->area)->order };
+					 .order = row->little_endian ? PSS4K_ORDER_DCBA
+								     : section_area(section, row->area)->order };
 	if (match->has_bit) {
 		if (match->bit >= row->element_bits)
 			return error_set(error, "this element has the bits 0 to %u", row->element_bits - 1);

@@ -153,8 +153,7 @@ static uint32_t device_flags(struct pss4k_host *host)
 	return instance_of(host)->owner->device_flags(instance_of(host)->context);
 }
 
-static void on_subscription(__attribute__((unused)) evutil_socket_t descriptor, __attribute__((unused)) short what,
-			    void *context)
+static void on_subscription(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	const struct subscription *subscription = context;
 	subscription->callback(subscription->context);

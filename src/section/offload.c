@@ -56,7 +56,7 @@ static void complete_finished(struct offloader *offloader, bool stopped)
 	}
 }
 
-static void on_wakeup(evutil_socket_t descriptor, __attribute__((unused)) short what, void *context)
+static void on_wakeup(evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	eventfd_t count;
 	eventfd_read(descriptor, &count);

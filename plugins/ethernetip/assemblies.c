@@ -1,0 +1,71 @@
+#include "ethernetip/assemblies.h"
+
+static const struct pss4k_diagnostic scanner_idle = { "scanner-idle", PSS4K_SEVERITY_WARNING,
+						      "Put the scanner into run mode." };
+static const struct pss4k_diagnostic scanner_lost = {
+	"scanner-lost", PSS4K_SEVERITY_WARNING,
+	"Check the scanner and the network. The data is valid again when the scanner is back."
+};
+
+static uint16_t status_word(uint32_t flags)
+{
+	static const struct {
+		uint32_t flag;
+		uint16_t bit;
+	} bits[] = {
+		{ PSS4K_DEVICE_ERROR, 1 << 0 },
+		{ PSS4K_DEVICE_MODULE_BUS_ERROR, 1 << 1 },
+		{ PSS4K_DEVICE_FS_NETWORK_ERROR, 1 << 2 },
+		{ PSS4K_DEVICE_ST_NETWORK_ERROR, 1 << 3 },
+		{ PSS4K_DEVICE_WARNING, 1 << 8 },
+		{ PSS4K_DEVICE_FS_FORCING, 1 << 9 },
+		{ PSS4K_DEVICE_ST_FORCING, 1 << 10 },
+	};
+	uint16_t word = 0;
+	for (size_t i = 0; i < COUNT_OF(bits); i++)
+		word |= flags & bits[i].flag ? bits[i].bit : 0;
+	return word;
+}
+
+void assemblies_read(const struct assemblies *assemblies, enum point point, struct writer *writer)
+{
+	const struct adapter_settings *settings = assemblies->settings;
+	struct pss4k_host *host = assemblies->host;
+	if (point == POINT_OUTPUT)
+		write_bytes(writer, assemblies->received, settings->receive.size);
+	if (point == POINT_INPUT && settings->send.size)
+		write_bytes(writer, host->fetch(host, settings->send.area).data, settings->send.size);
+	if (point == POINT_INPUT && settings->status_word)
+		write_le16(writer, status_word(host->device_flags(host)));
+}
+
+static void enter(struct assemblies *assemblies, enum receive_state state)
+{
+	if (assemblies->state == RECEIVE_IDLE || assemblies->state == RECEIVE_LOST)
+		assemblies->host->clear(assemblies->host,
+					assemblies->state == RECEIVE_IDLE ? &scanner_idle : &scanner_lost, "");
+	assemblies->state = state;
+}
+
+void assemblies_receive(struct assemblies *assemblies, const uint8_t *data)
+{
+	const struct assembly_settings *receive = &assemblies->settings->receive;
+	enter(assemblies, RECEIVE_VALID);
+	if (!receive->size)
+		return;
+	memcpy(assemblies->received, data, receive->size);
+	assemblies->host->publish(assemblies->host, receive->area, data, NULL);
+}
+
+void assemblies_invalidate(struct assemblies *assemblies, enum receive_state state, const char *cause)
+{
+	struct pss4k_host *host = assemblies->host;
+	if (assemblies->state == state)
+		return;
+	enter(assemblies, state);
+	memset(assemblies->received, 0, sizeof(assemblies->received));
+	if (assemblies->settings->receive.size)
+		host->invalidate(host, assemblies->settings->receive.area);
+	host->raise(host, state == RECEIVE_IDLE ? &scanner_idle : &scanner_lost, "",
+		    "%s, so the received data is invalid", cause);
+}

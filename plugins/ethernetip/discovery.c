@@ -1,0 +1,130 @@
+#include "ethernetip/discovery.h"
+
+#include <stdlib.h>
+
+#include "common/trigger.h"
+#include "ethernetip/session.h"
+
+enum {
+	/* A socket on one address hears no broadcasts, so the subnet's and the general one each get their own. */
+	EAR_COUNT = 3,
+	PENDING_COUNT = 16,
+	REPLY_SIZE = 128
+};
+
+struct ear {
+	struct discovery *discovery;
+	int descriptor;
+	struct watch watch;
+};
+
+/* Replies to a broadcast wait for a random time, so that a subnet's devices do not all answer at once. */
+struct pending {
+	struct discovery *discovery;
+	struct timer timer;
+	struct route route;
+	uint8_t bytes[REPLY_SIZE];
+	size_t size;
+};
+
+struct discovery {
+	const struct adapter *adapter;
+	uint32_t address; /* 0 for all */
+	struct ear ears[EAR_COUNT];
+	struct pending pending[PENDING_COUNT];
+};
+
+static void send_pending(void *context)
+{
+	const struct pending *pending = context;
+	datagram_send(pending->discovery->ears[0].descriptor, pending->bytes, pending->size, &pending->route);
+}
+
+static void send_later(struct discovery *discovery, const struct writer *reply, const struct route *route,
+		       int64_t limit_ns)
+{
+	for (struct pending *pending = discovery->pending; pending < discovery->pending + PENDING_COUNT; pending++)
+		if (pending->timer.deadline_ns == NEVER) {
+			pending->route = *route;
+			pending->size = reply->length;
+			memcpy(pending->bytes, reply->bytes, reply->length);
+			/* Half the limit, since many tools stop listening early. */
+			timer_set_after(&pending->timer, US(arc4random_uniform((uint32_t)(limit_ns / US(2)))));
+			return;
+		}
+}
+
+static bool is_for_adapter(const struct discovery *discovery, const struct route *route)
+{
+	const struct adapter *adapter = discovery->adapter;
+	uint32_t mask = interfaces_find(&adapter->interfaces, discovery->address).mask;
+	return (!discovery->address || !((route->local ^ discovery->address) & mask)) &&
+	       allow_list_has(&adapter->settings->tcp.allow, &route->remote);
+}
+
+static void on_readable(void *context)
+{
+	const struct ear *ear = context;
+	struct discovery *discovery = ear->discovery;
+	for (int i = 0; i < DATAGRAM_BATCH; i++) {
+		uint8_t request[ENCAPSULATION_HEADER_SIZE + 1], buffer[REPLY_SIZE];
+		struct writer reply = writer_of(buffer, sizeof(buffer));
+		struct route route;
+		ssize_t size = datagram_receive(ear->descriptor, request, sizeof(request), &route);
+		if (size < 0)
+			return;
+		if (!is_for_adapter(discovery, &route))
+			continue;
+		bool is_broadcast = route.destination != route.local;
+		route.local = discovery->address ? discovery->address : route.local;
+		int64_t limit_ns =
+			session_discover(discovery->adapter, route.local, reader_of(request, (size_t)size), &reply);
+		if (reply.length && is_broadcast)
+			send_later(discovery, &reply, &route, limit_ns);
+		else if (reply.length)
+			datagram_send(ear->descriptor, buffer, reply.length, &route);
+	}
+}
+
+struct discovery *discovery_create(const struct adapter *adapter, const union address *local, struct error *error)
+{
+	struct discovery *discovery = memory_allocate(1, sizeof(*discovery));
+	uint32_t address = address_ipv4(local);
+	const uint32_t hosts[EAR_COUNT] = { address, address | ~interfaces_find(&adapter->interfaces, address).mask,
+					    INADDR_BROADCAST };
+	discovery->adapter = adapter;
+	discovery->address = address;
+	for (size_t i = 0; i < PENDING_COUNT; i++) {
+		discovery->pending[i].discovery = discovery;
+		timer_init(&discovery->pending[i].timer, adapter->host->events, send_pending, &discovery->pending[i]);
+	}
+	for (size_t i = 0; i < EAR_COUNT; i++) {
+		struct ear *ear = &discovery->ears[i];
+		union address bound = address_from_ipv4(hosts[i], address_port(local));
+		*ear = (struct ear){ discovery, -1 };
+		if (!i)
+			ear->descriptor = socket_open(&bound, SOCKET_DATAGRAM, error);
+		else if (address && hosts[i] != hosts[i - 1]) /* the adapter works without these */
+			ear->descriptor = socket_open(&bound, SOCKET_SHARED_DATAGRAM, NULL);
+		if (ear->descriptor >= 0)
+			watch_start(&ear->watch, adapter->host->events, ear->descriptor, WATCH_READABLE, on_readable,
+				    ear);
+	}
+	if (discovery->ears[0].descriptor >= 0)
+		return discovery;
+	discovery_destroy(discovery);
+	return NULL;
+}
+
+void discovery_destroy(struct discovery *discovery)
+{
+	if (!discovery)
+		return;
+	for (size_t i = 0; i < EAR_COUNT; i++) {
+		watch_stop(&discovery->ears[i].watch);
+		socket_close(&discovery->ears[i].descriptor);
+	}
+	for (size_t i = 0; i < PENDING_COUNT; i++)
+		timer_release(&discovery->pending[i].timer);
+	free(discovery);
+}
