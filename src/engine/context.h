@@ -50,6 +50,7 @@ static inline void context_advance(struct context *context, int64_t ns)
 {
 	__builtin_add_overflow(context->system[IR_SYSTEM_NOW], ns, &context->system[IR_SYSTEM_NOW]);
 	__builtin_add_overflow(context->system[IR_SYSTEM_WALL_CLOCK], ns, &context->system[IR_SYSTEM_WALL_CLOCK]);
+	context->system[IR_SYSTEM_FIRST_CYCLE] = 0;
 }
 
 #endif

@@ -147,7 +147,8 @@ enum ir_opcode {
 	IR_CHECK,   /* raises fault `extra` unless b <= a <= c; whole, no result */
 	IR_FAIL,    /* raises fault `extra`; STRING a, unless it is IR_NONE, is the message */
 	IR_SYSTEM,  /* LINT, duration or date r := system value `extra` */
-	IR_ADVANCE, /* adds TIME a to IR_SYSTEM_NOW and IR_SYSTEM_WALL_CLOCK, for tests; no result */
+	IR_ADVANCE, /* adds TIME a to IR_SYSTEM_NOW and IR_SYSTEM_WALL_CLOCK and ends the first cycle, for tests; no
+		       result */
 
 	/* `extra` is the index of an instruction. */
 	IR_JUMP,

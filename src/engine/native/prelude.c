@@ -41,6 +41,7 @@ void emit_prelude(struct text *source)
 	CONSTANT(IR_FAULT_REFERENCE_BOUNDS);
 	CONSTANT(IR_SYSTEM_NOW);
 	CONSTANT(IR_SYSTEM_WALL_CLOCK);
+	CONSTANT(IR_SYSTEM_FIRST_CYCLE);
 	CONSTANT(IR_SYSTEM_COUNT);
 	CONSTANT(FAULT_CODES);
 	text_append(source, native_shared_headers);
