@@ -1,5 +1,6 @@
 # NAME: what fuzz_NAME.c needs. An ordinary build replays seeds/NAME as a test; scripts/fuzz runs libFuzzer.
 fuzz_targets = {
+  'verifier': module_builder_dep,
 }
 
 fs = import('fs')

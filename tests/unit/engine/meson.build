@@ -3,7 +3,7 @@ module_builder_dep = declare_dependency(
   include_directories: include_directories('.'), dependencies: engine_dep)
 pair_lib = static_library('pair', 'pair.c', dependencies: [unit_dep, engine_dep])
 
-foreach name : ['operations', 'random_modules']
+foreach name : ['executor', 'literal', 'native', 'operations', 'random_modules', 'real_time', 'usage', 'variable', 'verify']
   test(name, executable('test_' + name, 'test_' + name + '.c', link_with: pair_lib,
       dependencies: [unit_dep, module_builder_dep]),
     env: {'XDG_CACHE_HOME': meson.current_build_dir() / 'cache'}, suite: 'engine')

@@ -1,6 +1,7 @@
 #include "random_module.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "builder.h"
 #include "engine/evaluate.h"
@@ -246,7 +247,7 @@ static void add_call(struct maker *maker)
 		arguments[i] = (parameter->kind == IR_BORROWED ? variable : source)(maker, parameter->type, 0);
 	}
 	bool has_result = function->result_type != NO && pick(maker, 4);
-	if (function->instructions.count * function->arguments.count < 400)
+	if (function->instructions.count * function->arguments.count < 400 || function->instructions.count > 1000)
 		build_call(maker->module, callee, has_result ? variable(maker, function->result_type, 0) : NO,
 			   arguments);
 }
@@ -334,10 +335,23 @@ static void mend_target(const struct ir_function *function, uint32_t *target)
 		--*target;
 }
 
-static void add_function(struct maker *maker, uint32_t longest)
+/* Without it, the first fault or return would hide the rest. */
+static void add_entrances(struct maker *maker, uint32_t length)
 {
 	struct ir_module *module = maker->module;
-	bool is_entry = pick(maker, 3) < 2;
+	struct ir_instruction *choice =
+		build_instruction(module, IR_SWITCH, NO, build_global(module, RANDOM_START), NO);
+	choice->count = UINT8_MAX;
+	choice->extra = 1;
+	for (uint32_t i = 0; i < UINT8_MAX; i++)
+		LIST_PUSH(&module->arena, current_function(module)->cases,
+			  (struct ir_case){ { i }, { i }, 1 + pick(maker, length) });
+}
+
+static void add_function(struct maker *maker, uint32_t longest, bool is_last)
+{
+	struct ir_module *module = maker->module;
+	bool is_entry = pick(maker, 3) < 2 || (is_last && longest > 100);
 	(is_entry ? build_entry : build_function)(module);
 	struct ir_function *function = current_function(module);
 	function->is_library = pick(maker, 3) == 2;
@@ -350,7 +364,10 @@ static void add_function(struct maker *maker, uint32_t longest)
 		function->result_type = pick(maker, 8) ? pick_type(maker, SCALARS) : maker->reference;
 	maker->fuel = build_local(module, IR_LINT);
 	maker->latest = NO;
-	for (uint32_t count = 1 + pick(maker, longest); count; count--)
+	uint32_t length = longest > 100 ? longest : 1 + pick(maker, longest);
+	if (length > 100)
+		add_entrances(maker, length);
+	while (length--)
 		add_statement(maker);
 	add_return(maker);
 	LIST_EACH(instruction, function->instructions)
@@ -407,6 +424,17 @@ struct ir_module *random_module(struct choices *choices, uint32_t function_count
 	add_types(&maker);
 	add_setup(&maker);
 	for (uint32_t i = 0; i < function_count; i++)
-		add_function(&maker, longest_function);
+		add_function(&maker, longest_function, i + 1 == function_count);
 	return maker.module;
+}
+
+struct ir_module *seeded_module(unsigned seed, uint32_t function_count, uint32_t longest_function)
+{
+	size_t size = 64 * (size_t)function_count * longest_function + 4096;
+	uint8_t *bytes = memory_allocate(size, 1);
+	for (size_t i = 0; i < size; i++)
+		bytes[i] = (uint8_t)(rand_r(&seed) >> 8);
+	struct ir_module *module = random_module(&(struct choices){ bytes, size }, function_count, longest_function);
+	free(bytes);
+	return module;
 }

@@ -7,28 +7,20 @@
 #include "pair.h"
 #include "random_module.h"
 
-enum {
-	CHOICE_COUNT = 1 << 20
-};
-
 static void compare_executors(unsigned seed)
 {
-	uint8_t *bytes = memory_allocate(CHOICE_COUNT, 1);
-	unsigned state = seed, runs = 0, faults = 0;
-	for (size_t i = 0; i < CHOICE_COUNT; i++)
-		bytes[i] = (uint8_t)(rand_r(&state) >> 8);
-	struct choices choices = { bytes, CHOICE_COUNT };
 	bool is_long = seed % 8 == 3; /* long enough to be split */
-	struct pair *pair = pair_create(random_module(&choices, is_long ? 2 : 80, is_long ? 3000 : 24), seed % 2);
+	struct pair *pair = pair_create(seeded_module(seed, is_long ? 2 : 80, is_long ? 1250 : 24), seed % 2);
+	unsigned runs = 0, faults = 0;
+	print_message("seed %u\n", seed);
 	for (; runs < 4000; runs++) {
 		if (runs % 40 == 0)
 			memset(pair->memory, 0, ir_memory_size(pair->module));
-		faults += pair_run(pair, runs % 8 ? choose(&choices, pair->module->entries.count) : 0) != IR_FAULT_NONE;
+		*(uint8_t *)pair_field(pair, RANDOM_START) = (uint8_t)(is_long ? rand_r(&seed) : 1);
+		faults += pair_run(pair, runs % 8 ? rand_r(&seed) % pair->module->entries.count : 0) != IR_FAULT_NONE;
 	}
-	print_message("seed %u: %u of %u cycles faulted\n", seed, faults, runs);
-	assert_in_range(faults, !is_long, runs - 1);
+	assert_in_range(faults, 1, runs - 1);
 	pair_destroy(pair);
-	free(bytes);
 }
 
 TEST(executors_agree_on_random_modules)
