@@ -3,4 +3,6 @@ unit_dep = declare_dependency(dependencies: dependency('cmocka'), include_direct
 subdir('unit/base')
 subdir('unit/engine')
 subdir('unit/project')
+subdir('unit/section')
+subdir('unit/plugins')
 subdir('fuzz')

@@ -72,7 +72,7 @@ struct pss4k_host {
 	void (*clear)(struct pss4k_host *host, const struct pss4k_diagnostic *diagnostic, const char *location);
 
 	/* Says why start() is about to return NULL. */
-	PSS4K_PRINTF(2) void (*fail)(struct pss4k_host *host, const char *format, ...);
+	PSS4K_PRINTF(2) void (*refuse)(struct pss4k_host *host, const char *format, ...);
 
 	/* A set of enum pss4k_device_flag. */
 	uint32_t (*device_flags)(struct pss4k_host *host);

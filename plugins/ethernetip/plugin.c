@@ -169,7 +169,7 @@ static void *start(const void *settings, struct pss4k_host *host)
 		incident_init(&section->notices[i], host, &notice_kinds[i].diagnostic, "");
 	struct error error;
 	if (!open_sockets(section, &error)) {
-		host->fail(host, "%s", error.message);
+		host->refuse(host, "%s", error.message);
 		stop(section);
 		return NULL;
 	}

@@ -48,7 +48,7 @@ static void *start(const void *values, struct pss4k_host *host)
 	struct error error;
 	struct server *server = settings->server ? server_create(settings->server, host, &error) : NULL;
 	if (settings->server && !server) {
-		host->fail(host, "%s", error.message);
+		host->refuse(host, "%s", error.message);
 		return NULL;
 	}
 	struct modbus_section *section = memory_allocate(1, sizeof(*section));

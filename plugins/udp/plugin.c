@@ -26,7 +26,7 @@ static void *start(const void *settings, struct pss4k_host *host)
 		struct error error;
 		section->connections[section->count] = udp_connection_create(&items[section->count], host, &error);
 		if (!section->connections[section->count]) {
-			host->fail(host, "%s", error.message);
+			host->refuse(host, "%s", error.message);
 			stop(section);
 			return NULL;
 		}

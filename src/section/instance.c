@@ -139,7 +139,7 @@ static void clear_diagnostic(struct pss4k_host *host, const struct pss4k_diagnos
 		remove_diagnostic(instance_of(host), link);
 }
 
-PRINTF_LIKE(2) static void fail(struct pss4k_host *host, const char *format, ...)
+PRINTF_LIKE(2) static void refuse(struct pss4k_host *host, const char *format, ...)
 {
 	struct error *failure = &instance_of(host)->failure;
 	va_list arguments;
@@ -206,7 +206,7 @@ struct section_instance *section_start(const struct section *section, struct eve
 	struct section_instance *instance = memory_allocate(1, sizeof(*instance));
 	*instance = (struct section_instance){
 		.host = { section_device(section), events, publish, invalidate, fetch, write_back, raise_diagnostic,
-			  clear_diagnostic, fail, device_flags, repeat, watch, offload },
+			  clear_diagnostic, refuse, device_flags, repeat, watch, offload },
 		.section = section,
 		.owner = owner,
 		.context = context,

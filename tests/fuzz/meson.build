@@ -2,6 +2,12 @@
 fuzz_targets = {
   'verifier': module_builder_dep,
 }
+foreach name : ['ethernetip', 'modbus_client', 'modbus_server', 'udp']
+  plugin = name.split('_')[0]
+  if plugin in plugin_deps
+    fuzz_targets += {name: [rig_dep, fake_wire_dep, plugin_deps[plugin]]}
+  endif
+endforeach
 
 fs = import('fs')
 foreach name, dependencies : fuzz_targets

@@ -1,0 +1,9 @@
+foreach name : ['modbus_client', 'modbus_server', 'udp_inbox']
+  plugin = name.split('_')[0]
+  if plugin in plugin_deps
+    test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [unit_dep, rig_dep, plugin_deps[plugin]]),
+      suite: 'plugins')
+  endif
+endforeach
+
+fake_wire_dep = declare_dependency(include_directories: include_directories('.'))
