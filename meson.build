@@ -31,6 +31,10 @@ subdir('plugins')
 subdir('src/image')
 subdir('src/project')
 subdir('src/runtime')
+subdir('src/control')
+if is_variable('iec_dep')
+  subdir('src/pss4kd')
+endif
 subdir('src/pss4kctl')
 
 if get_option('tests')

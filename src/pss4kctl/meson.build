@@ -7,7 +7,8 @@ pss4kctl_sources = files(
 pss4kctl_deps = [
   dependency('jansson'),
   project_dep,
-  runtime_dep,
+  control_dep,
+  dependency('libcurl'),
 ]
 
 offline_sources = files(
@@ -23,8 +24,18 @@ offline_sources = files(
   'offline/test_run.c',
   'offline/trace.c',
 )
+online_sources = files(
+  'online/client.c',
+  'online/doctor.c',
+  'online/download.c',
+  'online/messages.c',
+  'online/online.c',
+  'online/output.c',
+  'online/status.c',
+  'online/values.c',
+)
 if is_variable('iec_dep')
-  pss4kctl_sources += offline_sources
+  pss4kctl_sources += offline_sources + online_sources
   pss4kctl_deps += declare_dependency(compile_args: '-DHAVE_COMPILER')
 endif
 

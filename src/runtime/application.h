@@ -35,6 +35,6 @@ struct resource *application_resource(struct application *application, enum imag
 /* How often a task looks whether it is due: its cycle, or for one that has none, the shortest of the others. */
 int64_t application_period(const struct application *application, const struct task *task);
 
-#define APPLICATION_EACH_RESOURCE(resource, application)              \
-	for (struct resource * (resource) = (application)->resources; \
-	     (resource) < (application)->resources + (application)->resource_count; (resource)++)
+#define APPLICATION_EACH_RESOURCE(each, application)              \
+	for (struct resource * (each) = (application)->resources; \
+	     (each) < (application)->resources + (application)->resource_count; (each)++)

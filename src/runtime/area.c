@@ -129,7 +129,7 @@ void area_write_back(struct area *area, struct bits bits, const uint8_t *data)
 	area_refresh(area);
 	make_room(area, bits);
 	struct write_back *write = &area->write_backs[area->write_back_count++];
-	*write = (struct write_back){ bits, memory_copy(data, (bits.count + 7) / 8), WRITE_BACK_WAITING };
+	*write = (struct write_back){ bits, memory_copy(data, bytes_for_bits(bits.count)), WRITE_BACK_WAITING };
 	if (!show_write_back(area, write))
 		drop_write_back(area, area->write_back_count - 1);
 }
@@ -139,6 +139,10 @@ void area_restamp(struct area *area, uint64_t from, uint64_t to)
 	for (uint32_t index = 0; index < area->write_back_count; index++)
 		if (area->write_backs[index].stamp == from)
 			area->write_backs[index].stamp = to;
+	/* A block that has seen them may already lie under them, so it must be applied once more. */
+	LIST_EACH(feed, area->feeds)
+		if (area->write_back_count && feed->stamp > to)
+			feed->stamp = to;
 }
 
 void area_adopt(struct area *area, struct area *old)

@@ -29,7 +29,7 @@ const struct block *feed_block(const struct feed *feed)
 void link_fill(const struct link *link, uint8_t *sink, bool value)
 {
 	for (const struct image_run *run = link->runs; run < link->runs + link->mapping->runs.count; run++)
-		bits_fill(sink, transfer_extent(&link->mapping->sink, run, run->sink), value);
+		mask_fill(sink, transfer_extent(&link->mapping->sink, run, run->sink), value);
 }
 
 static bool link_is_valid(const struct feed *feed, const struct link *link, const struct block *block)
@@ -38,7 +38,7 @@ static bool link_is_valid(const struct feed *feed, const struct link *link, cons
 		return block->validity == VALIDITY_ALL;
 	const uint8_t *mask = block->data + feed->source_size;
 	for (const struct image_run *run = link->runs; run < link->runs + link->mapping->runs.count; run++)
-		if (!bits_are(mask, transfer_extent(&link->mapping->source, run, run->source), true))
+		if (!mask_is(mask, transfer_extent(&link->mapping->source, run, run->source), true))
 			return false;
 	return true;
 }

@@ -23,7 +23,7 @@ void realtime_touch(void *bytes, size_t size)
 }
 
 /* With a limit, locking future pages would make a later allocation fail. */
-static bool may_lock_without_limit(void)
+bool realtime_may_lock_memory(void)
 {
 	struct rlimit limit;
 	if (!getrlimit(RLIMIT_MEMLOCK, &limit) && limit.rlim_cur == RLIM_INFINITY)
@@ -34,8 +34,7 @@ static bool may_lock_without_limit(void)
 }
 
 /* Tasks run the program, its native code, libc and libm. The other libraries would only take up room. */
-static int load_code(struct dl_phdr_info *object, __attribute__((unused)) size_t size,
-		     __attribute__((unused)) void *context)
+static int load_code(struct dl_phdr_info *object, UNUSED size_t size, UNUSED void *context)
 {
 	const char *name = basename(object->dlpi_name);
 	if (!strncmp(name, "lib", 3) && strncmp(name, "libc.so", 7) && strncmp(name, "libm.so", 7))
@@ -48,7 +47,7 @@ static int load_code(struct dl_phdr_info *object, __attribute__((unused)) size_t
 
 bool realtime_lock_memory(struct error *error)
 {
-	if (!may_lock_without_limit())
+	if (!realtime_may_lock_memory())
 		return error_set(error, "the daemon has neither CAP_IPC_LOCK nor an unlimited RLIMIT_MEMLOCK");
 	if (mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT))
 		return error_set_errno(error, "mlockall failed");

@@ -10,6 +10,8 @@
 /* Makes the bytes resident without changing them. No other thread may use them meanwhile. */
 void realtime_touch(void *bytes, size_t size);
 
+bool realtime_may_lock_memory(void);
+
 /* Keeps every page in memory from its first use on, and loads the code that tasks run. */
 bool realtime_lock_memory(struct error *error);
 

@@ -172,7 +172,7 @@ bool target_read(const struct target *target, uint8_t *value)
 	for (const struct image_run *run = target->runs.items; run < target->runs.items + target->runs.count; run++) {
 		struct transfer transfer = transfer_of_run(&target->end, &variable_end, run);
 		transfer_apply(&transfer, target->area->data, value);
-		valid &= bits_are(target->area->valid, transfer_extent(&target->end, run, run->source), true);
+		valid &= mask_is(target->area->valid, transfer_extent(&target->end, run, run->source), true);
 	}
 	return valid;
 }
@@ -214,12 +214,12 @@ bool target_write_address(const struct target *target, const struct patch *patch
 		return false;
 	uint8_t *value = memory_allocate(1, target->size + 1);
 	target_read(target, value);
-	bits_blend(value, patch->bytes, patch->mask, patch->size);
+	mask_blend(value, patch->bytes, patch->mask, patch->size);
 	for (const struct image_run *run = target->runs.items; run < target->runs.items + target->runs.count; run++) {
 		struct image_run back = { run->kind, run->count, run->sink, run->source };
 		struct transfer transfer = transfer_of_run(&variable_end, &target->end, &back);
 		transfer_apply(&transfer, value, area->data);
-		bits_fill(area->valid, transfer_extent(&target->end, run, run->source), true);
+		mask_fill(area->valid, transfer_extent(&target->end, run, run->source), true);
 	}
 	free(value);
 	area_publish(area);

@@ -1,5 +1,6 @@
 #include "runtime/task.h"
 
+#include <string.h>
 #include <sys/param.h>
 
 bool task_is_isolated(const struct task *task)
@@ -52,7 +53,7 @@ static void apply_clamps(struct task *task, bool after_programs)
 		const struct patch *patch = &clamp->patch;
 		if (!(clamp->tasks & task_bit(task->index)) || !differs(patch, task->memory))
 			continue;
-		bits_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
+		mask_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
 		if (after_programs)
 			atomic_store(&clamp->overwritten, true);
 	}
@@ -160,6 +161,17 @@ void task_abandon(struct task *task)
 	task_invalidate(task);
 }
 
+void task_recall_retained(struct task *task)
+{
+	if (!task->retained.exchange)
+		return;
+	const struct block *last = exchange_published(task->retained.exchange);
+	LIST_EACH(range, task->retained.ranges.list)
+		memcpy(task->memory + range->offset, last->data + range->packed, range->size);
+	if (task->sharer)
+		sharer_revert(task->sharer, task->memory);
+}
+
 /* After a fault the memory holds part of a cycle, so the patches go onto the last whole one instead. */
 static void patch_retained(struct task *task, const struct patch *patches, uint32_t count, uint64_t stamp)
 {
@@ -177,7 +189,7 @@ void task_patch(struct task *task, const struct patch *patches, uint32_t count)
 {
 	task_refresh(task);
 	for (const struct patch *patch = patches; patch < patches + count; patch++)
-		bits_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
+		mask_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
 	patch_retained(task, patches, count, share_changes(task));
 	sample_inhibit(task);
 	sample_triggers(task);

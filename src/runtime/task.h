@@ -89,6 +89,9 @@ void task_give(struct task *task, enum validity validity);
 /* After a cycle that failed, instead: it publishes nothing, and shared variables get their last values back. */
 void task_abandon(struct task *task);
 
+/* After a fault: the retained variables get the values of the last whole cycle back. */
+void task_recall_retained(struct task *task);
+
 /* Marks the outputs as invalid. */
 void task_invalidate(struct task *task);
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "image/image.h"
-#include "runtime/bits.h"
+#include "runtime/mask.h"
 
 /* `count` values, a stride apart. Places are bits at a bit end, and else bytes. */
 struct transfer {

@@ -45,7 +45,7 @@ static void add_source(struct application *application, const struct image_mappi
 		if (!area->exchange)
 			area->exchange = exchange_create(sizeof(struct block) + 2 * area->layout->size);
 		for (const struct image_run *run = mapping->runs.items; run < end; run++)
-			bits_fill(area->used, transfer_extent(source, run, run->source), true);
+			mask_fill(area->used, transfer_extent(source, run, run->source), true);
 		return;
 	}
 	struct resource *resource = &application->resources[source->owner];

@@ -1,0 +1,30 @@
+/* The functions behind the table of commands, and what they share. The arguments have been checked. */
+#pragma once
+
+#include "control/api.h"
+
+typedef void command_function(struct request *request);
+
+command_function command_status;
+command_function command_list, command_get, command_set, command_force, command_unforce;
+command_function command_stop, command_start, command_step, command_restart, command_reset;
+command_function command_download, command_rollback, command_section;
+command_function command_diag, command_log;
+
+/* NULL if it was not given. */
+const char *request_text(const struct request *request, const char *name);
+bool request_text_is(const struct request *request, const char *name, const char *text);
+bool request_flag(const struct request *request, const char *name);
+/* Release the array with free(). */
+const char **request_texts(const struct request *request, const char *name, uint32_t *count);
+
+void request_fail(struct request *request, enum api_status status, const char *message);
+
+/* Replies {} or the error. */
+struct completion request_completion(struct request *request);
+
+/* A JSON string, with U+FFFD for bytes that are not UTF-8; null for NULL. */
+json_t *json_text(const char *text);
+
+/* Shared by `status` and `diag`. */
+json_t *diagnostics_json(const struct diagnostics *diagnostics);

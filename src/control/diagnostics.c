@@ -1,0 +1,81 @@
+/* The commands that show the diagnostic list and the log. */
+#include <stdio.h>
+#include <sys/param.h>
+#include <time.h>
+
+#include "control/commands.h"
+
+enum {
+	USUAL_LOG_ENTRIES = 100,
+	MOST_LOG_ENTRIES = 2 * LOGBOOK_CAPACITY
+};
+
+/* RFC 3339, in UTC. */
+static json_t *time_json(int64_t wall_ns)
+{
+	time_t seconds = wall_ns / SECONDS(1);
+	struct tm parts;
+	char text[32] = "";
+	if (gmtime_r(&seconds, &parts))
+		strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S", &parts);
+	return json_sprintf("%s.%03dZ", text, (int)(wall_ns % SECONDS(1) / MS(1)));
+}
+
+static json_t *message_json(const struct message *message)
+{
+	static const char *const severities[] = { "error", "warning", "information" };
+	return json_pack("{so so ss si so so so so}", "time", time_json(message->wall_ns), "id", json_text(message->id),
+			 "severity", severities[message_severity(message->priority)], "priority",
+			 (int)message->priority, "text", json_text(message->text), "address",
+			 json_text(message->address), "location", json_text(message->location), "equipment",
+			 json_text(message->equipment));
+}
+
+json_t *diagnostics_json(const struct diagnostics *diagnostics)
+{
+	json_t *messages = json_array();
+	for (const struct active_message *active = diagnostics->first; active; active = active->next) {
+		json_t *message = message_json(&active->message), *remedies = json_array();
+		for (int index = 0; index < IMAGE_MAX_REMEDIES && active->message.remedies[index]; index++)
+			json_array_append_new(remedies, json_text(active->message.remedies[index]));
+		json_object_set_new(message, "remedies", remedies);
+		json_array_append_new(messages, message);
+	}
+	return messages;
+}
+
+void command_diag(struct request *request)
+{
+	device_poll(request->device);
+	request->reply(request, API_DONE,
+		       json_pack("{so}", "messages", diagnostics_json(&request->device->diagnostics)));
+}
+
+static void reply_entries(void *context, const struct log_entry *entries, uint32_t count)
+{
+	struct request *request = context;
+	json_t *list = json_array();
+	for (uint32_t index = 0; index < count; index++) {
+		const struct log_entry *entry = &entries[index];
+		json_t *item =
+			message_json(&(struct message){ entry->id, entry->priority, entry->text, entry->address,
+							entry->location, entry->equipment, .wall_ns = entry->wall_ns });
+		const char *change = entry->change == LOG_ARRIVED   ? "arrived"
+				     : entry->change == LOG_CLEARED ? "cleared"
+								    : "operational";
+		json_object_set_new(item, "change", json_string(change));
+		json_object_set_new(item, "sequence", json_integer(entry->sequence));
+		json_array_append_new(list, item);
+	}
+	request->reply(request, API_DONE, json_pack("{so}", "entries", list));
+}
+
+void command_log(struct request *request)
+{
+	const json_t *after = json_object_get(request->arguments, "after"),
+		     *limit = json_object_get(request->arguments, "limit");
+	device_poll(request->device);
+	logbook_read(request->device->diagnostics.logbook, after ? json_integer_value(after) : -1,
+		     limit ? MIN(json_integer_value(limit), MOST_LOG_ENTRIES) : USUAL_LOG_ENTRIES, reply_entries,
+		     request);
+}

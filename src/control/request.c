@@ -1,0 +1,67 @@
+#include <string.h>
+
+#include "base/encoding.h"
+#include "control/commands.h"
+
+const char *request_text(const struct request *request, const char *name)
+{
+	return json_string_value(json_object_get(request->arguments, name));
+}
+
+bool request_text_is(const struct request *request, const char *name, const char *text)
+{
+	const char *given = request_text(request, name);
+	return given && strcmp(given, text) == 0;
+}
+
+bool request_flag(const struct request *request, const char *name)
+{
+	return json_is_true(json_object_get(request->arguments, name));
+}
+
+const char **request_texts(const struct request *request, const char *name, uint32_t *count)
+{
+	const json_t *list = json_object_get(request->arguments, name);
+	*count = json_array_size(list);
+	const char **texts = memory_allocate(*count, sizeof(*texts));
+	for (uint32_t index = 0; index < *count; index++)
+		texts[index] = json_string_value(json_array_get(list, index));
+	return texts;
+}
+
+void request_fail(struct request *request, enum api_status status, const char *message)
+{
+	request->reply(request, status, json_pack("{so}", "error", json_text(message)));
+}
+
+static void reply_plainly(void *context, const struct error *error, UNUSED const void *result)
+{
+	struct request *request = context;
+	if (error)
+		request_fail(request, API_REFUSED, error->message);
+	else
+		request->reply(request, API_DONE, json_object());
+}
+
+struct completion request_completion(struct request *request)
+{
+	return (struct completion){ reply_plainly, request };
+}
+
+json_t *json_text(const char *text)
+{
+	json_t *string = text ? json_string(text) : json_null();
+	if (string)
+		return string;
+	struct text mended = { 0 };
+	for (size_t left = strlen(text); left;) {
+		uint32_t code;
+		size_t length = utf8_decode(text, left, &code);
+		utf8_append(&mended, length ? code : REPLACEMENT_CHARACTER);
+		text += length ? length : 1;
+		left -= length ? length : 1;
+	}
+	string = json_string(text_string(&mended));
+	text_release(&mended);
+	return string;
+}

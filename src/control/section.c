@@ -1,0 +1,32 @@
+/* Passes a command on to a section's plugin. */
+#include <stdlib.h>
+
+#include "control/commands.h"
+
+static struct port *find_running(const struct device *device, const char *name, struct error *error)
+{
+	for (struct port *port = device->ports.first; port; port = port->next) {
+		if (!names_equal(section_plugin(port->data->section)->name, name))
+			continue;
+		error_set(error, "the section '%s' is stopped: %s", name, port->failure.message);
+		return port->instance ? port : NULL;
+	}
+	error_set(error, "the device has no section '%s'", name);
+	return NULL;
+}
+
+void command_section(struct request *request)
+{
+	struct error error;
+	struct text answer = { 0 };
+	uint32_t count;
+	const char **words = request_texts(request, "words", &count);
+	struct port *port = find_running(request->device, request_text(request, "name"), &error);
+	bool done = port && section_command(port->instance, words, count, &answer, &error);
+	free(words);
+	if (done)
+		request->reply(request, API_DONE, json_pack("{so}", "answer", json_text(text_string(&answer))));
+	else
+		request_fail(request, API_REFUSED, error.message);
+	text_release(&answer);
+}

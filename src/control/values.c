@@ -1,0 +1,66 @@
+/* The commands on the values of variables. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/commands.h"
+#include "runtime/access.h"
+
+static void reply_readings(void *context, const struct error *error, const void *result)
+{
+	struct request *request = context;
+	const struct readings *readings = result;
+	if (error) {
+		request_fail(request, API_REFUSED, error->message);
+		return;
+	}
+	json_t *values = json_array();
+	for (const struct reading *reading = readings->list.items;
+	     reading < readings->list.items + readings->list.count; reading++) {
+		json_t *value =
+			json_pack("{so so so sb}", "name", json_text(reading->name), "type", json_text(reading->type),
+				  "value", json_text(reading->literal), "forced", reading->is_forced);
+		if (reading->has_validity)
+			json_object_set_new(value, "valid", json_boolean(reading->is_valid));
+		json_array_append_new(values, value);
+	}
+	request->reply(request, API_DONE, json_pack("{so}", "values", values));
+}
+
+void command_get(struct request *request)
+{
+	uint32_t count;
+	const char **names = request_texts(request, "names", &count);
+	access_get(request->device, names, count, (struct completion){ reply_readings, request });
+	free(names);
+}
+
+void command_set(struct request *request)
+{
+	access_set(request->device, request_text(request, "name"), request_text(request, "value"),
+		   request_completion(request));
+}
+
+void command_force(struct request *request)
+{
+	struct force_order order = { request_text(request, "name"), request_text(request, "value") };
+	const char *limit = request_text(request, "for");
+	if (limit)
+		duration_parse(limit, strlen(limit), &order.limit_ns);
+	if (request_text_is(request, "valid", "false"))
+		order.validity = FORCE_INVALID;
+	if (request_text_is(request, "valid", "unforced"))
+		order.validity = FORCE_VALIDITY_FREE;
+	if (request_text(request, "on_expiry"))
+		order.reaction =
+			request_text_is(request, "on_expiry", "stop") ? FORCE_REACTION_STOP : FORCE_REACTION_CONTINUE;
+	forcing_begin(request->device, &order, request_completion(request));
+}
+
+void command_unforce(struct request *request)
+{
+	const char *name = request_text(request, "name");
+	if (!name == !request_flag(request, "all"))
+		request_fail(request, API_MALFORMED, "unforce needs either 'name' or 'all'");
+	else
+		forcing_end(request->device, name, request_completion(request));
+}

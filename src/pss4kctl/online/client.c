@@ -1,0 +1,180 @@
+#include "pss4kctl/online/client.h"
+
+#include <curl/curl.h>
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/clock.h"
+#include "base/encoding.h"
+#include "base/log.h"
+#include "control/socket.h"
+#include "pss4kctl/online/output.h"
+
+enum {
+	/* A command that only reads is answered at once. Others may wait for a cycle, a disk or a compiler. */
+	READ_PATIENCE_SECONDS = 30,
+	CHANGE_PATIENCE_SECONDS = 600
+};
+
+void client_close(struct client *client)
+{
+	curl_easy_cleanup(client->curl);
+	arena_release(&client->arena);
+}
+
+static size_t receive(char *bytes, UNUSED size_t one, size_t size, void *text)
+{
+	text_append_bytes(text, bytes, size);
+	return size;
+}
+
+static bool open_client(struct client *client)
+{
+	struct error error = { "libcurl cannot be set up" };
+	client->socket = client->invocation->socket ? client->invocation->socket : socket_default_path(&client->arena);
+	client->curl = socket_path_fits(client->socket, &error) ? curl_easy_init() : NULL;
+	if (!client->curl) {
+		log_message(LOG_LEVEL_ERROR, "%s", error.message);
+		return false;
+	}
+	curl_easy_setopt(client->curl, CURLOPT_UNIX_SOCKET_PATH, client->socket);
+	curl_easy_setopt(client->curl, CURLOPT_PROXY, "");
+	curl_easy_setopt(client->curl, CURLOPT_WRITEFUNCTION, receive);
+	return true;
+}
+
+static enum exit_code report_unreachable(const struct client *client, CURLcode code)
+{
+	long number = 0;
+	curl_easy_getinfo(client->curl, CURLINFO_OS_ERRNO, &number);
+	if (code != CURLE_COULDNT_CONNECT)
+		log_message(LOG_LEVEL_ERROR, "no answer from pss4kd at %s: %s", client->socket,
+			    curl_easy_strerror(code));
+	else if (number == EACCES)
+		log_message(LOG_LEVEL_ERROR, "cannot reach pss4kd at %s: the socket is closed to other users",
+			    client->socket);
+	else
+		log_message(LOG_LEVEL_ERROR,
+			    "cannot reach pss4kd at %s: is it running? --socket or $PSS4K_SOCKET names another",
+			    client->socket);
+	return EXIT_UNREACHABLE;
+}
+
+static enum exit_code take_answer(const struct client *client, const struct text *body, json_t **answer)
+{
+	long status = 0;
+	curl_easy_getinfo(client->curl, CURLINFO_RESPONSE_CODE, &status);
+	json_t *json = json_loadb(text_string(body), body->length, 0, NULL);
+	if (status == 200 && json_is_object(json)) {
+		*answer = json;
+		return EXIT_DONE;
+	}
+	if (*field_text(json, "error"))
+		log_message(LOG_LEVEL_ERROR, "%s", field_text(json, "error"));
+	else
+		log_message(LOG_LEVEL_ERROR, "%s gave an unexpected answer, with the HTTP status %ld", client->socket,
+			    status);
+	json_decref(json);
+	return status == 400 ? EXIT_USAGE : EXIT_REFUSED;
+}
+
+static bool only_reads(const char *route)
+{
+	static const char *const routes[] = { "status", "list", "get", "diag", "log" };
+	for (size_t index = 0; index < COUNT_OF(routes); index++)
+		if (strcmp(route, routes[index]) == 0)
+			return true;
+	return false;
+}
+
+static enum exit_code post(struct client *client, const char *route, const char *type, const char *bytes, size_t size,
+			   json_t **answer)
+{
+	if (!client->curl && !open_client(client))
+		return EXIT_UNREACHABLE;
+	struct text url = { 0 }, body = { 0 };
+	text_printf(&url, "http://localhost/api/v1/%s", route);
+	struct curl_slist *headers = curl_slist_append(curl_slist_append(NULL, type), "Expect:");
+	curl_easy_setopt(client->curl, CURLOPT_URL, url.bytes);
+	curl_easy_setopt(client->curl, CURLOPT_HTTPHEADER, headers);
+	curl_easy_setopt(client->curl, CURLOPT_POSTFIELDS, bytes);
+	curl_easy_setopt(client->curl, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)size);
+	curl_easy_setopt(client->curl, CURLOPT_WRITEDATA, &body);
+	curl_easy_setopt(client->curl, CURLOPT_TIMEOUT,
+			 (long)(only_reads(route) ? READ_PATIENCE_SECONDS : CHANGE_PATIENCE_SECONDS));
+	CURLcode code = curl_easy_perform(client->curl);
+	enum exit_code result = code ? report_unreachable(client, code) : take_answer(client, &body, answer);
+	curl_slist_free_all(headers);
+	text_release(&url);
+	text_release(&body);
+	return result;
+}
+
+enum exit_code client_call(struct client *client, const char *command, json_t *arguments, json_t **answer)
+{
+	char *body = arguments ? json_dumps(arguments, JSON_COMPACT) : NULL;
+	enum exit_code code = post(client, command, "Content-Type: application/json", body ? body : "",
+				   body ? strlen(body) : 0, answer);
+	free(body);
+	json_decref(arguments);
+	return code;
+}
+
+enum exit_code client_upload(struct client *client, const char *route, const struct text *payload, json_t **answer)
+{
+	return post(client, route, "Content-Type: application/octet-stream", text_string(payload), payload->length,
+		    answer);
+}
+
+enum exit_code client_run(const struct invocation *invocation, const char *command, json_t *arguments,
+			  void (*show)(const json_t *answer))
+{
+	struct client client = { invocation };
+	json_t *answer = NULL;
+	enum exit_code code = client_call(&client, command, arguments, &answer);
+	if (answer && invocation->json)
+		output_json(answer, JSON_INDENT(2));
+	else if (answer && show)
+		show(answer);
+	json_decref(answer);
+	client_close(&client);
+	return code;
+}
+
+json_t *client_word(const char *word)
+{
+	json_t *string = json_string(word);
+	if (string)
+		return string;
+	struct text text = { 0 };
+	for (; *word; word++)
+		utf8_append(&text, windows1252_decode(*word));
+	string = json_string(text_string(&text));
+	text_release(&text);
+	return string;
+}
+
+json_t *client_words(const struct invocation *invocation, uint32_t first)
+{
+	json_t *words = json_array();
+	for (uint32_t index = first; index < invocation->arguments.count; index++)
+		json_array_append_new(words, client_word(invocation->arguments.items[index]));
+	return words;
+}
+
+bool client_pause(int64_t duration_ns)
+{
+	sigset_t endings;
+	sigemptyset(&endings);
+	sigaddset(&endings, SIGINT);
+	sigaddset(&endings, SIGTERM);
+	sigprocmask(SIG_BLOCK, &endings, NULL);
+	bool goes_on = !fflush(stdout) &&
+		       sigtimedwait(&endings, NULL,
+				    &(struct timespec){ duration_ns / SECONDS(1), duration_ns % SECONDS(1) }) < 0;
+	sigprocmask(SIG_UNBLOCK, &endings, NULL);
+	return goes_on;
+}

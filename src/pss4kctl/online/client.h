@@ -1,0 +1,35 @@
+/* Calls the daemon's API. Each function prints its own errors. */
+#pragma once
+
+#include <jansson.h>
+
+#include "base/text.h"
+#include "pss4kctl/command.h"
+
+/* A struct with only the invocation set is ready. It keeps its connection between calls. */
+struct client {
+	const struct invocation *invocation;
+	void *curl;
+	struct arena arena;
+	const char *socket;
+};
+
+void client_close(struct client *client);
+
+/* Takes the arguments over; they may be NULL. `answer` is set only for EXIT_DONE, and is the caller's. */
+enum exit_code client_call(struct client *client, const char *command, json_t *arguments, json_t **answer);
+
+/* `route` is the command with its query. */
+enum exit_code client_upload(struct client *client, const char *route, const struct text *payload, json_t **answer);
+
+/* Makes one call, and prints its answer as JSON if that was asked for, or else with `show`, which may be NULL. */
+enum exit_code client_run(const struct invocation *invocation, const char *command, json_t *arguments,
+			  void (*show)(const json_t *answer));
+
+/* A word of the command line as a JSON string. One that is not UTF-8 is taken as Windows-1252. */
+json_t *client_word(const char *word);
+/* The arguments from `first` on. */
+json_t *client_words(const struct invocation *invocation, uint32_t first);
+
+/* Waits between two calls of a command that runs until it is interrupted. False once that has happened. */
+bool client_pause(int64_t duration_ns);

@@ -1,0 +1,138 @@
+#include "pss4kctl/online/online.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/names.h"
+#include "pss4kctl/online/client.h"
+#include "pss4kctl/online/output.h"
+
+bool online_read_count(const struct invocation *invocation, const char *option, int64_t *number)
+{
+	const char *text = invocation_option(invocation, option);
+	if (!text)
+		return true;
+	char *end;
+	errno = 0;
+	*number = strtoll(text, &end, 10);
+	if (*text && !*end && !errno && *number >= 0)
+		return true;
+	invocation_usage_error(invocation, "--%s takes a whole number, not '%s'", option, text);
+	return false;
+}
+
+/* The command's options are its modes, of which exactly one must be given. */
+static enum exit_code change_state(const struct invocation *invocation)
+{
+	const struct command *command = invocation->command;
+	const char *mode = NULL, *resource = invocation->arguments.count ? invocation->arguments.items[0] : NULL;
+	unsigned modes = 0;
+	for (const struct command_option *option = command->options; option && option->name; option++)
+		if (invocation_option(invocation, option->name)) {
+			mode = option->name;
+			modes++;
+		}
+	if (command->options && modes != 1)
+		return invocation_usage_error(invocation, "%s needs one of --warm%s", command->name,
+					      command->options[2].name ? ", --cold and --original" : " and --cold");
+	if (resource && !names_equal(resource, "st") && !names_equal(resource, "fs"))
+		return invocation_usage_error(invocation, "a resource is 'st' or 'fs', not '%s'", resource);
+	resource = !resource ? NULL : names_equal(resource, "st") ? "st" : "fs";
+	return client_run(invocation, command->name, json_pack("{ss* ss*}", "mode", mode, "resource", resource), NULL);
+}
+
+static void show_answer(const json_t *answer)
+{
+	for (const char *line = field_text(answer, "answer"); *line;) {
+		int length = (int)strcspn(line, "\n");
+		output_line(STYLE_PLAIN, "%.*s", length, line);
+		line += length + !!line[length];
+	}
+}
+
+static enum exit_code run_section(const struct invocation *invocation)
+{
+	json_t *arguments = json_pack("{so so}", "name", client_word(invocation->arguments.items[0]), "words",
+				      client_words(invocation, 1));
+	return client_run(invocation, "section", arguments, show_answer);
+}
+
+static const struct command_option watch_options[] = {
+	{ "interval", "TIME", "how often to look; 100ms unless given" },
+	{ "count", "N", "end after N changes, the first values included" },
+	{ 0 },
+};
+
+static const struct command_option force_options[] = {
+	{ "for", "TIME", "end the forcing after this time" },
+	{ "on-expiry", "continue|stop", "what the resource does then; else as the project says" },
+	{ "valid", "true|false|unforced", "an input's valid bit; true unless given" },
+	{ 0 },
+};
+
+static const struct command_option unforce_options[] = {
+	{ "all", NULL, "end all forcing" },
+	{ 0 },
+};
+
+static const struct command_option restart_options[] = {
+	{ "warm", NULL, "keep the retained values" },
+	{ "cold", NULL, "initialise them too" },
+	{ 0 },
+};
+
+static const struct command_option reset_options[] = {
+	{ "warm", NULL, "keep the retained values" },
+	{ "cold", NULL, "initialise them too" },
+	{ "original", NULL, "delete the stored projects and the retained values; the log stays" },
+	{ 0 },
+};
+
+static const struct command_option download_options[] = {
+	{ "online", NULL, "swap the code between two cycles, and keep the values" },
+	{ "dry-run", NULL, "only check, and say what an online change would keep" },
+	{ "device", "NAME", "which of the project's devices; else the one that the daemon is" },
+	{ "overflow", "fault|wrap", "whatever the project says" },
+	{ "modbus", "HOST:PORT", "serve the fixed addresses over Modbus/TCP" },
+	{ 0 },
+};
+
+static const struct command_option rollback_options[] = {
+	{ "online", NULL, "swap the code between two cycles, and keep the values" },
+	{ "dry-run", NULL, "only check, and say what an online change would keep" },
+	{ 0 },
+};
+
+static const struct command_option log_options[] = {
+	{ "follow", NULL, "go on showing new entries", 'f' },
+	{ "lines", "N", "how many of the last entries; 100 unless given", 'n' },
+	{ 0 },
+};
+
+const struct command online_commands[] = {
+	{ "status", "", "show states, cycle times, connections and faults", 0, 0, NULL, online_status },
+	{ "list", "[PREFIX]", "list the variables and I/O addresses", 0, 1, NULL, online_list },
+	{ "get", "VAR...", "print values, one literal a line", 1, ANY_NUMBER, NULL, online_get },
+	{ "set", "VAR VALUE", "write a value once", 2, 2, NULL, online_set },
+	{ "watch", "VAR...", "print values whenever they change", 1, ANY_NUMBER, watch_options, online_watch },
+	{ "force", "VAR VALUE", "hold a variable at a value", 2, 2, force_options, online_force },
+	{ "unforce", "[VAR]", "release a forced variable", 0, 1, unforce_options, online_unforce },
+	{ "stop", "[fs|st]", "stop the tasks; outputs take their substitute values", 0, 1, NULL, change_state },
+	{ "start", "[fs|st]", "go on with the values as they are", 0, 1, NULL, change_state },
+	{ "step", "[fs|st]", "run one cycle of each task, while stopped", 0, 1, NULL, change_state },
+	{ "restart", "[fs|st]", "initialise the variables and run", 0, 1, restart_options, change_state },
+	{ "reset", "", "initialise the whole device, its sections too", 0, 0, reset_options, change_state },
+	{ "download", "PROJECT...", "store a project on the device and run it", 1, ANY_NUMBER, download_options,
+	  online_download },
+	{ "rollback", "", "return to the project that was stored before", 0, 0, rollback_options, online_rollback },
+	{ "diag", "", "show the active messages and their remedies", 0, 0, NULL, online_diag },
+	{ "log", "", "show the diagnostic log", 0, 0, log_options, online_log },
+	{ "section", "NAME WORD...", "give a command to a section's plugin", 2, ANY_NUMBER, NULL, run_section },
+	{ 0 },
+};
+
+const struct command host_commands[] = {
+	{ "doctor", "", "say what on this host will hurt timing, and how to mend it", 0, 0, NULL, online_doctor },
+	{ 0 },
+};

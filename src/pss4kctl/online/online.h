@@ -1,0 +1,17 @@
+/* The commands of pss4kctl that speak to a running daemon, and `doctor`. */
+#pragma once
+
+#include "pss4kctl/command.h"
+
+extern const struct command online_commands[], host_commands[];
+
+typedef enum exit_code online_command(const struct invocation *invocation);
+
+online_command online_status;
+online_command online_list, online_get, online_set, online_watch, online_force, online_unforce;
+online_command online_download, online_rollback;
+online_command online_diag, online_log;
+online_command online_doctor;
+
+/* Leaves `number` alone if the option is not given. False after a usage error. */
+bool online_read_count(const struct invocation *invocation, const char *option, int64_t *number);

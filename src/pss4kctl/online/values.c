@@ -1,0 +1,153 @@
+/* The commands on variables. */
+#include <string.h>
+#include <time.h>
+
+#include "base/clock.h"
+#include "pss4kctl/online/client.h"
+#include "pss4kctl/online/online.h"
+#include "pss4kctl/online/output.h"
+
+static void join(struct text *text, const json_t *object, const char *key, const char *mark)
+{
+	FIELD_EACH(item, object, key)
+		text_printf(text, "%s%s%s", text->length ? ", " : "", mark, json_string_value(item));
+}
+
+static void show_list(const json_t *answer)
+{
+	struct table table = { 0 };
+	struct text text = { 0 };
+	FIELD_EACH(variable, answer, "variables") {
+		table_row(&table);
+		table_cell(&table, STYLE_PLAIN, "%s", field_text(variable, "name"));
+		table_cell(&table, STYLE_FAINT, "%s", field_text(variable, "type"));
+		text_cut(&text, 0);
+		join(&text, variable, "attributes", "");
+		table_cell(&table, STYLE_PLAIN, "%s", text_string(&text));
+		text_cut(&text, 0);
+		join(&text, variable, "from", "<- ");
+		join(&text, variable, "to", "-> ");
+		table_cell(&table, STYLE_PLAIN, "%s", text_string(&text));
+	}
+	text_release(&text);
+	if (table.rows.count && json_array_size(json_object_get(answer, "addresses")))
+		table_row(&table);
+	table_print(&table, "");
+	table = (struct table){ 0 };
+	FIELD_EACH(row, answer, "addresses") {
+		table_row(&table);
+		table_cell(&table, STYLE_PLAIN, "%s", field_text(row, "first"));
+		table_cell(&table, STYLE_FAINT, "%lld x %lld bit", (long long)field_number(row, "count"),
+			   (long long)field_number(row, "bits"));
+		table_cell(&table, STYLE_PLAIN, "%s", field_text(row, "direction"));
+		const char *last = strrchr(field_text(row, "last"), '.');
+		if (last && field_number(row, "count") > 1)
+			table_cell(&table, STYLE_PLAIN, "to %s", last + 1);
+	}
+	table_print(&table, "");
+}
+
+enum exit_code online_list(const struct invocation *invocation)
+{
+	json_t *arguments = invocation->arguments.count
+				    ? json_pack("{so}", "prefix", client_word(invocation->arguments.items[0]))
+				    : NULL;
+	return client_run(invocation, "list", arguments, show_list);
+}
+
+static json_t *names_of(const struct invocation *invocation)
+{
+	return json_pack("{so}", "names", client_words(invocation, 0));
+}
+
+static void show_values(const json_t *answer)
+{
+	FIELD_EACH(value, answer, "values")
+		output_line(STYLE_PLAIN, "%s", field_text(value, "value"));
+}
+
+enum exit_code online_get(const struct invocation *invocation)
+{
+	return client_run(invocation, "get", names_of(invocation), show_values);
+}
+
+static json_t *name_and_value(const struct invocation *invocation)
+{
+	return json_pack("{so so}", "name", client_word(invocation->arguments.items[0]), "value",
+			 client_word(invocation->arguments.items[1]));
+}
+
+enum exit_code online_set(const struct invocation *invocation)
+{
+	return client_run(invocation, "set", name_and_value(invocation), NULL);
+}
+
+static void show_changes(const json_t *before, const json_t *answer)
+{
+	int64_t wall_ns = clock_wall_ns();
+	time_t seconds = wall_ns / SECONDS(1);
+	struct tm parts;
+	char time[16];
+	strftime(time, sizeof(time), "%H:%M:%S", localtime_r(&seconds, &parts));
+	FIELD_EACH(value, answer, "values") {
+		if (json_equal(value, json_array_get(json_object_get(before, "values"), value_index)))
+			continue;
+		output(STYLE_FAINT, "%s.%03d", time, (int)(wall_ns % SECONDS(1) / MS(1)));
+		output(STYLE_PLAIN, "  %s = %s", field_text(value, "name"), field_text(value, "value"));
+		output_line(STYLE_YELLOW, "%s%s", json_is_false(json_object_get(value, "valid")) ? "  (invalid)" : "",
+			    field_flag(value, "forced") ? "  (forced)" : "");
+	}
+}
+
+enum exit_code online_watch(const struct invocation *invocation)
+{
+	const char *interval = invocation_option(invocation, "interval");
+	int64_t interval_ns = MS(100), left = INT64_MAX;
+	if (interval && !(duration_parse(interval, strlen(interval), &interval_ns) && interval_ns > 0))
+		return invocation_usage_error(
+			invocation, "--interval takes a duration above zero, such as 50ms, not '%s'", interval);
+	if (!online_read_count(invocation, "count", &left))
+		return EXIT_USAGE;
+	struct client client = { invocation };
+	json_t *before = NULL, *answer;
+	enum exit_code code = EXIT_DONE;
+	while (left && (code = client_call(&client, "get", names_of(invocation), &answer)) == EXIT_DONE) {
+		if (!json_equal(before, answer)) {
+			if (invocation->json)
+				output_json(answer, JSON_COMPACT);
+			else
+				show_changes(before, answer);
+			left--;
+		}
+		json_decref(before);
+		before = answer;
+		if (left && !client_pause(interval_ns))
+			break;
+	}
+	json_decref(before);
+	client_close(&client);
+	return code;
+}
+
+enum exit_code online_force(const struct invocation *invocation)
+{
+	static const char *const options[][2] = { { "for", "for" },
+						  { "on-expiry", "on_expiry" },
+						  { "valid", "valid" } };
+	json_t *arguments = name_and_value(invocation);
+	for (size_t index = 0; index < COUNT_OF(options); index++)
+		if (invocation_option(invocation, options[index][0]))
+			json_object_set_new(arguments, options[index][1],
+					    client_word(invocation_option(invocation, options[index][0])));
+	return client_run(invocation, "force", arguments, NULL);
+}
+
+enum exit_code online_unforce(const struct invocation *invocation)
+{
+	bool all = invocation_option(invocation, "all");
+	if (all == (invocation->arguments.count > 0))
+		return invocation_usage_error(invocation, "unforce needs either VAR or --all");
+	json_t *arguments = all ? json_pack("{sb}", "all", true)
+				: json_pack("{so}", "name", client_word(invocation->arguments.items[0]));
+	return client_run(invocation, "unforce", arguments, NULL);
+}

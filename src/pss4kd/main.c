@@ -1,0 +1,203 @@
+#include <event2/event.h>
+#include <malloc.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/durable.h"
+#include "base/log.h"
+#include "base/path.h"
+#include "control/http.h"
+#include "control/socket.h"
+#include "pss4kd/options.h"
+#include "runtime/download.h"
+#include "runtime/transition.h"
+
+enum {
+	EXIT_USAGE = 2
+};
+
+struct daemon {
+	struct options options;
+	struct event_base *events;
+	struct event *signals[2];
+	struct device *device;
+	int socket; /* until the front has it */
+	bool has_socket_file, is_ending;
+	struct http_front *front;
+	int exit_code;
+};
+
+static void fail(struct daemon *daemon, const struct error *error)
+{
+	log_message(LOG_LEVEL_ERROR, "%s", error->message);
+	daemon->exit_code = EXIT_FAILURE;
+}
+
+static void leave_loop(void *context, const struct error *error, UNUSED const void *result)
+{
+	struct daemon *daemon = context;
+	if (error)
+		fail(daemon, error);
+	if (daemon->front)
+		diagnostics_note(&daemon->device->diagnostics, NOTE_DAEMON_ENDED, "", "pss4kd ended");
+	event_base_loopexit(daemon->events, NULL);
+}
+
+static void shut_down(UNUSED evutil_socket_t signal, UNUSED short what, void *context)
+{
+	struct daemon *daemon = context;
+	if (daemon->is_ending)
+		return;
+	daemon->is_ending = true;
+	transition_shut_down(daemon->device, (struct completion){ leave_loop, daemon });
+}
+
+static void announce(const struct daemon *daemon)
+{
+	struct device *device = daemon->device;
+	const struct deployment *deployment = device->deployment;
+	if (!deployment) {
+		diagnostics_note(&device->diagnostics, NOTE_DAEMON_STARTED, "", "pss4kd %s started without a project",
+				 PSS4K_VERSION);
+		return;
+	}
+	diagnostics_note(&device->diagnostics, NOTE_DAEMON_STARTED, "",
+			 "pss4kd %s started as device '%s' of project '%s'", PSS4K_VERSION, deployment->image->device,
+			 deployment->image->project);
+	APPLICATION_EACH_RESOURCE(resource, deployment->application)
+		if (engine_fallback_reason(resource->engine))
+			log_message(LOG_LEVEL_INFO, "%s: interpreted: %s", resource->name,
+				    engine_fallback_reason(resource->engine));
+	if (deployment->runner_count && deployment->highest_priority <= 1)
+		log_message(LOG_LEVEL_WARNING, "tasks run at normal priority; see 'pss4kctl doctor'");
+}
+
+/* Clients that came earlier have waited in the socket's backlog. */
+static void serve(void *context, const struct error *error, UNUSED const void *result)
+{
+	struct daemon *daemon = context;
+	struct error failure;
+	if (daemon->is_ending)
+		return;
+	if (!error) {
+		daemon->front = http_open(daemon->device, daemon->socket, ROLE_ADMINISTRATOR, &failure);
+		daemon->socket = -1;
+	}
+	if (daemon->front) {
+		announce(daemon);
+		malloc_trim(0);
+		return;
+	}
+	fail(daemon, error ? error : &failure);
+	shut_down(0, 0, daemon);
+}
+
+static bool open_socket(struct daemon *daemon, struct error *error)
+{
+	const char *directory = path_directory(&daemon->options.arena, daemon->options.socket);
+	struct stat status;
+	if (daemon->options.is_own_socket) {
+		if (!durable_make_directory(directory, error))
+			return false;
+		if (geteuid() && (lstat(directory, &status) || status.st_uid != geteuid()))
+			return error_set(error, "%s belongs to another user; choose a socket with --socket", directory);
+	}
+	daemon->socket = socket_listen(daemon->options.socket, error);
+	daemon->has_socket_file = daemon->socket >= 0;
+	return daemon->has_socket_file;
+}
+
+static bool open_loop(struct daemon *daemon, struct error *error)
+{
+	struct event_config *config = event_config_new();
+	event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER);
+	daemon->events = event_base_new_with_config(config);
+	event_config_free(config);
+	if (!daemon->events)
+		return error_set_errno(error, "cannot create the event loop");
+	const int numbers[] = { SIGTERM, SIGINT };
+	for (size_t index = 0; index < COUNT_OF(numbers); index++) {
+		daemon->signals[index] = evsignal_new(daemon->events, numbers[index], shut_down, daemon);
+		event_add(daemon->signals[index], NULL);
+	}
+	return true;
+}
+
+static bool open_daemon(struct daemon *daemon, struct error *error)
+{
+	if (!open_loop(daemon, error))
+		return false;
+	daemon->device = device_create(daemon->events, &daemon->options.device, error);
+	return daemon->device && open_socket(daemon, error);
+}
+
+/* The socket goes before the state directory's lock does, so that it is never a successor's. */
+static void close_daemon(struct daemon *daemon)
+{
+	if (daemon->has_socket_file)
+		unlink(daemon->options.socket);
+	device_destroy(daemon->device);
+	http_close(daemon->front);
+	if (daemon->socket >= 0)
+		close(daemon->socket);
+	for (size_t index = 0; index < COUNT_OF(daemon->signals) && daemon->signals[index]; index++)
+		event_free(daemon->signals[index]);
+	if (daemon->events)
+		event_base_free(daemon->events);
+}
+
+/* A peer that hangs up and a file that hits its size limit are errors of one call, not the daemon's end. */
+static void prepare_process(void)
+{
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+	struct rlimit files;
+	if (!getrlimit(RLIMIT_NOFILE, &files)) {
+		files.rlim_cur = files.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &files);
+	}
+}
+
+static void run(struct daemon *daemon)
+{
+	struct image *image = NULL;
+	struct error error;
+	if (daemon->options.path_count) {
+		struct report report = { 0 };
+		image = project_load(daemon->options.paths, daemon->options.path_count, &daemon->options.project,
+				     &report);
+		log_verbatim(text_string(&report.text));
+		report_release(&report);
+		if (!image) {
+			daemon->exit_code = EXIT_FAILURE;
+			return;
+		}
+	}
+	prepare_process();
+	if (open_daemon(daemon, &error)) {
+		download_boot(daemon->device, image, (struct completion){ serve, daemon });
+		event_base_dispatch(daemon->events);
+	} else {
+		fail(daemon, &error);
+		image_destroy(image);
+	}
+	close_daemon(daemon);
+}
+
+int main(int argc, char **argv)
+{
+	struct daemon daemon = { .socket = -1 };
+	struct error error;
+	enum options_result result = options_parse(&daemon.options, argc, argv, &error);
+	if (result == OPTIONS_RUN) {
+		run(&daemon);
+	} else if (result == OPTIONS_WRONG) {
+		log_message(LOG_LEVEL_ERROR, "%s; see 'pss4kd --help'", error.message);
+		daemon.exit_code = EXIT_USAGE;
+	}
+	arena_release(&daemon.options.arena);
+	return daemon.exit_code;
+}

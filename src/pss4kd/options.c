@@ -1,0 +1,132 @@
+#include "pss4kd/options.h"
+
+#include <getopt.h>
+#include <pwd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "control/socket.h"
+
+static const char help[] =
+	"usage: pss4kd [OPTION]... [PROJECT]\n"
+	"\n"
+	"Runs a PLC project: a YAML file or its folder, .st or .il files, or a .p4k image.\n"
+	"PROJECT is not stored. Without it, the project that 'pss4kctl download' stored runs, if any.\n"
+	"\n"
+	"  --state-dir DIR      for the stored project, retained values and the log;\n"
+	"                       else /var/lib/pss4k for root, ~/.local/state/pss4k for others\n"
+	"  --socket PATH        where pss4kctl reaches it; else $PSS4K_SOCKET, or where pss4kctl looks\n"
+	"  --device NAME        which of the project's devices this is\n"
+	"  --engine E           auto, native or interpreter\n"
+	"  --overflow O         fault or wrap, whatever the project says\n"
+	"  --modbus HOST:PORT   serve PROJECT's fixed addresses over Modbus/TCP\n"
+	"  -h, --help           show this help\n"
+	"  --version            show the version\n";
+
+static const struct option known[] = {
+	{ "state-dir", required_argument, NULL, 'd' },
+	{ "socket", required_argument, NULL, 's' },
+	{ "device", required_argument, NULL, 'n' },
+	{ "engine", required_argument, NULL, 'e' },
+	{ "overflow", required_argument, NULL, 'o' },
+	{ "modbus", required_argument, NULL, 'm' },
+	{ "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'v' },
+	{ 0 },
+};
+
+static const char *default_state_directory(struct arena *arena)
+{
+	const char *base = getenv("XDG_STATE_HOME"), *home = getenv("HOME");
+	if (!geteuid())
+		return "/var/lib/pss4k";
+	if (base && *base)
+		return arena_format(arena, "%s/pss4k", base);
+	const struct passwd *user = getpwuid(geteuid());
+	if (user && (!home || access(home, W_OK)))
+		home = user->pw_dir;
+	return arena_format(arena, "%s/.local/state/pss4k", home ? home : "");
+}
+
+static bool take_engine(struct options *options, const char *value, struct error *error)
+{
+	static const char *const names[] = {
+		[ENGINE_AUTO] = "auto", [ENGINE_NATIVE] = "native", [ENGINE_INTERPRETER] = "interpreter"
+	};
+	for (size_t index = 0; index < COUNT_OF(names); index++)
+		if (strcmp(value, names[index]) == 0) {
+			options->device.engine = index;
+			return true;
+		}
+	return error_set(error, "--engine takes auto, native or interpreter, not '%s'", value);
+}
+
+static bool take_overflow(struct options *options, const char *value, struct error *error)
+{
+	bool wraps = strcmp(value, "wrap") == 0;
+	options->device.overflow = wraps ? DEVICE_OVERFLOW_WRAP : DEVICE_OVERFLOW_FAULT;
+	return wraps || strcmp(value, "fault") == 0 ||
+	       error_set(error, "--overflow takes fault or wrap, not '%s'", value);
+}
+
+static bool take_option(struct options *options, int letter, const char *word, struct error *error)
+{
+	switch (letter) {
+	case 'd':
+		options->device.state_directory = optarg;
+		return true;
+	case 's':
+		options->socket = optarg;
+		return true;
+	case 'n':
+		options->device.name = options->project.device = optarg;
+		return true;
+	case 'e':
+		return take_engine(options, optarg, error);
+	case 'o':
+		return take_overflow(options, optarg, error);
+	case 'm':
+		options->project.serve_section = "modbus";
+		options->project.serve_endpoint = optarg;
+		return true;
+	case ':':
+		return error_set(error, "%s needs a value", word);
+	default:
+		return optopt ? error_set(error, "unknown option '-%c'", optopt)
+			      : error_set(error, "unknown option '%s'", word);
+	}
+}
+
+static void take_defaults(struct options *options)
+{
+	const char *socket = getenv("PSS4K_SOCKET");
+	if (!options->device.state_directory)
+		options->device.state_directory = default_state_directory(&options->arena);
+	if (!options->socket && socket && *socket)
+		options->socket = socket;
+	options->is_own_socket = !options->socket;
+	if (!options->socket)
+		options->socket = socket_own_path(&options->arena);
+}
+
+enum options_result options_parse(struct options *options, int argc, char **argv, struct error *error)
+{
+	for (int letter; (letter = getopt_long(argc, argv, ":h", known, NULL)) != -1;) {
+		if (letter == 'h' || letter == 'v') {
+			fputs(letter == 'h' ? help : "pss4kd " PSS4K_VERSION "\n", stdout);
+			return OPTIONS_ANSWERED;
+		}
+		if (!take_option(options, letter, argv[optind - 1], error))
+			return OPTIONS_WRONG;
+	}
+	options->paths = (const char *const *)argv + optind;
+	options->path_count = argc - optind;
+	if (options->project.serve_endpoint && !options->path_count) {
+		error_set(error, "--modbus needs a PROJECT; for a stored one, give it to 'pss4kctl download'");
+		return OPTIONS_WRONG;
+	}
+	take_defaults(options);
+	return OPTIONS_RUN;
+}

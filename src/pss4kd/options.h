@@ -1,0 +1,24 @@
+/* The command line of pss4kd. */
+#pragma once
+
+#include "project/project.h"
+#include "runtime/device.h"
+
+struct options {
+	struct arena arena;
+	struct device_options device;
+	struct project_options project;
+	const char *socket;
+	bool is_own_socket; /* the default one, whose directory is the daemon's to make */
+	const char *const *paths;
+	size_t path_count;
+};
+
+enum options_result {
+	OPTIONS_RUN,
+	OPTIONS_ANSWERED, /* help or the version was printed */
+	OPTIONS_WRONG
+};
+
+/* Fills a zeroed struct. Its arena must be released in any case. */
+enum options_result options_parse(struct options *options, int argc, char **argv, struct error *error);

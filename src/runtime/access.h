@@ -1,0 +1,26 @@
+/* Reads and writes a running device's variables and I/O addresses by name. */
+#pragma once
+
+#include "runtime/device.h"
+#include "runtime/target.h"
+
+/* How long they wait for a task to end its cycle. */
+#define ACCESS_PATIENCE_NS SECONDS(5)
+
+struct reading {
+	const char *name, *type, *literal;
+	bool has_validity; /* an input or an address */
+	bool is_valid, is_forced;
+};
+
+struct readings {
+	LIST_OF(struct reading) list;
+};
+
+/* The result is a struct readings. Variables that have one home are all from the same cycle. */
+void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion);
+
+void access_set(struct device *device, const char *name, const char *literal, struct completion completion);
+
+/* As target_find(), for a step. */
+bool access_find(struct operation *operation, const char *name, struct target *target);

@@ -1,0 +1,156 @@
+#include "runtime/diagnostics.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/log.h"
+
+static const struct message system_messages[] = {
+	[SYSTEM_TASK_FAULT] = { "S-300-0001", PRIORITY_ERROR,
+				.remedies = { "Correct the program and download it, or correct the value with 'set'.",
+					      "Go on with 'start', or begin anew with 'restart --warm'." } },
+	[SYSTEM_TASK_TERMINATED] = { "S-300-0002", PRIORITY_ERROR,
+				     .remedies = { "Look for a loop that does not end, or give the task a longer 'watchdog'.",
+						   "If the host was busy, see what 'doctor' says.",
+						   "Start the task again with 'reset --warm'." } },
+	[SYSTEM_RETAIN_DAMAGED] = { "S-300-0003", PRIORITY_ERROR,
+				    .remedies = { "Restore the file from a backup, then 'reset --warm'.",
+						  "Or take the initial values with 'reset --cold'." } },
+	[SYSTEM_RETAIN_UNWRITABLE] = { "S-300-0004", PRIORITY_ERROR,
+				       .remedies = { "Make room on the state directory's disk, or make it writable.",
+						     "Then 'reset --warm' saves the values and goes on." } },
+	[SYSTEM_STOPPED] = { "S-300-0005", PRIORITY_INFORMATION,
+			     .remedies = { "Go on with 'start', or begin anew with 'restart'." } },
+	[SYSTEM_FORCING] = { "S-300-0006", PRIORITY_WARNING, .remedies = { "End it with 'unforce --all'." } },
+	[SYSTEM_PROJECT_UNUSABLE] = { "S-120-0001", PRIORITY_ERROR,
+				      .remedies = { "Download the project again, or 'rollback' to the previous one." } },
+	[SYSTEM_SECTION_STOPPED] = { "S-120-0002", PRIORITY_ERROR,
+				     .remedies = { "Remove the cause, then 'reset --warm'." } },
+	[SYSTEM_LOG_UNWRITABLE] = { "S-100-0001", PRIORITY_WARNING,
+				    .remedies = { "Make room on the state directory's disk, or make it writable." } },
+	[SYSTEM_STOP_UNSAVED] = { "S-100-0002", PRIORITY_WARNING,
+				  .remedies = { "Make the state directory writable, and give the command again." } },
+};
+
+/* Process messages may come and go in every cycle, so they stay off standard error. */
+static void record(struct diagnostics *diagnostics, const struct message *message, enum log_change change,
+		   int64_t wall_ns)
+{
+	logbook_append(diagnostics->logbook,
+		       &(struct log_entry){ 0, wall_ns ? wall_ns : clock_wall_ns(), change, message->priority,
+					    message->id, message->text, message->address, message->location,
+					    message->equipment });
+	static const enum log_level levels[] = { LOG_LEVEL_ERROR, LOG_LEVEL_WARNING, LOG_LEVEL_INFO };
+	if (message->id[0] == 'S')
+		log_message(change == LOG_CLEARED ? LOG_LEVEL_INFO : levels[message_severity(message->priority)],
+			    "%s%s%s%s", change == LOG_CLEARED ? "cleared: " : "", message->address,
+			    *message->address ? ": " : "", message->text);
+}
+
+static bool is_message(const struct active_message *active, const char *id, const char *address)
+{
+	return strcmp(active->message.id, id) == 0 && strcmp(active->message.address, address) == 0;
+}
+
+static bool is_active(const struct diagnostics *diagnostics, const char *id, const char *address)
+{
+	for (const struct active_message *active = diagnostics->first; active; active = active->next)
+		if (is_message(active, id, address))
+			return true;
+	return false;
+}
+
+static const char *copy_or(struct arena *arena, const char *text, const char *fallback)
+{
+	return arena_copy_text(arena, text && *text ? text : fallback ? fallback : "");
+}
+
+void diagnostics_raise(struct diagnostics *diagnostics, const struct message *message)
+{
+	if (is_active(diagnostics, message->id, message->address))
+		return;
+	struct active_message *active = memory_allocate(1, sizeof(*active)), **place = &diagnostics->first;
+	struct arena *arena = &active->arena;
+	active->message = (struct message){ arena_copy_text(arena, message->id),
+					    message->priority,
+					    arena_copy_text(arena, message->text),
+					    arena_copy_text(arena, message->address),
+					    copy_or(arena, message->location, diagnostics->location),
+					    copy_or(arena, message->equipment, diagnostics->equipment),
+					    .wall_ns = message->wall_ns ? message->wall_ns : clock_wall_ns() };
+	for (int index = 0; index < IMAGE_MAX_REMEDIES && message->remedies[index]; index++)
+		active->message.remedies[index] = arena_copy_text(arena, message->remedies[index]);
+	while (*place && (*place)->message.priority <= message->priority)
+		place = &(*place)->next;
+	active->next = *place;
+	*place = active;
+	record(diagnostics, &active->message, LOG_ARRIVED, active->message.wall_ns);
+}
+
+static void remove_message(struct active_message **place)
+{
+	struct active_message *active = *place;
+	*place = active->next;
+	arena_release(&active->arena);
+	free(active);
+}
+
+void diagnostics_clear(struct diagnostics *diagnostics, const char *id, const char *address, int64_t wall_ns)
+{
+	struct active_message **place = &diagnostics->first;
+	while (*place && !is_message(*place, id, address))
+		place = &(*place)->next;
+	if (!*place)
+		return;
+	record(diagnostics, &(*place)->message, LOG_CLEARED, wall_ns);
+	remove_message(place);
+}
+
+void diagnostics_forget(struct diagnostics *diagnostics)
+{
+	while (diagnostics->first)
+		remove_message(&diagnostics->first);
+}
+
+bool diagnostics_have(const struct diagnostics *diagnostics, enum message_severity severity)
+{
+	for (const struct active_message *active = diagnostics->first; active; active = active->next)
+		if (message_severity(active->message.priority) == severity)
+			return true;
+	return false;
+}
+
+void diagnostics_raise_system(struct diagnostics *diagnostics, enum system_message kind, const char *address,
+			      const char *format, ...)
+{
+	struct text text = { 0 };
+	va_list arguments;
+	va_start(arguments, format);
+	text_vprintf(&text, format, arguments);
+	va_end(arguments);
+	struct message message = system_messages[kind];
+	message.address = address;
+	message.text = text_string(&text);
+	diagnostics_raise(diagnostics, &message);
+	text_release(&text);
+}
+
+void diagnostics_clear_system(struct diagnostics *diagnostics, enum system_message kind, const char *address)
+{
+	diagnostics_clear(diagnostics, system_messages[kind].id, address, 0);
+}
+
+void diagnostics_note(struct diagnostics *diagnostics, enum note note, const char *address, const char *format, ...)
+{
+	char id[24], text[1024];
+	snprintf(id, sizeof(id), "S-9000-%04d", note);
+	va_list arguments;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	record(diagnostics,
+	       &(struct message){ id, PRIORITY_INFORMATION, text, address, diagnostics->location,
+				  diagnostics->equipment },
+	       LOG_OPERATIONAL, 0);
+}

@@ -1,0 +1,90 @@
+/* The list of active diagnostic messages. Each change of it, and each operational note, goes to the log. */
+#pragma once
+
+#include "image/image.h"
+#include "runtime/logbook.h"
+
+enum {
+	PRIORITY_ERROR = 3,
+	PRIORITY_WARNING = 8,
+	PRIORITY_INFORMATION = 13
+};
+
+enum message_severity {
+	MESSAGE_ERROR,
+	MESSAGE_WARNING,
+	MESSAGE_INFORMATION
+};
+
+static inline enum message_severity message_severity(uint32_t priority)
+{
+	return priority <= 5 ? MESSAGE_ERROR : priority <= 10 ? MESSAGE_WARNING : MESSAGE_INFORMATION;
+}
+
+/* It is known by its identifier and its address. */
+struct message {
+	const char *id; /* KIND-CLASS-NUMBER */
+	uint32_t priority;
+	const char *text;
+	const char *address;              /* the part of the device, such as "st.main" */
+	const char *location, *equipment; /* NULL or "" takes the device's */
+	const char *remedies[IMAGE_MAX_REMEDIES];
+	int64_t wall_ns; /* when it arrived; 0 is now */
+};
+
+struct active_message {
+	struct arena arena;
+	struct message message;
+	struct active_message *next;
+};
+
+/* A zeroed struct with a logbook is ready. */
+struct diagnostics {
+	struct logbook *logbook;
+	const char *location, *equipment; /* of the device */
+	struct active_message *first;     /* the most urgent, and of those the oldest */
+};
+
+/* Copies the message. If it is already active, the first one stands. */
+void diagnostics_raise(struct diagnostics *diagnostics, const struct message *message);
+void diagnostics_clear(struct diagnostics *diagnostics, const char *id, const char *address, int64_t wall_ns);
+
+/* Empties the list without a word in the log. */
+void diagnostics_forget(struct diagnostics *diagnostics);
+
+bool diagnostics_have(const struct diagnostics *diagnostics, enum message_severity severity);
+
+enum system_message {
+	SYSTEM_TASK_FAULT,
+	SYSTEM_TASK_TERMINATED,
+	SYSTEM_RETAIN_DAMAGED,
+	SYSTEM_RETAIN_UNWRITABLE,
+	SYSTEM_STOPPED,
+	SYSTEM_FORCING,
+	SYSTEM_PROJECT_UNUSABLE,
+	SYSTEM_SECTION_STOPPED,
+	SYSTEM_LOG_UNWRITABLE,
+	SYSTEM_STOP_UNSAVED,
+};
+
+PRINTF_LIKE(4)
+void diagnostics_raise_system(struct diagnostics *diagnostics, enum system_message kind, const char *address,
+			      const char *format, ...);
+void diagnostics_clear_system(struct diagnostics *diagnostics, enum system_message kind, const char *address);
+
+/* The numbers of operational entries, in class 9000. */
+enum note {
+	NOTE_DAEMON_STARTED = 1,
+	NOTE_DAEMON_ENDED,
+	NOTE_DOWNLOAD = 10,
+	NOTE_ONLINE_CHANGE,
+	NOTE_ROLLBACK,
+	NOTE_DOWNLOAD_FAILED,
+	NOTE_TRANSITION = 20, /* plus the enum transition */
+	NOTE_FORCE = 40,
+	NOTE_UNFORCE,
+	NOTE_RETAINED = 50,
+};
+
+PRINTF_LIKE(4)
+void diagnostics_note(struct diagnostics *diagnostics, enum note note, const char *address, const char *format, ...);

@@ -1,0 +1,289 @@
+#include "runtime/download.h"
+
+#include <string.h>
+
+#include "base/durable.h"
+#include "base/file.h"
+#include "runtime/reports.h"
+#include "runtime/transition.h"
+
+enum origin {
+	ORIGIN_DOWNLOAD,
+	ORIGIN_PREVIOUS,
+	ORIGIN_STORED,
+	ORIGIN_COMMAND_LINE
+};
+
+struct download {
+	enum origin origin;
+	struct download_options options;
+	struct completion completion;
+	struct text bytes;
+	struct image *image;
+	struct deployment *next; /* until the device has adopted it */
+	bool is_installed;
+	struct loading loadings[IMAGE_RESOURCE_KIND_COUNT];
+	struct online_plan plan;
+	struct download_result result;
+};
+
+static struct download *download_of(struct operation *operation)
+{
+	return operation->data;
+}
+
+static bool is_boot(const struct download *download)
+{
+	return download->origin >= ORIGIN_STORED;
+}
+
+static bool decode(const struct store *store, struct download *download, struct error *error)
+{
+	const char *path = download->origin == ORIGIN_PREVIOUS ? store->previous
+			   : download->origin == ORIGIN_STORED ? store->project
+							       : NULL;
+	if (download->origin == ORIGIN_PREVIOUS && !store_has(path))
+		return error_set(error, "no previous project is stored");
+	if (path && !file_read(path, IMAGE_MAX_FILE_SIZE, &download->bytes, error))
+		return false;
+	download->image = image_decode(text_string(&download->bytes), download->bytes.length, error);
+	if (!download->image)
+		return path && error_prefix(error, "%s", path);
+	download->image->directory = store->directory;
+	return true;
+}
+
+/* On the builder's thread, beside the queue, since compiling may take long. */
+static void build(void *context)
+{
+	struct operation *operation = context;
+	struct download *download = download_of(operation);
+	const struct device *device = operation->device;
+	operation->failed = !download->image && !decode(&device->store, download, &operation->error);
+	if (operation->failed)
+		return;
+	struct image *image = download->image;
+	if (device->options.name && !names_equal(device->options.name, image->device)) {
+		operation_fail(operation, "the project is for the device '%s', but this is '%s'", image->device,
+			       device->options.name);
+		operation->failed = true;
+		image_destroy(image);
+		return;
+	}
+	LIST_EACH(resource, image->resources)
+		if (resource->kind == IMAGE_RESOURCE_ST && device->options.overflow)
+			resource->wrap = device->options.overflow == DEVICE_OVERFLOW_WRAP;
+	struct resource_options options = { device->options.engine, device->store.cache, .retains = true };
+	download->next = deployment_create(image, &options, &operation->error);
+	operation->failed = !download->next;
+}
+
+static void queue_built(void *context)
+{
+	operation_queue(context);
+}
+
+static enum step_result compare(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	struct device *device = operation->device;
+	download->result.project = arena_copy_text(&operation->arena, download->next->image->project);
+	download->result.checksum = arena_copy_text(&operation->arena, download->next->checksum);
+	download->result.is_unchanged =
+		device->deployment && strcmp(device->deployment->checksum, download->next->checksum) == 0;
+	if (download->result.is_unchanged)
+		return device->is_stored || download->options.dry_run ? STEP_LAST : STEP_DONE;
+	if (download->options.online && !online_is_possible(device, download->next, &operation->error))
+		return step_from(error_prefix(&operation->error, "no online change is possible"));
+	return STEP_DONE;
+}
+
+static enum step_result plan(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	if (download->options.online && !download->result.is_unchanged) {
+		download->result.plan = &download->plan;
+		if (!online_prepare(operation->device, download->next, &download->plan, &operation->arena,
+				    &operation->error))
+			return step_from(error_prefix(&operation->error, "no online change is possible"));
+	}
+	return download->options.dry_run ? STEP_LAST : STEP_DONE;
+}
+
+static enum step_result install(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	const struct store *store = &operation->device->store;
+	if (!store_install(store, download->bytes.bytes, download->bytes.length, &operation->error))
+		return STEP_FAILED;
+	download->is_installed = true;
+	if (!download->result.is_unchanged)
+		return STEP_DONE;
+	store_confirm(store);
+	return STEP_LAST;
+}
+
+static enum step_result load(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	struct device *device = operation->device;
+	enum load_mode mode =
+		download->origin == ORIGIN_COMMAND_LINE && device_is_guest(device) ? LOAD_AS_GUEST : LOAD_WARM;
+	APPLICATION_EACH_RESOURCE(resource, download->next->application)
+		if (!retainer_load(&device->store, download->next, resource, mode,
+				   &download->loadings[resource->image->kind], &operation->error))
+			return STEP_FAILED;
+	return STEP_DONE;
+}
+
+static enum step_result switch_sections(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	struct device *device = operation->device;
+	struct application *next = download->next->application;
+	if (device->deployment)
+		ports_stop(device, device->deployment->application, download->options.online ? next : NULL);
+	if (download->options.online)
+		return step_from(ports_start_changed(device, next, &operation->error));
+	return step_from(ports_start(device, next, download->origin == ORIGIN_STORED ? NULL : &operation->error));
+}
+
+static enum step_result adopt(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	struct device *device = operation->device;
+	reports_clear(device, ALL_KINDS);
+	diagnostics_clear_system(&device->diagnostics, SYSTEM_PROJECT_UNUSABLE, "");
+	device_adopt(device, download->next);
+	download->next = NULL;
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		retainer_accept(device, kind, &download->loadings[kind]);
+	return STEP_DONE;
+}
+
+static enum step_result swap(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	enum step_result result = online_swap(operation, download->next, &download->plan);
+	if (result == STEP_DONE)
+		download->next = NULL;
+	return result;
+}
+
+/* Values of variables that are gone are deleted, and a project without any never writes the file. */
+static enum step_result confirm(struct operation *operation)
+{
+	const struct device *device = operation->device;
+	store_confirm(&device->store);
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		if (snapshot_is_empty(&device->deployment->snapshots[kind]))
+			durable_remove(device->store.retained[kind], NULL);
+	return STEP_DONE;
+}
+
+static enum step_result restore_sections(struct operation *operation)
+{
+	struct device *device = operation->device;
+	if (download_of(operation)->next)
+		ports_stop(device, download_of(operation)->next->application, NULL);
+	if (device->deployment)
+		ports_start(device, device->deployment->application, NULL);
+	return STEP_DONE;
+}
+
+static enum step_result revert(struct operation *operation)
+{
+	if (download_of(operation)->is_installed)
+		store_revert(&operation->device->store);
+	return STEP_DONE;
+}
+
+static void log_download(struct device *device, const struct download *download, const struct error *error)
+{
+	const struct download_result *result = &download->result;
+	bool is_rollback = download->origin == ORIGIN_PREVIOUS;
+	const char *what = is_rollback ? "rollback" : download->options.online ? "online change" : "download";
+	if (download->origin == ORIGIN_STORED && error)
+		diagnostics_raise_system(&device->diagnostics, SYSTEM_PROJECT_UNUSABLE, "",
+					 "the stored project cannot run: %s", error->message);
+	if (is_boot(download) || download->options.dry_run)
+		return;
+	if (error)
+		diagnostics_note(&device->diagnostics, NOTE_DOWNLOAD_FAILED, "", "%s failed: %s", what, error->message);
+	else if (download->is_installed)
+		diagnostics_note(&device->diagnostics,
+				 is_rollback                ? NOTE_ROLLBACK
+				 : download->options.online ? NOTE_ONLINE_CHANGE
+							    : NOTE_DOWNLOAD,
+				 "", "%s of project '%s', checksum %.12s", what, result->project, result->checksum);
+}
+
+static void conclude(void *context, const struct error *error, UNUSED const void *result)
+{
+	struct operation *operation = context;
+	struct download *download = download_of(operation);
+	struct device *device = operation->device;
+	device->is_downloading = false;
+	if (!error && (download->is_installed || download->origin == ORIGIN_STORED))
+		device->is_stored = true;
+	log_download(device, download, error);
+	download->completion.done(download->completion.context, download->origin == ORIGIN_STORED ? NULL : error,
+				  &download->result);
+	online_release(&download->plan);
+	device_discard(device, download->next);
+	text_release(&download->bytes);
+}
+
+/* clang-format off */
+#define UNDO_STEPS { restore_sections, STEP_UNDOES }, { revert, STEP_UNDOES | STEP_BLOCKS }
+
+static const struct step boot_steps[] = {
+	{ compare }, { load, STEP_BLOCKS }, { switch_sections }, { adopt }, { transition_resume }, UNDO_STEPS, { 0 } };
+static const struct step offline_steps[] = {
+	{ compare }, { plan, STEP_BLOCKS }, { install, STEP_BLOCKS }, { transition_halt }, FORCING_END_STEPS,
+	{ retainer_flush }, { retainer_await }, { retainer_check }, { load, STEP_BLOCKS }, { switch_sections },
+	{ adopt }, UNDO_STEPS, { transition_resume, STEP_EVEN_IF_FAILED }, { confirm, STEP_BLOCKS }, { 0 } };
+static const struct step online_steps[] = {
+	{ compare }, { plan, STEP_BLOCKS }, { install, STEP_BLOCKS }, { switch_sections }, { swap },
+	{ retainer_await }, { confirm, STEP_BLOCKS }, UNDO_STEPS, { 0 } };
+/* clang-format on */
+
+static void begin(struct device *device, const struct download *wanted)
+{
+	if (device->is_downloading) {
+		struct error error = { "another download is under way" };
+		struct text bytes = wanted->bytes;
+		text_release(&bytes);
+		wanted->completion.done(wanted->completion.context, &error, NULL);
+		return;
+	}
+	const struct step *steps = is_boot(wanted) ? boot_steps : wanted->options.online ? online_steps : offline_steps;
+	struct operation *operation =
+		operation_create(device, steps, sizeof(struct download), (struct completion){ conclude });
+	operation->completion.context = operation;
+	*download_of(operation) = *wanted;
+	device->is_downloading = true;
+	worker_submit(device->builder, build, queue_built, operation);
+}
+
+void download_request(struct device *device, const void *bytes, size_t size, struct download_options options,
+		      struct completion completion)
+{
+	struct download download = { ORIGIN_DOWNLOAD, options, completion };
+	text_append_bytes(&download.bytes, bytes, size);
+	begin(device, &download);
+}
+
+void download_roll_back(struct device *device, struct download_options options, struct completion completion)
+{
+	begin(device, &(struct download){ ORIGIN_PREVIOUS, options, completion });
+}
+
+void download_boot(struct device *device, struct image *image, struct completion completion)
+{
+	if (image || store_has(device->store.project))
+		begin(device, &(struct download){ image ? ORIGIN_COMMAND_LINE : ORIGIN_STORED, .completion = completion,
+						  .image = image });
+	else
+		completion.done(completion.context, NULL, NULL);
+}

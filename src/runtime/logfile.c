@@ -1,0 +1,189 @@
+#include "runtime/logfile.h"
+
+#include <sqlite3.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "runtime/store.h"
+
+/* A later format raises user_version and migrates. */
+static const char schema[] =
+	"PRAGMA journal_mode = TRUNCATE; PRAGMA cache_size = -256;"
+	"CREATE TABLE IF NOT EXISTS entries (sequence INTEGER PRIMARY KEY, time_ns INTEGER NOT NULL,"
+	" change INTEGER NOT NULL, priority INTEGER NOT NULL, id TEXT NOT NULL, text TEXT NOT NULL,"
+	" address TEXT NOT NULL, location TEXT NOT NULL, equipment TEXT NOT NULL);";
+static const char create[] =
+	"BEGIN; CREATE INDEX IF NOT EXISTS by_area ON entries (change = 0, sequence); PRAGMA user_version = 1; COMMIT";
+static const char trim[] = "DELETE FROM entries WHERE (change = 0) = ?1 AND sequence <= (SELECT sequence FROM entries"
+			   " WHERE (change = 0) = ?1 ORDER BY sequence DESC LIMIT 1 OFFSET ?2)";
+
+void log_entries_add(struct log_entries *entries, const struct log_entry *entry)
+{
+	struct log_entry copy = *entry;
+	const char **texts[] = { &copy.id, &copy.text, &copy.address, &copy.location, &copy.equipment };
+	for (size_t index = 0; index < COUNT_OF(texts); index++)
+		*texts[index] = arena_copy_text(&entries->arena, *texts[index] ? *texts[index] : "");
+	LIST_PUSH(&entries->arena, entries->list, copy);
+}
+
+static void keep_last(struct log_entries *entries, uint32_t count)
+{
+	struct log_entries kept = { 0 };
+	for (uint32_t index = entries->list.count - count; index < entries->list.count; index++)
+		log_entries_add(&kept, &entries->list.items[index]);
+	arena_release(&entries->arena);
+	*entries = kept;
+}
+
+static int finish(sqlite3_stmt *statement)
+{
+	sqlite3_step(statement);
+	return sqlite3_finalize(statement);
+}
+
+static int query_number(sqlite3 *database, const char *query, int64_t *number)
+{
+	sqlite3_stmt *statement;
+	int status = sqlite3_prepare_v2(database, query, -1, &statement, NULL);
+	if (status)
+		return status;
+	if (sqlite3_step(statement) == SQLITE_ROW)
+		*number = sqlite3_column_int64(statement, 0);
+	return sqlite3_finalize(statement);
+}
+
+static int open_database(struct logfile *file)
+{
+	int64_t version = 0, last = 0;
+	int status = sqlite3_open_v2(file->path, &file->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
+	if (!status)
+		sqlite3_busy_timeout(file->database, 1000);
+	status = status ?: sqlite3_exec(file->database, schema, NULL, NULL, NULL);
+	status = status ?: query_number(file->database, "PRAGMA user_version", &version);
+	if (!version)
+		status = status ?: sqlite3_exec(file->database, create, NULL, NULL, NULL);
+	status = status ?: query_number(file->database, "SELECT max(sequence) FROM entries", &last);
+	if (status || !file->unwritten.list.count || file->unwritten.list.items[0].sequence > last)
+		return status;
+	/* These were numbered while the file could not be read. */
+	file->sequence = last;
+	LIST_EACH(entry, file->unwritten.list)
+		entry->sequence = ++file->sequence;
+	return SQLITE_OK;
+}
+
+static int insert(sqlite3 *database, const struct log_entry *entry)
+{
+	sqlite3_stmt *statement;
+	int status = sqlite3_prepare_v2(database, "INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", -1,
+					&statement, NULL);
+	if (status)
+		return status;
+	const int64_t numbers[] = { entry->sequence, entry->wall_ns, entry->change, entry->priority };
+	const char *texts[] = { entry->id, entry->text, entry->address, entry->location, entry->equipment };
+	int column = 1;
+	for (size_t index = 0; index < COUNT_OF(numbers); index++)
+		sqlite3_bind_int64(statement, column++, numbers[index]);
+	for (size_t index = 0; index < COUNT_OF(texts); index++)
+		sqlite3_bind_text(statement, column++, texts[index], -1, SQLITE_STATIC);
+	return finish(statement);
+}
+
+static int trim_area(sqlite3 *database, bool operational)
+{
+	sqlite3_stmt *statement;
+	int status = sqlite3_prepare_v2(database, trim, -1, &statement, NULL);
+	if (status)
+		return status;
+	sqlite3_bind_int(statement, 1, operational);
+	sqlite3_bind_int(statement, 2, LOGBOOK_CAPACITY);
+	return finish(statement);
+}
+
+static int write_unwritten(struct logfile *file, struct error *error)
+{
+	int status = file->database ? SQLITE_OK : open_database(file);
+	sqlite3 *database = file->database;
+	status = status ?: sqlite3_exec(database, "BEGIN", NULL, NULL, NULL);
+	LIST_EACH(entry, file->unwritten.list)
+		status = status ?: insert(database, entry);
+	status = status ?: trim_area(database, true);
+	status = status ?: trim_area(database, false);
+	status = status ?: sqlite3_exec(database, "COMMIT", NULL, NULL, NULL);
+	if (!status) {
+		keep_last(&file->unwritten, 0);
+		return status;
+	}
+	error_set(error, "cannot write %s: %s", file->path, sqlite3_errstr(status));
+	sqlite3_close(database);
+	file->database = NULL;
+	return status;
+}
+
+static void add_unwritten(struct logfile *file, struct log_entry entry)
+{
+	entry.sequence = ++file->sequence;
+	log_entries_add(&file->unwritten, &entry);
+	if (file->unwritten.list.count > LOGBOOK_CAPACITY + LOGBOOK_CAPACITY / 2)
+		keep_last(&file->unwritten, LOGBOOK_CAPACITY);
+}
+
+bool logfile_write(struct logfile *file, const struct log_entries *entries, struct error *error)
+{
+	for (uint32_t index = 0; index < entries->list.count; index++)
+		add_unwritten(file, entries->list.items[index]);
+	if (!file->unwritten.list.count)
+		return true;
+	int status = write_unwritten(file, error);
+	if (status != SQLITE_CORRUPT && status != SQLITE_NOTADB)
+		return !status;
+	store_set_aside(file->path);
+	add_unwritten(file,
+		      (struct log_entry){
+			      0, clock_wall_ns(), LOG_OPERATIONAL, 8, "S-9000-0090",
+			      "the log was damaged and has been begun anew; the old one is kept as log.db.damaged" });
+	return !write_unwritten(file, error);
+}
+
+static void read_rows(sqlite3 *database, int64_t after, uint32_t limit, struct log_entries *entries)
+{
+	const char *query =
+		after < 0
+			? "SELECT * FROM (SELECT * FROM entries WHERE sequence > ? ORDER BY sequence DESC LIMIT ?) ORDER BY sequence"
+			: "SELECT * FROM entries WHERE sequence > ? ORDER BY sequence LIMIT ?";
+	sqlite3_stmt *rows;
+	if (sqlite3_prepare_v2(database, query, -1, &rows, NULL))
+		return;
+	sqlite3_bind_int64(rows, 1, after);
+	sqlite3_bind_int64(rows, 2, limit);
+	while (sqlite3_step(rows) == SQLITE_ROW) {
+		const char *texts[5];
+		for (int index = 0; index < 5; index++)
+			texts[index] = (const char *)sqlite3_column_text(rows, 4 + index);
+		log_entries_add(entries,
+				&(struct log_entry){ sqlite3_column_int64(rows, 0), sqlite3_column_int64(rows, 1),
+						     sqlite3_column_int(rows, 2), sqlite3_column_int(rows, 3), texts[0],
+						     texts[1], texts[2], texts[3], texts[4] });
+	}
+	sqlite3_finalize(rows);
+}
+
+void logfile_read(struct logfile *file, int64_t after, uint32_t limit, struct log_entries *entries)
+{
+	sqlite3 *database = file->database;
+	if (database || !sqlite3_open_v2(file->path, &database, SQLITE_OPEN_READONLY, NULL))
+		read_rows(database, after, limit, entries);
+	if (!file->database)
+		sqlite3_close(database);
+	LIST_EACH(entry, file->unwritten.list)
+		if (entry->sequence > after && (after < 0 || entries->list.count < limit))
+			log_entries_add(entries, entry);
+	if (entries->list.count > limit)
+		keep_last(entries, limit);
+}
+
+void logfile_close(struct logfile *file)
+{
+	sqlite3_close(file->database);
+	arena_release(&file->unwritten.arena);
+}

@@ -1,0 +1,218 @@
+#include "runtime/retainer.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "base/durable.h"
+#include "base/file.h"
+#include "runtime/device.h"
+#include "runtime/timer.h"
+
+struct save {
+	struct device *device;
+	enum image_resource_kind kind;
+	const struct snapshot *snapshot;
+	uint8_t *values;
+	int64_t now_ns, started_ns;
+	bool done;
+	struct error error;
+};
+
+bool retainer_has_failed(const struct device *device, enum image_resource_kind kind)
+{
+	return device->retainer.resources[kind].retention != RETENTION_WORKS;
+}
+
+static enum step_result stop_if_failed(struct operation *operation)
+{
+	DEPLOYMENT_EACH_RUNNER(runner, operation->device->deployment)
+		if (retainer_has_failed(operation->device, runner_kind(runner)))
+			operation_post(operation, runner, runner_stop, true);
+	return STEP_DONE;
+}
+
+static void write_save(void *context)
+{
+	struct save *save = context;
+	struct text file = { 0 };
+	snapshot_encode(save->snapshot, save->values, save->now_ns, &file);
+	save->done = durable_replace(save->device->store.retained[save->kind], file.bytes, file.length, &save->error);
+	text_release(&file);
+}
+
+static void finish_save(void *context)
+{
+	static const struct step stop_steps[] = { { stop_if_failed }, { 0 } };
+	struct save *save = context;
+	struct device *device = save->device;
+	struct retained_resource *retained = &device->retainer.resources[save->kind];
+	const char *name = image_resource_name(save->kind);
+	retained->is_saving = false;
+	device->retainer.save_ns = clock_monotonic_ns() - save->started_ns;
+	retained->failure = save->error;
+	if (!save->done) {
+		retained->retention = RETENTION_UNWRITABLE;
+		diagnostics_raise_system(&device->diagnostics, SYSTEM_RETAIN_UNWRITABLE, name,
+					 "resource stopped: its retained values cannot be saved: %s",
+					 save->error.message);
+		operation_queue(operation_create(device, stop_steps, 0, (struct completion){ 0 }));
+	}
+	free(save->values);
+	free(save);
+}
+
+static void save_if_changed(struct device *device, enum image_resource_kind kind)
+{
+	struct retained_resource *retained = &device->retainer.resources[kind];
+	struct snapshot *snapshot = &device->deployment->snapshots[kind];
+	if (snapshot_is_empty(snapshot) || retained->is_saving ||
+	    (!snapshot_collect(snapshot) && !retained->is_unsaved))
+		return;
+	struct save *save = memory_allocate(1, sizeof(*save));
+	*save = (struct save){
+		device,           kind,
+		snapshot,         memory_copy(snapshot->values, snapshot->resource->retained.packed_size),
+		snapshot->now_ns, clock_monotonic_ns()
+	};
+	retained->is_unsaved = false;
+	retained->is_saving = true;
+	worker_submit(device->retainer.worker, write_save, finish_save, save);
+}
+
+/* The values are to be on the disk when the interval ends, so a save begins somewhat earlier. */
+static void schedule(struct device *device)
+{
+	int64_t interval_ns = device->deployment->image->retain_interval_ns;
+	timer_start(device->retainer.timer,
+		    MAX(interval_ns / 2, interval_ns - interval_ns / 10 - 2 * device->retainer.save_ns));
+}
+
+static void save_changes(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct device *device = context;
+	schedule(device);
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		if (!device->retainer.resources[kind].is_paused && !retainer_has_failed(device, kind))
+			save_if_changed(device, kind);
+}
+
+bool retainer_open(struct device *device, struct error *error)
+{
+	device->retainer.timer = evtimer_new(device->events, save_changes, device);
+	device->retainer.worker = worker_create(device->events, "retain", error);
+	return device->retainer.worker;
+}
+
+void retainer_close(struct device *device)
+{
+	worker_destroy(device->retainer.worker);
+	timer_free(device->retainer.timer);
+}
+
+void retainer_rebind(struct device *device)
+{
+	event_del(device->retainer.timer);
+	for (int kind = 0; device->deployment && kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
+		device->retainer.resources[kind].is_unsaved = true;
+		if (!snapshot_is_empty(&device->deployment->snapshots[kind]))
+			schedule(device);
+	}
+}
+
+static bool is_saving(const struct operation *operation)
+{
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		if (operation_concerns(operation, kind) && operation->device->retainer.resources[kind].is_saving)
+			return true;
+	return false;
+}
+
+void retainer_pause(struct operation *operation, bool paused)
+{
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		if (operation_concerns(operation, kind))
+			operation->device->retainer.resources[kind].is_paused = paused;
+}
+
+enum step_result retainer_flush(struct operation *operation)
+{
+	struct device *device = operation->device;
+	if (is_saving(operation))
+		return STEP_AGAIN;
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
+		struct retained_resource *retained = &device->retainer.resources[kind];
+		if (!operation_concerns(operation, kind))
+			continue;
+		retained->failure.message[0] = '\0';
+		retained->is_unsaved = true;
+		if (device->deployment && retained->retention != RETENTION_DAMAGED)
+			save_if_changed(device, kind);
+	}
+	return STEP_DONE;
+}
+
+enum step_result retainer_await(struct operation *operation)
+{
+	return is_saving(operation) ? STEP_AGAIN : STEP_DONE;
+}
+
+enum step_result retainer_check(struct operation *operation)
+{
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
+		const struct error *failure = &operation->device->retainer.resources[kind].failure;
+		if (operation_concerns(operation, kind) && *failure->message)
+			return operation_fail(operation, "the retained values cannot be saved: %s", failure->message);
+	}
+	return STEP_DONE;
+}
+
+static void restore(const char *path, struct snapshot *snapshot, uint8_t *memory, int64_t now_ns, bool keep_foreign,
+		    struct loading *loading)
+{
+	struct text file = { 0 };
+	loading->is_missing = !store_has(path);
+	loading->is_damaged =
+		!loading->is_missing &&
+		!(file_read(path, SNAPSHOT_MAX_FILE_SIZE, &file, &loading->damage) &&
+		  (snapshot_restore(snapshot, &file, memory, now_ns, keep_foreign, &loading->tally, &loading->damage) ||
+		   error_prefix(&loading->damage, "%s", path)));
+	text_release(&file);
+}
+
+bool retainer_load(const struct store *store, struct deployment *deployment, struct resource *resource,
+		   enum load_mode mode, struct loading *loading, struct error *error)
+{
+	struct snapshot *snapshot = &deployment->snapshots[resource->image->kind];
+	uint8_t *memory = resource_initial_memory(resource, error);
+	if (!memory)
+		return false;
+	int64_t now_ns = clock_monotonic_ns();
+	*loading = (struct loading){ 0 };
+	if (mode != LOAD_COLD && !snapshot_is_empty(snapshot))
+		restore(store->retained[resource->image->kind], snapshot, memory, now_ns, mode == LOAD_AS_GUEST,
+			loading);
+	resource_load(resource, memory, now_ns);
+	free(memory);
+	return true;
+}
+
+void retainer_accept(struct device *device, enum image_resource_kind kind, const struct loading *loading)
+{
+	const char *name = image_resource_name(kind);
+	struct diagnostics *diagnostics = &device->diagnostics;
+	device->retainer.resources[kind].retention = loading->is_damaged ? RETENTION_DAMAGED : RETENTION_WORKS;
+	diagnostics_clear_system(diagnostics, SYSTEM_RETAIN_UNWRITABLE, name);
+	if (loading->is_damaged)
+		diagnostics_raise_system(diagnostics, SYSTEM_RETAIN_DAMAGED, name,
+					 "resource stopped: its retained values cannot be loaded: %s",
+					 loading->damage.message);
+	else
+		diagnostics_clear_system(diagnostics, SYSTEM_RETAIN_DAMAGED, name);
+	if (loading->is_missing)
+		diagnostics_note(diagnostics, NOTE_RETAINED, name,
+				 "no retained values are stored yet; taking the initial values");
+	if (loading->tally.dropped)
+		diagnostics_note(diagnostics, NOTE_RETAINED, name,
+				 "%u retained values restored; %u dropped, as their path or type is gone",
+				 loading->tally.restored, loading->tally.dropped);
+}

@@ -1,0 +1,174 @@
+/* The format of the file is in docs/life-cycle.md. */
+#include "runtime/snapshot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/cursor.h"
+#include "base/sha256.h"
+
+#define MAGIC "P4KRETN\n"
+#define NEVER INT64_MIN /* stands for an instant of zero, which a timer has before its first start */
+
+enum {
+	MAGIC_SIZE = sizeof(MAGIC) - 1,
+	VERSION = 1,
+	IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__,
+	RECORD_HEAD_SIZE = 21
+};
+
+void snapshot_open(struct snapshot *snapshot, struct resource *resource)
+{
+	snapshot->resource = resource;
+	if (!resource->retained.packed_size)
+		return;
+	snapshot->values = memory_allocate(1, resource->retained.packed_size);
+	snapshot->before = memory_allocate(1, resource->retained.packed_size);
+	for (uint32_t index = 0; index < resource->task_count; index++) {
+		struct outlet *outlet = &resource->tasks[index].retained;
+		if (outlet->exchange)
+			snapshot->taps[index].reader = exchange_add_reader(outlet->exchange);
+		outlet_touch(outlet);
+	}
+}
+
+void snapshot_close(struct snapshot *snapshot)
+{
+	free(snapshot->values);
+	free(snapshot->before);
+	text_release(&snapshot->foreign);
+}
+
+/* The task whose block has the lowest stamp above `after`; IR_NONE if there is none. */
+static uint32_t next_by_stamp(const struct snapshot *snapshot, uint64_t after)
+{
+	uint32_t next = IR_NONE;
+	for (uint32_t index = 0; index < snapshot->resource->task_count; index++) {
+		const struct block *block = snapshot->taps[index].block;
+		if (block && block->stamp > after &&
+		    (next == IR_NONE || block->stamp < snapshot->taps[next].block->stamp))
+			next = index;
+	}
+	return next;
+}
+
+/* Where several tasks write a variable, the newest block is applied last. */
+bool snapshot_collect(struct snapshot *snapshot)
+{
+	const struct resource *resource = snapshot->resource;
+	for (uint32_t index = 0; index < resource->task_count; index++)
+		if (snapshot->taps[index].reader.exchange)
+			tap_renew(&snapshot->taps[index]);
+	memcpy(snapshot->before, snapshot->values, resource->retained.packed_size);
+	for (uint32_t index = next_by_stamp(snapshot, 0); index != IR_NONE;) {
+		const struct block *block = snapshot->taps[index].block;
+		LIST_EACH(range, resource->tasks[index].retained.ranges.list)
+			memcpy(snapshot->values + range->packed, block->data + range->packed, range->size);
+		if (block->now_ns > snapshot->now_ns)
+			snapshot->now_ns = block->now_ns;
+		index = next_by_stamp(snapshot, block->stamp);
+	}
+	return memcmp(snapshot->before, snapshot->values, resource->retained.packed_size) != 0;
+}
+
+static void encode_item(const struct item *item, const uint8_t *value, int64_t now_ns, struct text *file)
+{
+	uint8_t head[RECORD_HEAD_SIZE];
+	struct writer writer = writer_of(head, sizeof(head));
+	write_u8(&writer, item->kind);
+	write_le32(&writer, item->enumerators);
+	write_le32(&writer, (uint32_t)item->signature);
+	write_le32(&writer, item->signature >> 32);
+	write_le32(&writer, strlen(item->path) + 1);
+	write_le32(&writer, item->size);
+	text_append_bytes(file, head, sizeof(head));
+	text_append_bytes(file, item->path, strlen(item->path) + 1);
+	int64_t instant;
+	if (item->kind == ITEM_INSTANT) {
+		memcpy(&instant, value, sizeof(instant));
+		instant = instant ? (int64_t)((uint64_t)instant - (uint64_t)now_ns) : NEVER;
+		value = (const uint8_t *)&instant;
+	}
+	text_append_bytes(file, value, item->size);
+}
+
+void snapshot_encode(const struct snapshot *snapshot, const uint8_t *values, int64_t now_ns, struct text *file)
+{
+	const struct resource *resource = snapshot->resource;
+	text_append(file, MAGIC);
+	text_append_bytes(file, (const uint8_t[]){ VERSION, IS_BIG_ENDIAN }, 2);
+	for (uint32_t index = 0; index < resource->retained_items.items.count; index++) {
+		const struct item *item = &resource->retained_items.items.items[index];
+		encode_item(item, values + ranges_pack(&resource->retained, item->offset), now_ns, file);
+	}
+	text_append_bytes(file, text_string(&snapshot->foreign), snapshot->foreign.length);
+	uint8_t digest[SHA256_SIZE];
+	sha256(file->bytes, file->length, digest);
+	text_append_bytes(file, digest, sizeof(digest));
+}
+
+static bool open_records(const struct text *file, struct reader *records, struct error *error)
+{
+	if (file->length < MAGIC_SIZE + SHA256_SIZE || memcmp(file->bytes, MAGIC, MAGIC_SIZE) != 0)
+		return error_set(error, "it is damaged, or no file of retained values");
+	size_t size = file->length - SHA256_SIZE;
+	uint8_t digest[SHA256_SIZE];
+	sha256(file->bytes, size, digest);
+	if (memcmp(digest, file->bytes + size, sizeof(digest)) != 0)
+		return error_set(error, "it is damaged: its checksum is wrong");
+	*records = reader_of(file->bytes + MAGIC_SIZE, size - MAGIC_SIZE);
+	if (read_u8(records) != VERSION)
+		return error_set(error, "it was written by a newer version of pss4k");
+	return read_u8(records) == IS_BIG_ENDIAN || error_set(error, "it was written on a host of another byte order");
+}
+
+/* Returns the value, or NULL if the record is malformed. */
+static const uint8_t *decode_item(struct reader *records, struct item *item)
+{
+	*item = (struct item){ .kind = read_u8(records) };
+	item->enumerators = read_le32(records);
+	item->signature = read_le32(records);
+	item->signature |= (uint64_t)read_le32(records) << 32;
+	uint32_t path_size = read_le32(records);
+	item->size = read_le32(records);
+	item->path = (const char *)read_bytes(records, path_size);
+	const uint8_t *value = read_bytes(records, item->size);
+	return value && path_size && !item->path[path_size - 1] ? value : NULL;
+}
+
+static void restore_item(const struct item *item, const uint8_t *value, uint8_t *memory, int64_t now_ns)
+{
+	int64_t instant;
+	if (item->kind == ITEM_INSTANT) {
+		memcpy(&instant, value, sizeof(instant));
+		instant = instant == NEVER ? 0 : (int64_t)((uint64_t)instant + (uint64_t)now_ns);
+		value = (const uint8_t *)&instant;
+	}
+	memcpy(memory + item->offset, value, item->size);
+}
+
+bool snapshot_restore(struct snapshot *snapshot, const struct text *file, uint8_t *memory, int64_t now_ns,
+		      bool keep_foreign, struct snapshot_tally *tally, struct error *error)
+{
+	const struct catalog *catalog = &snapshot->resource->retained_items;
+	struct reader records = { 0 };
+	if (!open_records(file, &records, error))
+		return false;
+	text_cut(&snapshot->foreign, 0);
+	while (records.left) {
+		const uint8_t *start = records.at;
+		struct item stored;
+		const uint8_t *value = decode_item(&records, &stored);
+		if (!value)
+			return error_set(error, "it is damaged: a record is malformed");
+		const struct item *item = catalog_match(catalog, &stored);
+		if (item)
+			restore_item(item, value, memory, now_ns);
+		else if (keep_foreign && !name_map_get(&catalog->by_path, stored.path))
+			text_append_bytes(&snapshot->foreign, start, records.at - start);
+		else
+			tally->dropped++;
+		tally->restored += !!item;
+	}
+	return true;
+}

@@ -1,0 +1,147 @@
+#include "runtime/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/durable.h"
+#include "base/file.h"
+#include "image/format.h"
+
+static void name_files(struct store *store, const char *directory)
+{
+	struct arena *arena = &store->arena;
+	store->directory = arena_copy_text(arena, directory);
+	store->cache = arena_format(arena, "%s/cache", directory);
+	store->log = arena_format(arena, "%s/log.db", directory);
+	store->project = arena_format(arena, "%s/project.p4k", directory);
+	store->previous = arena_format(arena, "%s/previous.p4k", directory);
+	store->incoming = arena_format(arena, "%s/project.p4k.new", directory);
+	store->outgoing = arena_format(arena, "%s/previous.p4k.new", directory);
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
+		store->retained[kind] = arena_format(arena, "%s/retain.%s", directory, image_resource_name(kind));
+		store->stopped[kind] = arena_format(arena, "%s/stopped.%s", directory, image_resource_name(kind));
+	}
+}
+
+bool store_has(const char *path)
+{
+	return !access(path, F_OK) || errno != ENOENT;
+}
+
+/* The incoming file is there until it has become the project, so it tells how far a download came. */
+static void recover(const struct store *store)
+{
+	if (store_has(store->incoming)) {
+		durable_remove(store->outgoing, NULL);
+		durable_remove(store->incoming, NULL);
+	} else {
+		store_confirm(store);
+	}
+}
+
+bool store_open(struct store *store, const char *directory, struct error *error)
+{
+	*store = (struct store){ .lock = -1 };
+	if (!durable_make_directory(directory, error))
+		return error_prefix(error, "state directory");
+	char *absolute = realpath(directory, NULL);
+	name_files(store, absolute ? absolute : directory);
+	free(absolute);
+	store->lock = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (store->lock < 0)
+		return error_set_errno(error, "cannot open the state directory %s", directory);
+	if (flock(store->lock, LOCK_EX | LOCK_NB)) {
+		if (errno != EWOULDBLOCK)
+			return error_set_errno(error, "cannot lock the state directory %s", directory);
+		return error_set(
+			error,
+			"the state directory %s is in use by another pss4kd; give this one its own with --state-dir",
+			directory);
+	}
+	recover(store);
+	return true;
+}
+
+void store_close(struct store *store)
+{
+	if (store->lock >= 0)
+		close(store->lock);
+	arena_release(&store->arena);
+}
+
+/* Not every file system has hard links. */
+static bool keep_outgoing(const struct store *store, struct error *error)
+{
+	if (!store_has(store->project) || !link(store->project, store->outgoing))
+		return true;
+	struct text bytes = { 0 };
+	bool done = file_read(store->project, IMAGE_MAX_FILE_SIZE, &bytes, error) &&
+		    durable_create(store->outgoing, bytes.bytes, bytes.length, error);
+	text_release(&bytes);
+	return done;
+}
+
+bool store_install(const struct store *store, const void *bytes, size_t size, struct error *error)
+{
+	recover(store);
+	if (!durable_create(store->incoming, bytes, size, error))
+		return false;
+	if (keep_outgoing(store, error) && durable_rename(store->incoming, store->project, error))
+		return true;
+	if (store_has(store->incoming))
+		recover(store);
+	else
+		store_revert(store);
+	return false;
+}
+
+void store_confirm(const struct store *store)
+{
+	if (store_has(store->outgoing))
+		durable_rename(store->outgoing, store->previous, NULL);
+}
+
+void store_revert(const struct store *store)
+{
+	if (store_has(store->outgoing))
+		durable_rename(store->outgoing, store->project, NULL);
+	else
+		durable_remove(store->project, NULL);
+}
+
+bool store_set_stopped(const struct store *store, enum image_resource_kind kind, bool stopped, struct error *error)
+{
+	if (!stopped)
+		return durable_remove(store->stopped[kind], error);
+	return store_has(store->stopped[kind]) || durable_replace(store->stopped[kind], "", 0, error);
+}
+
+void store_set_aside(const char *path)
+{
+	struct text aside = { 0 };
+	text_printf(&aside, "%s.damaged", path);
+	durable_rename(path, aside.bytes, NULL);
+	text_release(&aside);
+}
+
+static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind, UNUSED struct FTW *walk)
+{
+	remove(path);
+	return 0;
+}
+
+bool store_erase(const struct store *store, struct error *error)
+{
+	recover(store);
+	bool done = durable_remove(store->project, error) && durable_remove(store->previous, error);
+	for (int kind = 0; done && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		done = durable_remove(store->retained[kind], error) && durable_remove(store->stopped[kind], error);
+	nftw(store->cache, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
+	return done;
+}

@@ -1,0 +1,18 @@
+/* The commands that change a device's operating state. */
+#pragma once
+
+#include "runtime/device.h"
+
+/* `kinds` has a bit for each enum image_resource_kind. A reset is always about all of them. */
+void transition_request(struct device *device, enum transition transition, unsigned kinds,
+			struct completion completion);
+
+/* Stops the tasks, saves the retained values and stops the sections. No operation runs after it. */
+void transition_shut_down(struct device *device, struct completion completion);
+
+/* Steps that downloads share. */
+
+/* Stops the tasks of the operation's resources. */
+enum step_result transition_halt(struct operation *operation);
+/* Starts the stopped tasks of those that are in RUN, and saves their retained values again. */
+enum step_result transition_resume(struct operation *operation);
