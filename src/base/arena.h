@@ -45,7 +45,7 @@ PRINTF_LIKE(2) char *arena_format(struct arena *arena, const char *format, ...);
 
 /* `item` points to each item in turn. The list must not grow meanwhile. */
 #define LIST_EACH(item, list) \
-	for (typeof((list).items)(item) = (list).items; (item) && (item) < (list).items + (list).count; (item)++)
+	for (typeof (&*(list).items)(item) = (list).items; (item) && (item) < (list).items + (list).count; (item)++)
 
 __attribute__((returns_nonnull)) void *arena_make_room(struct arena *arena, void *items, uint32_t count,
 						       uint32_t *capacity, size_t item_size);

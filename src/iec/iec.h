@@ -26,7 +26,7 @@ struct iec_name {
 
 struct iec_instance {
 	struct iec_name name, program;
-	const struct instance_syntax *declaration; /* in a CONFIGURATION; else NULL */
+	const struct configured_instance *declaration; /* in a CONFIGURATION; else NULL */
 };
 
 /* Its programs run in the order given. */

@@ -72,8 +72,8 @@ static enum exit_code take_answer(const struct client *client, const struct text
 		*answer = json;
 		return EXIT_DONE;
 	}
-	if (*field_text(json, "error"))
-		log_message(LOG_LEVEL_ERROR, "%s", field_text(json, "error"));
+	if (*json_field_text(json, "error"))
+		log_message(LOG_LEVEL_ERROR, "%s", json_field_text(json, "error"));
 	else
 		log_message(LOG_LEVEL_ERROR, "%s gave an unexpected answer, with the HTTP status %ld", client->socket,
 			    status);

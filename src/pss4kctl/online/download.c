@@ -55,8 +55,8 @@ static enum exit_code send_once(struct client *client, const char *command, cons
 			      : online                        ? "has taken over between two cycles, and is stored"
 							      : "is stored and loaded";
 	if (is_last && !invocation->json)
-		output_line(STYLE_PLAIN, "Project '%s' (%.12s) %s.", field_text(answer, "project"),
-			    field_text(answer, "checksum"), outcome);
+		output_line(STYLE_PLAIN, "Project '%s' (%.12s) %s.", json_field_text(answer, "project"),
+			    json_field_text(answer, "checksum"), outcome);
 	fflush(stdout);
 	json_decref(answer);
 	return code;
@@ -95,7 +95,7 @@ static enum exit_code load_for_device(struct client *client, struct project_opti
 	if (code != EXIT_DONE)
 		return code;
 	struct image *image =
-		options.device ? NULL : load_if_it_has(client->invocation, options, field_text(status, "device"));
+		options.device ? NULL : load_if_it_has(client->invocation, options, json_field_text(status, "device"));
 	if (!image)
 		image = offline_load(client->invocation, &options);
 	json_decref(status);

@@ -18,7 +18,7 @@ static void show_local_time(const json_t *message)
 {
 	struct tm parts = { 0 };
 	char text[32] = "";
-	const char *fraction = strptime(field_text(message, "time"), "%Y-%m-%dT%H:%M:%S", &parts);
+	const char *fraction = strptime(json_field_text(message, "time"), "%Y-%m-%dT%H:%M:%S", &parts);
 	time_t seconds = timegm(&parts);
 	if (fraction && localtime_r(&seconds, &parts))
 		strftime(text, sizeof(text), "%Y-%m-%d %H:%M:%S", &parts);
@@ -27,10 +27,10 @@ static void show_local_time(const json_t *message)
 
 static void show_detail(const json_t *message, const char *key)
 {
-	if (!*field_text(message, key))
+	if (!*json_field_text(message, key))
 		return;
 	output(STYLE_FAINT, "  %-10s ", key);
-	output_line(STYLE_PLAIN, "%s", field_text(message, key));
+	output_line(STYLE_PLAIN, "%s", json_field_text(message, key));
 }
 
 static void show_messages(const json_t *answer)
@@ -39,11 +39,12 @@ static void show_messages(const json_t *answer)
 		puts("No active messages.");
 	FIELD_EACH(message, answer, "messages") {
 		fputs(message_index ? "\n" : "", stdout);
-		output(severity_style(message), "%s  %s", field_text(message, "id"), field_text(message, "severity"));
+		output(severity_style(message), "%s  %s", json_field_text(message, "id"),
+		       json_field_text(message, "severity"));
 		output(STYLE_PLAIN, ", priority %d, since ", (int)field_number(message, "priority"));
 		show_local_time(message);
 		putchar('\n');
-		output_line(STYLE_BOLD, "  %s", field_text(message, "text"));
+		output_line(STYLE_BOLD, "  %s", json_field_text(message, "text"));
 		show_detail(message, "address");
 		show_detail(message, "equipment");
 		show_detail(message, "location");
@@ -61,15 +62,15 @@ enum exit_code online_diag(const struct invocation *invocation)
 
 static void show_entry(const json_t *entry)
 {
-	const char *change = field_text(entry, "change"), *address = field_text(entry, "address");
+	const char *change = json_field_text(entry, "change"), *address = json_field_text(entry, "address");
 	bool arrived = strcmp(change, "arrived") == 0, cleared = strcmp(change, "cleared") == 0;
 	show_local_time(entry);
 	output(cleared ? STYLE_GREEN : severity_style(entry), "  <%c> %-11s",
 	       arrived   ? '+'
 	       : cleared ? '-'
 			 : '#',
-	       field_text(entry, "id"));
-	output_line(STYLE_PLAIN, "  %s%s%s", address, *address ? ": " : "", field_text(entry, "text"));
+	       json_field_text(entry, "id"));
+	output_line(STYLE_PLAIN, "  %s%s%s", address, *address ? ": " : "", json_field_text(entry, "text"));
 }
 
 static void show_entries(const json_t *answer)

@@ -44,7 +44,7 @@ static enum exit_code change_state(const struct invocation *invocation)
 
 static void show_answer(const json_t *answer)
 {
-	for (const char *line = field_text(answer, "answer"); *line;) {
+	for (const char *line = json_field_text(answer, "answer"); *line;) {
 		int length = (int)strcspn(line, "\n");
 		output_line(STYLE_PLAIN, "%.*s", length, line);
 		line += length + !!line[length];

@@ -123,7 +123,7 @@ void table_print(struct table *table, const char *indent)
 	arena_release(&table->arena);
 }
 
-const char *field_text(const json_t *object, const char *key)
+const char *json_field_text(const json_t *object, const char *key)
 {
 	const char *text = json_string_value(json_object_get(object, key));
 	return text ? text : "";
@@ -154,7 +154,7 @@ const char *short_duration(struct arena *arena, int64_t ns)
 
 enum style severity_style(const json_t *message)
 {
-	const char *severity = field_text(message, "severity");
+	const char *severity = json_field_text(message, "severity");
 	return strcmp(severity, "error") == 0     ? STYLE_RED
 	       : strcmp(severity, "warning") == 0 ? STYLE_YELLOW
 						  : STYLE_PLAIN;

@@ -48,7 +48,7 @@ PRINTF_LIKE(3) void table_cell(struct table *table, enum style style, const char
 void table_print(struct table *table, const char *indent);
 
 /* "" and 0 if the object lacks it. */
-const char *field_text(const json_t *object, const char *key);
+const char *json_field_text(const json_t *object, const char *key);
 int64_t field_number(const json_t *object, const char *key);
 bool field_flag(const json_t *object, const char *key);
 

@@ -13,7 +13,7 @@ enum {
 
 static bool is(const json_t *object, const char *key, const char *text)
 {
-	return strcmp(field_text(object, key), text) == 0;
+	return strcmp(json_field_text(object, key), text) == 0;
 }
 
 static const char *capitals(struct arena *arena, const char *text)
@@ -32,17 +32,17 @@ static enum style state_style(const json_t *object, bool has_error)
 static void show_heading(struct arena *arena, const json_t *status)
 {
 	const json_t *project = json_object_get(status, "project");
-	output(STYLE_BOLD, "%s  ", field_text(status, "device"));
-	output(state_style(status, false), "%s", capitals(arena, field_text(status, "state")));
+	output(STYLE_BOLD, "%s  ", json_field_text(status, "device"));
+	output(state_style(status, false), "%s", capitals(arena, json_field_text(status, "state")));
 	if (json_is_object(project))
-		output(STYLE_PLAIN, "  project %s (%.12s, %s)", field_text(project, "name"),
-		       field_text(project, "checksum"), field_flag(project, "stored") ? "stored" : "not stored");
+		output(STYLE_PLAIN, "  project %s (%.12s, %s)", json_field_text(project, "name"),
+		       json_field_text(project, "checksum"), field_flag(project, "stored") ? "stored" : "not stored");
 	else
 		output(STYLE_PLAIN, "  no project; 'pss4kctl download' gives it one");
 	output_line(STYLE_FAINT, "  up %s",
 		    short_duration(arena, field_number(status, "uptime_ns") / MS(100) * MS(100)));
-	if (*field_text(project, "fs_checksum"))
-		output_line(STYLE_FAINT, "FS checksum %s", field_text(project, "fs_checksum"));
+	if (*json_field_text(project, "fs_checksum"))
+		output_line(STYLE_FAINT, "FS checksum %s", json_field_text(project, "fs_checksum"));
 }
 
 static void show_leds(const json_t *status)
@@ -86,8 +86,8 @@ static void add_task(struct table *table, const char *name, const json_t *task)
 	char cycle[DURATION_TEXT_SIZE];
 	table_row(table);
 	table_cell(table, STYLE_PLAIN, "%s", name);
-	table_cell(table, state_style(task, *field_text(task, "fault")), "%s",
-		   capitals(&table->arena, field_text(task, "state")));
+	table_cell(table, state_style(task, *json_field_text(task, "fault")), "%s",
+		   capitals(&table->arena, json_field_text(task, "state")));
 	table_cell(table, STYLE_PLAIN, "%s",
 		   field_number(task, "cycle_ns") ? duration_format(field_number(task, "cycle_ns"), cycle) : "event");
 	table_cell(table, STYLE_PLAIN, "%lld", (long long)field_number(task, "cycles"));
@@ -136,11 +136,12 @@ static void show_resource(struct arena *arena, const char *name, const json_t *r
 	     has_error = !is_well && !is(resource, "condition", "stopped by command");
 	putchar('\n');
 	output(STYLE_BOLD, "%s resource  ", capitals(arena, name));
-	output(state_style(resource, has_error), "%s%s%s", capitals(arena, field_text(resource, "state")),
-	       is_well ? "" : ", ", is_well ? "" : field_text(resource, "condition"));
+	output(state_style(resource, has_error), "%s%s%s", capitals(arena, json_field_text(resource, "state")),
+	       is_well ? "" : ", ", is_well ? "" : json_field_text(resource, "condition"));
 	output_line(STYLE_FAINT, "  %s%s%s",
-		    is(resource, "engine", "native") ? "native code" : field_text(resource, "engine"),
-		    *field_text(resource, "engine_reason") ? ": " : "", field_text(resource, "engine_reason"));
+		    is(resource, "engine", "native") ? "native code" : json_field_text(resource, "engine"),
+		    *json_field_text(resource, "engine_reason") ? ": " : "",
+		    json_field_text(resource, "engine_reason"));
 	struct table table = { 0 };
 	table_head(&table, (const char *const[]){ "TASK", "STATE", ">CYCLE", ">CYCLES", ">LATE", "TIME min/now/max",
 						  "LATENCY median/p99/max", NULL });
@@ -154,17 +155,17 @@ static void show_resource(struct arena *arena, const char *name, const json_t *r
 static void add_link(struct table *table, const json_t *link)
 {
 	table_row(table);
-	table_cell(table, STYLE_PLAIN, "%s", field_text(link, "name"));
+	table_cell(table, STYLE_PLAIN, "%s", json_field_text(link, "name"));
 	table_cell(table,
 		   is(link, "state", "up")       ? STYLE_GREEN
 		   : is(link, "state", "faulty") ? STYLE_RED
 						 : STYLE_FAINT,
-		   "%s", field_text(link, "state"));
+		   "%s", json_field_text(link, "state"));
 	table_cell(table, STYLE_PLAIN, "%lld", (long long)field_number(link, "received"));
 	table_cell(table, STYLE_PLAIN, "%lld", (long long)field_number(link, "sent"));
 	table_cell(table, field_number(link, "errors") ? STYLE_YELLOW : STYLE_PLAIN, "%lld",
 		   (long long)field_number(link, "errors"));
-	table_cell(table, STYLE_PLAIN, "%s", field_text(link, "detail"));
+	table_cell(table, STYLE_PLAIN, "%s", json_field_text(link, "detail"));
 }
 
 static void show_section(struct arena *arena, const char *name, const json_t *section)
@@ -172,7 +173,7 @@ static void show_section(struct arena *arena, const char *name, const json_t *se
 	bool has_error = field_flag(section, "error");
 	putchar('\n');
 	output(STYLE_BOLD, "Section %s  ", name);
-	output_line(state_style(section, has_error), "%s%s", capitals(arena, field_text(section, "state")),
+	output_line(state_style(section, has_error), "%s%s", capitals(arena, json_field_text(section, "state")),
 		    has_error ? ", with error" : "");
 	struct table table = { 0 };
 	FIELD_EACH(link, section, "links") {
@@ -189,12 +190,13 @@ static void show_forces(const json_t *status)
 	struct table table = { 0 };
 	FIELD_EACH(force, status, "forces") {
 		table_row(&table);
-		table_cell(&table, STYLE_YELLOW, "%s := %s", field_text(force, "name"), field_text(force, "value"));
+		table_cell(&table, STYLE_YELLOW, "%s := %s", json_field_text(force, "name"),
+			   json_field_text(force, "value"));
 		table_cell(&table, STYLE_PLAIN, "%s", json_is_false(json_object_get(force, "valid")) ? "invalid" : "");
 		if (json_is_integer(json_object_get(force, "left_ns")))
 			table_cell(&table, STYLE_PLAIN, "%s left, then %s",
 				   short_duration(&table.arena, field_number(force, "left_ns")),
-				   field_text(force, "on_expiry"));
+				   json_field_text(force, "on_expiry"));
 		else
 			table_cell(&table, STYLE_PLAIN, "no time limit");
 		table_cell(&table, STYLE_PLAIN, "%s", field_flag(force, "active") ? "" : "suspended in STOP");
@@ -219,9 +221,9 @@ static void show_messages(const json_t *status)
 		if (message_index == MOST_MESSAGES_SHOWN)
 			break;
 		table_row(&table);
-		table_cell(&table, severity_style(message), "%s", field_text(message, "severity"));
-		table_cell(&table, STYLE_PLAIN, "%s", field_text(message, "address"));
-		table_cell(&table, STYLE_PLAIN, "%s", field_text(message, "text"));
+		table_cell(&table, severity_style(message), "%s", json_field_text(message, "severity"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(message, "address"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(message, "text"));
 	}
 	table_print(&table, "  ");
 	if (count > MOST_MESSAGES_SHOWN)

@@ -19,8 +19,8 @@ static void show_list(const json_t *answer)
 	struct text text = { 0 };
 	FIELD_EACH(variable, answer, "variables") {
 		table_row(&table);
-		table_cell(&table, STYLE_PLAIN, "%s", field_text(variable, "name"));
-		table_cell(&table, STYLE_FAINT, "%s", field_text(variable, "type"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(variable, "name"));
+		table_cell(&table, STYLE_FAINT, "%s", json_field_text(variable, "type"));
 		text_cut(&text, 0);
 		join(&text, variable, "attributes", "");
 		table_cell(&table, STYLE_PLAIN, "%s", text_string(&text));
@@ -36,11 +36,11 @@ static void show_list(const json_t *answer)
 	table = (struct table){ 0 };
 	FIELD_EACH(row, answer, "addresses") {
 		table_row(&table);
-		table_cell(&table, STYLE_PLAIN, "%s", field_text(row, "first"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(row, "first"));
 		table_cell(&table, STYLE_FAINT, "%lld x %lld bit", (long long)field_number(row, "count"),
 			   (long long)field_number(row, "bits"));
-		table_cell(&table, STYLE_PLAIN, "%s", field_text(row, "direction"));
-		const char *last = strrchr(field_text(row, "last"), '.');
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(row, "direction"));
+		const char *last = strrchr(json_field_text(row, "last"), '.');
 		if (last && field_number(row, "count") > 1)
 			table_cell(&table, STYLE_PLAIN, "to %s", last + 1);
 	}
@@ -63,7 +63,7 @@ static json_t *names_of(const struct invocation *invocation)
 static void show_values(const json_t *answer)
 {
 	FIELD_EACH(value, answer, "values")
-		output_line(STYLE_PLAIN, "%s", field_text(value, "value"));
+		output_line(STYLE_PLAIN, "%s", json_field_text(value, "value"));
 }
 
 enum exit_code online_get(const struct invocation *invocation)
@@ -93,7 +93,7 @@ static void show_changes(const json_t *before, const json_t *answer)
 		if (json_equal(value, json_array_get(json_object_get(before, "values"), value_index)))
 			continue;
 		output(STYLE_FAINT, "%s.%03d", time, (int)(wall_ns % SECONDS(1) / MS(1)));
-		output(STYLE_PLAIN, "  %s = %s", field_text(value, "name"), field_text(value, "value"));
+		output(STYLE_PLAIN, "  %s = %s", json_field_text(value, "name"), json_field_text(value, "value"));
 		output_line(STYLE_YELLOW, "%s%s", json_is_false(json_object_get(value, "valid")) ? "  (invalid)" : "",
 			    field_flag(value, "forced") ? "  (forced)" : "");
 	}

@@ -1,0 +1,338 @@
+/* What the parts of the checker share. A function that reports an error returns the error node or type. */
+#pragma once
+
+#include "iec/check/node.h"
+
+/* Where the text that is being checked stands. */
+struct context {
+	struct scope *scope;
+	struct pou *pou;     /* whose code it becomes; NULL for most initial values */
+	bool sees_fields;    /* there is an instance to work on */
+	bool is_declaration; /* a bound or a length, which is never run: SIZEOF may name any variable in scope */
+	struct enumeration *enumeration; /* whose values are being worked out */
+};
+
+struct checker {
+	struct iec_unit *unit;
+	struct arena *arena;
+	struct report *report;
+	struct parse_totals totals;
+	struct context context;
+	unsigned depth;
+	uint32_t call_count;
+	bool has_given_up; /* a limit was passed */
+
+	struct scope *library;
+	struct name_map file_lists; /* the global members, by the name of each file that adds variables to them */
+	struct name_map located;    /* the variables behind fixed addresses */
+	struct name_map standard_functions, test_names, string_types, unknown_names;
+	variable_list variables;
+	LIST_OF(struct symbol *) type_symbols;
+	LIST_OF(struct scope *) scopes;
+	const struct configuration_syntax *configuration;
+	struct scope *configuration_scope;
+
+	struct type *error_type, *void_type, *null_type, *pointer_type;
+	struct node *error;
+	struct body *body; /* the statements being collected */
+};
+
+static inline struct type *elementary(const struct checker *checker, enum ir_kind kind)
+{
+	return checker->unit->elementary[kind];
+}
+
+/* checker.c: messages and limits */
+
+PRINTF_LIKE(3) struct node *check_error(struct checker *checker, struct span span, const char *format, ...);
+PRINTF_LIKE(3) void check_warning(struct checker *checker, struct span span, const char *format, ...);
+void report_duplicate(struct checker *checker, struct iec_name name, struct span first);
+/* "; did you mean 'x'?", or nothing. */
+const char *suggestion_text(struct checker *checker, const struct suggestion *suggestion);
+/* False once messages are no longer shown, when searching for a suggestion would be wasted. */
+bool is_worth_suggesting(const struct checker *checker);
+/* Guards each step of recursion. False if a limit was passed; otherwise call checker_leave() later. */
+bool checker_enter(struct checker *checker, struct span span);
+void checker_leave(struct checker *checker);
+void checker_give_up(struct checker *checker, struct span span, const char *what, int limit);
+
+/* types.c */
+
+void types_create_elementary(struct checker *checker);
+struct type *type_create(struct checker *checker, enum type_form form, enum ir_kind kind, struct span span);
+struct type *type_copy(struct checker *checker, const struct type *type);
+struct type *type_string(struct checker *checker, enum ir_kind kind, uint64_t length);
+struct type *type_array(struct checker *checker, struct type *element, int64_t low, uint32_t length, struct span span);
+struct type *type_reference(struct checker *checker, struct type *target, enum reference_style style);
+/* A scalar of one of the enum ir_class classes; an enumeration counts as its base. */
+bool type_is(const struct type *type, unsigned classes);
+bool type_is_reference(const struct type *type);
+/* The same but for names and initial values. */
+bool types_equal(const struct type *one, const struct type *other);
+/* A block or interface type's POU; else NULL. */
+struct pou *type_pou(const struct type *type);
+const char *type_name(struct checker *checker, const struct type *type);
+
+enum {
+	CLASS_INTEGER = IR_CLASS_SIGNED | IR_CLASS_UNSIGNED,
+	CLASS_WHOLE = CLASS_INTEGER | IR_CLASS_BITS,
+	CLASS_NUMBER = CLASS_WHOLE | IR_CLASS_REAL,
+	CLASS_TIME = IR_CLASS_DURATION | IR_CLASS_DATE,
+};
+
+/* layout.c */
+
+const struct layout *layout_of(struct checker *checker, struct type *type);
+
+/* scope.c */
+
+struct scope *scope_create(struct checker *checker, struct scope *parent, struct members *members);
+const char *qualify(struct checker *checker, const struct scope *scope, const char *name);
+void resolve_usings(struct checker *checker, struct scope *scope);
+
+/* What a name may stand for; the innermost declaration wins. */
+enum wanted {
+	WANT_VARIABLE = 1,
+	WANT_ENUMERATOR = 2,
+	WANT_SYMBOL = 4,
+	WANT_TYPE = 8
+};
+
+struct found {
+	struct variable *variable;
+	struct enumerator *enumerator;
+	struct symbol *symbol;
+};
+
+struct found find_name(struct checker *checker, struct scope *scope, struct iec_name name, unsigned wanted);
+struct found find_in_members(const struct members *members, const char *name, unsigned wanted);
+struct found find_in_record(const struct record *record, const char *name, unsigned wanted);
+/* The namespace that a dotted name stands for, unless it is something else; reports nothing. */
+struct members *find_namespace(struct checker *checker, const struct expression *name);
+/* The type, POU or namespace that a dotted name stands for; reports nothing. */
+struct symbol *find_symbol(struct checker *checker, const struct expression *name, unsigned wanted);
+/* Keeps quiet if a syntax error may have hidden the declaration. `what` is "type", "variable" and so on. */
+struct node *report_unknown(struct checker *checker, const struct expression *name, const char *what, unsigned wanted);
+struct node *report_unknown_member(struct checker *checker, const struct record *record, struct iec_name name);
+void check_internal(struct checker *checker, const struct symbol *symbol, struct span span);
+/* The last part of a dotted name. */
+struct iec_name last_name(const struct expression *name);
+
+/* declare.c */
+
+void declare_namespace(struct checker *checker, struct scope *parent, const struct namespace_syntax *syntax);
+struct record *declare_record(struct checker *checker, struct scope *parent, const char *name, struct span span);
+struct pou *pou_create(struct checker *checker, enum pou_kind kind, struct iec_name name);
+
+/* variable.c */
+
+struct variable *variable_create(struct checker *checker, struct iec_name name, enum storage storage,
+				 struct type *type);
+/* A variable of the compiler's own, stored beside `owner` and named after it. */
+struct variable *variable_beside(struct checker *checker, struct variable *owner, const char *suffix,
+				 struct type *type);
+void declare_variable(struct checker *checker, struct scope *scope, const struct declaration *declaration);
+struct type *variable_type(struct checker *checker, struct variable *variable);
+void resolve_signature(struct checker *checker, struct pou *pou);
+
+/* located.c */
+
+/* The variable behind a fixed address, large enough for `type`, which may be NULL. `seen_as` gets the type in use. */
+struct variable *locate_address(struct checker *checker, struct iec_name address, struct type *type,
+				struct type **seen_as);
+void resolve_location(struct checker *checker, struct variable *variable);
+
+/* resolve.c */
+
+struct type *resolve_type(struct checker *checker, struct scope *scope, struct type_syntax *syntax);
+struct type *symbol_type(struct checker *checker, struct symbol *symbol);
+void resolve_enumeration(struct checker *checker, struct type *type);
+/* Creates the enumerations and structures that a type spells out, since their names are needed early. */
+void declare_inline_types(struct checker *checker, struct scope *scope, struct type_syntax *syntax, const char *name);
+/* False after an error. */
+bool check_constant_integer(struct checker *checker, const struct expression *expression, int64_t *value);
+
+/* inherit.c */
+
+void resolve_inheritance(struct checker *checker, struct record *record);
+/* After every record knows its base. */
+void link_classes(struct checker *checker);
+void check_methods(struct checker *checker, struct record *record);
+bool record_is_a(const struct record *record, const struct record *ancestor);
+/* The dispatcher for `method` on any instance of `record`; NULL if all its classes share that method. */
+struct pou *dispatcher_for(struct checker *checker, struct record *record, struct pou *method);
+
+/* initial.c */
+
+struct initial *check_initial(struct checker *checker, const struct expression *expression, struct type *type);
+struct initial *variable_initial(struct checker *checker, struct variable *variable);
+struct initial *symbol_initial(struct checker *checker, struct symbol *symbol);
+/* The value of a constant variable or of a part of one, if it is known now; else NULL. */
+struct node *known_value(struct checker *checker, const struct node *place);
+/* A value of `type` that is initialised by the type, and then by `initial` unless that is NULL. */
+struct node *initialised_value(struct checker *checker, struct span span, struct type *type, struct initial *initial);
+
+/* node.c: constructors. Those that take nodes pass errors on, and fold constants. */
+
+struct node *node_create(struct checker *checker, enum node_kind kind, struct span span, struct type *type,
+			 struct node *a, struct node *b);
+struct node *node_copy(struct checker *checker, const struct node *node);
+/* Takes the flags and the height of a part into account. */
+void node_adopt(struct checker *checker, struct node *node, const struct node *part);
+struct node *node_constant(struct checker *checker, struct span span, struct type *type, union ir_value value);
+struct node *node_integer(struct checker *checker, struct span span, enum ir_kind kind, int64_t value);
+struct node *node_text(struct checker *checker, struct span span, enum ir_kind kind, const char *ascii);
+struct node *node_variable(struct checker *checker, struct span span, struct variable *variable);
+struct node *node_temporary(struct checker *checker, struct span span, struct type *type);
+/* The field may be an inherited one. */
+struct node *node_field(struct checker *checker, struct span span, struct node *owner, struct variable *field);
+struct node *node_upcast(struct checker *checker, struct node *instance, const struct record *ancestor);
+/* `b` may be NULL. */
+struct node *node_operation(struct checker *checker, struct span span, enum ir_opcode opcode, struct type *type,
+			    struct node *a, struct node *b);
+/* For operations with more sources, or with `extra`; nothing is folded. */
+struct node *node_instruction(struct checker *checker, struct span span, enum ir_opcode opcode, struct type *type,
+			      uint32_t extra, struct node *const sources[4]);
+struct node *node_conditional(struct checker *checker, struct span span, struct type *type, struct node *condition,
+			      struct node *then, struct node *otherwise);
+/* With nothing in `statements`, this is `value` itself. */
+struct node *node_block(struct checker *checker, struct span span, node_list statements, struct node *value);
+struct node *node_assign(struct checker *checker, struct span span, struct node *target, struct node *value);
+struct node *node_check(struct checker *checker, enum ir_fault fault, struct node *value, struct node *low,
+			struct node *high);
+/* With a constant condition, this is one of the two values. */
+struct node *node_choice(struct checker *checker, struct node *condition, struct node *then, struct node *otherwise);
+/* The same value under a type of the same kind. */
+struct node *node_retype(struct checker *checker, struct node *node, struct type *type);
+/* A value that may be used several times; the statement that computes it is added to `statements`. */
+struct node *hold_value(struct checker *checker, node_list *statements, struct node *value);
+/* Likewise for a place. */
+struct node *hold_place(struct checker *checker, node_list *statements, struct node *place);
+struct expression *as_expression(struct checker *checker, struct node *node);
+
+/* convert.c */
+
+/* Changes the kind as IR_CONVERT does. */
+struct node *convert_kind(struct checker *checker, struct node *value, enum ir_kind kind);
+/* As x_TO_y does. NULL, with nothing reported, if there is no such conversion. */
+struct node *convert_explicitly(struct checker *checker, struct span span, struct node *value, struct type *type);
+struct node *character_to_string(struct checker *checker, struct node *character);
+/* Rounds a LINT down to a multiple of `unit`, or gives what that takes off. */
+struct node *round_down(struct checker *checker, struct node *value, int64_t unit, bool wants_rest);
+
+/* coerce.c */
+
+/* As an assignment does. */
+struct node *coerce(struct checker *checker, struct node *value, struct type *type);
+/* Gives a plain number a type: `hint`, which may be NULL, if that suits it. */
+struct node *settle(struct checker *checker, struct node *value, const struct type *hint);
+bool constant_fits(const struct node *constant, enum ir_kind kind);
+bool is_negative_constant(const struct node *node);
+/* Brings the values to one type, and returns it; NULL, with nothing reported or changed, if there is none. */
+struct type *unify(struct checker *checker, struct node **values, size_t count, const struct type *hint);
+
+/* place.c */
+
+/* A variable as its name stands for it; `owner` is the instance of a field, or NULL for the code's own. */
+struct node *variable_place(struct checker *checker, struct span span, struct node *owner, struct variable *variable);
+struct node *own_instance(struct checker *checker, struct span span);
+/* Reads what check_expression() gave: folds constants, and follows REFERENCE TO. */
+struct node *read_value(struct checker *checker, struct node *node);
+struct node *follow_implicit(struct checker *checker, struct node *node);
+struct node *dereference(struct checker *checker, struct span span, struct node *reference);
+struct node *reference_to(struct checker *checker, struct span span, struct node *place, enum reference_style style);
+/* False after an error. */
+bool require_writable(struct checker *checker, const struct node *place);
+void note_write(struct checker *checker, const struct node *place);
+void pin(struct checker *checker, const struct node *place);
+/* Pins the place if the in-out that it is passed to is pinned, now or later. */
+void lend(struct checker *checker, const struct node *place, struct variable *in_out);
+/* The variable that a place is part of; NULL if it is reached through a reference or the code's own instance. */
+struct variable *root_variable(const struct node *place);
+/* Its class is that of its type, so a call on it needs no dispatch. */
+bool is_exact_instance(const struct node *instance);
+bool is_in_test(const struct checker *checker);
+/* Checks and converts, as := does. */
+struct node *checked_assignment(struct checker *checker, struct span span, struct node *target, struct node *value);
+
+/* access.c */
+
+struct node *check_name(struct checker *checker, const struct expression *expression, struct type *hint);
+struct node *check_member(struct checker *checker, const struct expression *expression);
+struct node *report_unknown_value(struct checker *checker, const struct type *enumeration, struct iec_name name);
+/* What stands before a dot, with THIS and SUPER followed. */
+struct node *check_owner(struct checker *checker, const struct expression *expression);
+struct node *member_of(struct checker *checker, struct node *owner, const struct expression *member);
+struct node *enumerator_value(struct checker *checker, struct span span, struct enumerator *enumerator);
+struct node *named_instance(struct checker *checker, struct span span, struct pou *program);
+bool is_accessible(struct checker *checker, const struct record *owner, enum access access, struct iec_name name);
+
+/* index.c */
+
+struct node *check_index(struct checker *checker, const struct expression *expression);
+struct node *node_part(struct checker *checker, struct span span, struct node *whole, enum ir_kind kind,
+		       uint64_t number);
+struct node *read_part(struct checker *checker, const struct node *part);
+struct node *write_part(struct checker *checker, struct span span, struct node *part, struct node *value);
+/* A DINT; `dimension` counts from 0. */
+struct node *open_array_bound(struct checker *checker, struct node *array, uint32_t dimension, bool is_upper);
+/* An array's bound, whether it is open or not; NULL if it lacks the dimension. */
+struct node *array_bound(struct checker *checker, struct node *array, uint32_t dimension, bool is_upper);
+
+/* expression.c. `hint`, which may be NULL, is the type that the surroundings want. */
+
+/* May give a place, or a call without a result. */
+struct node *check_expression(struct checker *checker, const struct expression *expression, struct type *hint);
+struct node *check_value(struct checker *checker, const struct expression *expression, struct type *hint);
+struct node *check_as(struct checker *checker, const struct expression *expression, struct type *type);
+
+/* assignment.c */
+
+struct node *check_assignment(struct checker *checker, const struct expression *expression, bool wants_value);
+/* target ?= source */
+struct node *attempt_assignment(struct checker *checker, struct span span, struct node *target, struct node *source);
+/* Points a REFERENCE TO at a variable, or at nothing for 0 and NULL. */
+struct node *bind_reference(struct checker *checker, struct node *variable, struct type *type);
+
+/* operator.c */
+
+struct node *unary_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *operand,
+			     struct type *hint);
+struct node *binary_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *left,
+			      struct node *right, struct type *hint);
+struct node *operands_error(struct checker *checker, struct span span, const char *operation, const struct node *left,
+			    const struct node *right);
+/* Marks a result as wide only by the compiler's choice. */
+struct node *make_elastic(struct checker *checker, struct node *value);
+/* The bit string of `size` bytes. */
+enum ir_kind bits_of_size(uint32_t size);
+/* To the real type that holds it, or that `hint` names. */
+struct node *make_real(struct checker *checker, struct node *value, const struct type *hint);
+
+/* time_operator.c: NULL, with nothing reported, if the operation is not defined. */
+
+struct node *time_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *left,
+			    struct node *right);
+
+/* call.c and argument.c */
+
+struct node *check_call(struct checker *checker, const struct expression *call, struct type *hint);
+/* Calls a function of the standard library's ST part. */
+struct node *call_library(struct checker *checker, struct span span, const char *name, struct node *const *values,
+			  size_t count);
+/* `instance` is a place, an interface value, or NULL for a function. */
+struct node *call_pou(struct checker *checker, struct span span, struct pou *pou, struct node *instance,
+		      argument_list arguments);
+struct node *assign_output(struct checker *checker, const struct argument *argument, struct node *output);
+
+/* body.c */
+
+void check_body(struct checker *checker, struct pou *pou);
+
+/* configuration.c */
+
+void check_configuration(struct checker *checker);
+
+/* call_graph.c */
+
+void check_call_graph(struct checker *checker);

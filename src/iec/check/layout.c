@@ -1,0 +1,101 @@
+/* Sizes and offsets, by the rules of engine/type.h. */
+#include "iec/check/checker.h"
+
+/* The root takes one level of the IR's depth. */
+enum {
+	MAX_DEPTH = IR_MAX_TYPE_DEPTH - 2
+};
+
+static const struct layout unknown = { PROGRESS_DONE, 1, 1, 0 };
+
+static uint64_t align_up(uint64_t size, uint32_t alignment)
+{
+	return (size + alignment - 1) / alignment * alignment;
+}
+
+static void include_part(struct layout *whole, const struct layout *part)
+{
+	whole->alignment = part->alignment > whole->alignment ? part->alignment : whole->alignment;
+	whole->depth = part->depth >= whole->depth ? part->depth + 1 : whole->depth;
+	whole->holds_block |= part->holds_block;
+	whole->holds_polymorphic |= part->holds_polymorphic;
+}
+
+static uint64_t lay_out_record(struct checker *checker, struct record *record, struct layout *layout)
+{
+	/* Working out a variable's type may add fields. */
+	if (record->pou)
+		resolve_signature(checker, record->pou);
+	for (uint32_t i = 0; i < record->fields.count; i++)
+		variable_type(checker, record->fields.items[i]);
+	uint64_t size = 0;
+	LIST_EACH(each, record->fields) {
+		struct variable *field = *each;
+		if (field->alias)
+			continue;
+		const struct layout *part = layout_of(checker, field->stored_type);
+		uint64_t offset = record->is_union ? 0 : align_up(size, part->alignment);
+		field->offset = (uint32_t)offset;
+		size = offset + part->size > size ? offset + part->size : size;
+		include_part(layout, part);
+	}
+	if (record->is_union && layout->holds_block)
+		check_error(checker, record->type->span, "a UNION cannot hold a function block or class");
+	layout->holds_block |= record->pou != NULL;
+	layout->holds_polymorphic |= record->is_polymorphic;
+	if (size)
+		return align_up(size, layout->alignment);
+	struct variable *filler = variable_create(checker, (struct iec_name){ "$empty", record->type->span },
+						  STORAGE_FIELD, elementary(checker, IR_BYTE));
+	filler->owner = record;
+	LIST_PUSH(checker->arena, record->fields, filler);
+	return 1;
+}
+
+static uint64_t lay_out(struct checker *checker, struct type *type, struct layout *layout)
+{
+	switch (type->form) {
+	case FORM_SCALAR:
+		if (type->enumeration)
+			resolve_enumeration(checker, type);
+		return layout->alignment = ir_kinds[type->kind].size;
+	case FORM_STRING:
+		layout->alignment = ir_kinds[type->kind].size;
+		return (uint64_t)layout->alignment * (type->length + 1);
+	case FORM_ARRAY: {
+		const struct layout *element = layout_of(checker, type->element);
+		include_part(layout, element);
+		return (uint64_t)element->size * type->length;
+	}
+	case FORM_RECORD:
+		return lay_out_record(checker, type->record, layout);
+	default:
+		layout->alignment = _Alignof(struct ir_reference);
+		return sizeof(struct ir_reference);
+	}
+}
+
+const struct layout *layout_of(struct checker *checker, struct type *type)
+{
+	struct layout *layout = type->form == FORM_RECORD ? &type->record->layout : &type->layout;
+	if (layout->progress == PROGRESS_BUSY) {
+		check_error(checker, type->span, "%s contains itself; use a reference", type_name(checker, type));
+		*layout = unknown;
+	}
+	if (layout->progress == PROGRESS_WAITING && checker_enter(checker, type->span)) {
+		layout->progress = PROGRESS_BUSY;
+		struct layout result = { PROGRESS_DONE, .alignment = 1 };
+		uint64_t size = lay_out(checker, type, &result);
+		result.size = (uint32_t)size;
+		if (size > IR_MAX_MEMORY_SIZE)
+			check_error(checker, type->span, "%s takes %llu MiB, which is more than the limit of %d MiB",
+				    type_name(checker, type), (unsigned long long)((size - 1) >> 20) + 1,
+				    IR_MAX_MEMORY_SIZE >> 20);
+		if (result.depth > MAX_DEPTH)
+			check_error(checker, type->span, "the depth of nested types passes the limit of %d", MAX_DEPTH);
+		*layout = size > IR_MAX_MEMORY_SIZE || result.depth > MAX_DEPTH ? unknown : result;
+		checker_leave(checker);
+	}
+	type->layout = layout->progress == PROGRESS_DONE ? *layout : unknown;
+	return &type->layout;
+}

@@ -1,0 +1,234 @@
+/* The checked program: its types, variables and POUs. The checker builds it, and lowering reads it. */
+#pragma once
+
+#include "iec/syntax/syntax.h"
+
+/* Declarations may stand in any order, so each is worked out when it is first needed. */
+enum progress {
+	PROGRESS_WAITING,
+	PROGRESS_BUSY,
+	PROGRESS_DONE
+};
+
+enum type_form {
+	FORM_ERROR, /* already reported; it fits everywhere, so that nothing is reported twice */
+	FORM_VOID,
+	FORM_SCALAR, /* enumerations and subranges too */
+	FORM_STRING,
+	FORM_ARRAY, /* of one dimension; see `continues` */
+	FORM_RECORD,
+	FORM_REFERENCE,
+	FORM_INTERFACE,  /* a reference to an instance */
+	FORM_OPEN_ARRAY, /* ARRAY[*] of `length` dimensions: a reference, with its bounds in hidden parameters */
+	FORM_NULL,
+};
+
+struct layout {
+	enum progress progress;
+	uint32_t size, alignment, depth;
+	bool holds_block;
+	bool holds_polymorphic; /* such an instance knows its own address, so it cannot be copied */
+};
+
+struct type {
+	enum type_form form;
+	enum ir_kind kind;
+	uint32_t id;
+	const char *name; /* NULL unless it was declared with one */
+	struct span span;
+	uint32_t length;
+	struct type *element; /* also what a reference points to */
+	int64_t low, high;
+	bool is_subrange, continues, is_instant;
+	enum reference_style style;
+	struct enumeration *enumeration;
+	struct record *record;
+	struct symbol *with_initial; /* the declaration that gives the type its initial value, if any does */
+	struct layout layout;
+};
+
+struct enumerator {
+	struct iec_name name;
+	union ir_value value;
+	struct type *type;
+	struct enumerator *namesake; /* of another enumeration in the same scope */
+};
+
+struct enumeration {
+	enum progress progress;
+	const struct type_syntax *syntax;
+	struct scope *scope;
+	struct enumerator *values;
+	uint32_t count, known; /* the first `known` have their values */
+	struct name_map by_name;
+};
+
+/* What a namespace, POU or structure declares. Variables have names of their own, so `ton : TON` is fine. */
+struct members {
+	const char *name; /* qualified; NULL for the global ones */
+	struct name_map variables, enumerators, symbols;
+};
+
+/* One place in the text. A namespace has a scope for each time that it is opened. */
+struct scope {
+	struct scope *parent;
+	struct members *members;
+	const expression_list *using_names;
+	LIST_OF(struct members *) usings;
+	struct record *record; /* whose inherited members are visible here */
+	struct pou *pou;
+};
+
+enum symbol_kind {
+	SYMBOL_TYPE,
+	SYMBOL_POU,
+	SYMBOL_NAMESPACE
+};
+
+struct symbol {
+	enum symbol_kind kind;
+	struct iec_name name;
+	struct scope *scope;
+	const struct members *only_within; /* the namespace that it is INTERNAL to */
+	struct pou *pou;
+	struct members *members;
+	const struct declaration *declaration;
+	struct type *type;
+	struct initial *initial;
+	enum progress type_progress, initial_progress;
+};
+
+typedef LIST_OF(struct variable *) variable_list;
+typedef LIST_OF(struct record *) record_list;
+typedef LIST_OF(struct pou *) pou_list;
+
+/* A structure, block, class or interface. */
+struct record {
+	uint32_t id;
+	struct type *type;
+	struct scope *scope;
+	struct pou *pou; /* NULL for a structure */
+	const struct expression *base_name;
+	struct record *base;
+	record_list interfaces; /* all of them, direct or not */
+	record_list classes;    /* the instantiable ones that are, extend or implement this */
+	variable_list fields;   /* in memory order; aliases among them take none */
+	struct variable *base_field;
+	/* The hidden first fields of a polymorphic block without a base: its `id`, and a reference to all of it. */
+	struct variable *class_field, *this_field;
+	struct name_map dispatchers;
+	enum progress inheritance;
+	uint32_t generations;
+	bool is_union, is_damaged, is_polymorphic;
+	struct layout layout;
+};
+
+enum storage {
+	STORAGE_STATIC,
+	STORAGE_FIELD,
+	STORAGE_LOCAL
+};
+
+struct variable {
+	uint32_t id;
+	struct iec_name name;
+	const char *path;                      /* a static one's name in the root */
+	const struct declaration *declaration; /* NULL if the compiler made it */
+	enum token_kind section;
+	enum storage storage;
+	struct scope *scope;
+	struct record *owner; /* of a field */
+	struct pou *pou;      /* of a local */
+	struct type *type;
+	struct type *stored_type; /* differs for an in-out that is kept as a reference */
+	struct initial *initial;
+	enum progress type_progress, initial_progress;
+	uint32_t offset;
+	uint32_t field_flags;   /* enum ir_field_flag */
+	struct variable *alias; /* the static variable behind VAR_EXTERNAL or a fixed address */
+	struct variable *valid; /* an input's valid bit */
+	struct variable *edge_memory, *edge_value;
+	variable_list bounds;  /* of an open array: low and high for each dimension */
+	variable_list lenders; /* the locals that are passed to this in-out */
+	uint32_t position;     /* among its POU's `passed` */
+	uint32_t last_call;    /* the last call that named it, to find an argument that is given twice */
+	struct configured_instance *configured;
+	bool is_constant;
+	bool is_borrowed; /* an in-out that stands for the caller's variable directly */
+	bool is_written;
+	bool is_pinned; /* a local whose address is taken, and which therefore lives in the task's memory */
+};
+
+struct dispatch_target {
+	uint32_t class_id;
+	struct pou *pou;
+};
+
+struct pou {
+	uint32_t id;
+	enum pou_kind kind;
+	const char *name; /* qualified */
+	struct span span;
+	const struct pou_syntax *syntax; /* NULL for the cycle of a configured instance */
+	struct scope *scope;
+	struct record *record; /* of a block */
+	struct record *self;   /* whose instance the code works on; NULL for a function */
+	variable_list variables;
+	struct variable *result, *enable_in, *enable_out;
+
+	enum progress signature;
+	variable_list parameters; /* inputs, in-outs and outputs as declared, the inherited first */
+	variable_list passed;     /* what a call hands over, in order; a block's others are fields */
+	uint32_t input_count, in_out_count;
+
+	struct node *body;
+	uint32_t label_count;
+	/* A dispatcher has no body: it takes a reference to an instance, and calls the method of its class. */
+	LIST_OF(struct dispatch_target) targets;
+	bool is_dispatcher;
+	bool is_library;
+	pou_list callees;
+	bool writes_outside;             /* it, or what it calls, may change something other than its own locals */
+	struct variable *named_instance; /* of a program that other code calls by its name */
+	bool is_subordinate;             /* ... and that code is no test */
+};
+
+/* An initial value. What it leaves out keeps the value that the type gives. */
+struct initial {
+	struct node *value; /* for the whole; else NULL */
+	LIST_OF(struct initial_part {
+		struct variable *field;  /* NULL in an array */
+		uint32_t count;          /* elements in a row, over all dimensions */
+		struct initial *initial; /* NULL to skip them */
+	})
+	parts;
+};
+
+/* A program instance of the CONFIGURATION. */
+struct configured_instance {
+	struct variable *variable;
+	struct pou *cycle;                    /* connects and calls it */
+	LIST_OF(struct node *) before, after; /* for variables that VAR_CONFIG gives an address */
+};
+
+struct iec_unit {
+	struct arena arena;
+	uint32_t variable_count;
+	LIST_OF(struct type *) types;
+	record_list records;
+	pou_list pous;
+	variable_list statics; /* each after those that its initial value reads */
+	struct scope *global;
+	struct type *elementary[IR_WSTRING + 1];
+
+	LIST_OF(struct iec_name) main_programs, test_names;
+	pou_list tests;
+	struct iec_name configuration;
+	LIST_OF(struct iec_task) tasks;
+	struct node *configured_values; /* VAR_CONFIG's initial values; NULL without any */
+};
+
+static inline bool is_aggregate(const struct type *type)
+{
+	return type->form == FORM_STRING || type->form == FORM_ARRAY || type->form == FORM_RECORD;
+}

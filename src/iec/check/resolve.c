@@ -1,0 +1,302 @@
+/* Types as written to types. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "iec/check/checker.h"
+
+bool check_constant_integer(struct checker *checker, const struct expression *expression, int64_t *value)
+{
+	struct node *node = check_value(checker, expression, NULL);
+	if (failed(node))
+		return false;
+	if (node->kind != NODE_CONSTANT || !type_is(node->type, CLASS_WHOLE) || !constant_fits(node, IR_LINT)) {
+		check_error(checker, expression->span, "this must be a constant integer%s",
+			    is_place(node) ? "; declare the variable in VAR CONSTANT" : "");
+		return false;
+	}
+	*value = node->value.signed_value;
+	return true;
+}
+
+static void declare_enumeration(struct checker *checker, struct scope *scope, struct type_syntax *syntax,
+				const char *name)
+{
+	struct type *type = syntax->resolved = type_create(checker, FORM_SCALAR, IR_INT, syntax->span);
+	struct enumeration *enumeration = type->enumeration = ARENA_NEW(checker->arena, struct enumeration);
+	type->name = name;
+	*enumeration = (struct enumeration){ .syntax = syntax, .scope = scope, .count = syntax->values.count };
+	enumeration->values = ARENA_ARRAY(checker->arena, struct enumerator, enumeration->count);
+	/* The values of a field's type are visible where its structure is. */
+	while (scope->record && !scope->pou)
+		scope = scope->parent;
+	for (uint32_t i = 0; i < enumeration->count; i++) {
+		struct enumerator *value = &enumeration->values[i];
+		*value = (struct enumerator){ syntax->values.items[i].name, .type = type };
+		const struct enumerator *other = name_map_get(&enumeration->by_name, value->name.name);
+		if (other) {
+			report_duplicate(checker, value->name, other->name.span);
+			continue;
+		}
+		name_map_put(&enumeration->by_name, checker->arena, value->name.name, value);
+		value->namesake = name_map_get(&scope->members->enumerators, value->name.name);
+		name_map_put(&scope->members->enumerators, checker->arena, value->name.name, value);
+	}
+}
+
+static void declare_structure(struct checker *checker, struct scope *scope, struct type_syntax *syntax,
+			      const char *name)
+{
+	struct record *record = declare_record(checker, scope, name, syntax->span);
+	record->is_union = syntax->is_union;
+	record->is_damaged = syntax->is_damaged;
+	record->base_name = syntax->name;
+	syntax->resolved = record->type;
+	LIST_EACH(field, syntax->fields)
+		declare_variable(checker, record->scope, *field);
+}
+
+void declare_inline_types(struct checker *checker, struct scope *scope, struct type_syntax *syntax, const char *name)
+{
+	if (syntax->resolved)
+		return;
+	if (syntax->kind == TYPE_SYNTAX_ENUMERATION)
+		declare_enumeration(checker, scope, syntax, name);
+	else if (syntax->kind == TYPE_SYNTAX_STRUCTURE)
+		declare_structure(checker, scope, syntax, name);
+	if (syntax->kind != TYPE_SYNTAX_ERROR && syntax->element)
+		declare_inline_types(checker, scope, syntax->element, NULL);
+}
+
+static struct type *resolve_whole_base(struct checker *checker, struct type_syntax *syntax, const char *what)
+{
+	struct type *base = resolve_type(checker, checker->context.scope, syntax);
+	if (base->form == FORM_ERROR || (type_is(base, CLASS_WHOLE) && !base->enumeration))
+		return base;
+	check_error(checker, syntax->span, "%s needs an integer or bit-string type, not %s", what,
+		    type_name(checker, base));
+	return checker->error_type;
+}
+
+static void resolve_enumerators(struct checker *checker, struct type *type, bool may_grow)
+{
+	struct enumeration *enumeration = type->enumeration;
+	struct node *value = NULL;
+	for (; enumeration->known < enumeration->count; enumeration->known++) {
+		const struct argument *syntax = &enumeration->syntax->values.items[enumeration->known];
+		union ir_value next = { .unsigned_value = value ? value->value.unsigned_value + 1 : 0 };
+		value = syntax->value
+				? check_value(checker, syntax->value, elementary(checker, type->kind))
+				: node_constant(checker, syntax->name.span,
+						elementary(checker, type->kind == IR_ULINT || type->kind == IR_LWORD
+									    ? IR_ULINT
+									    : IR_LINT),
+						next);
+		if (may_grow && value->kind == NODE_CONSTANT && type_is(value->type, CLASS_WHOLE) &&
+		    !constant_fits(value, type->kind))
+			type->kind = constant_fits(value, IR_DINT) ? IR_DINT : IR_LINT;
+		value = coerce(checker, value, elementary(checker, type->kind));
+		if (!failed(value) && value->kind != NODE_CONSTANT)
+			value = check_error(checker, value->span, "the value of '%s' must be a constant",
+					    syntax->name.name);
+		enumeration->values[enumeration->known].value = value->value;
+	}
+}
+
+/* Without a base type an enumeration is an INT, or wider if its values need that. */
+void resolve_enumeration(struct checker *checker, struct type *type)
+{
+	struct enumeration *enumeration = type->enumeration;
+	if (enumeration->progress != PROGRESS_WAITING || !checker_enter(checker, type->span))
+		return;
+	struct context outer = checker->context;
+	checker->context = (struct context){ enumeration->scope, .enumeration = enumeration };
+	enumeration->progress = PROGRESS_BUSY;
+	struct type_syntax *base_syntax = enumeration->syntax->element;
+	const struct type *base =
+		base_syntax ? resolve_whole_base(checker, base_syntax, "an enumeration") : checker->error_type;
+	if (base->form != FORM_ERROR)
+		type->kind = base->kind;
+	resolve_enumerators(checker, type, base->form == FORM_ERROR);
+	enumeration->progress = PROGRESS_DONE;
+	checker->context = outer;
+	checker_leave(checker);
+}
+
+static bool resolve_range(struct checker *checker, const struct range *range, int64_t *low, int64_t *high)
+{
+	bool has_low = check_constant_integer(checker, range->low, low);
+	if (!check_constant_integer(checker, range->high, high) || !has_low)
+		return false;
+	if (*low > *high)
+		check_error(checker, range->low->span, "the lower bound %" PRId64 " is above the upper bound %" PRId64,
+			    *low, *high);
+	return *low <= *high;
+}
+
+static struct type *resolve_subrange(struct checker *checker, struct type_syntax *syntax)
+{
+	struct type *base = resolve_whole_base(checker, syntax->element, "a subrange");
+	int64_t bounds[2];
+	if (base->form == FORM_ERROR || !resolve_range(checker, syntax->ranges.items, &bounds[0], &bounds[1]))
+		return checker->error_type;
+	for (size_t i = 0; i < 2; i++)
+		if (!constant_fits(node_integer(checker, syntax->span, IR_LINT, bounds[i]), base->kind))
+			return check_error(checker, syntax->span, "%" PRId64 " does not fit %s", bounds[i],
+					   type_name(checker, base))
+				->type;
+	struct type *type = type_create(checker, FORM_SCALAR, base->kind, syntax->span);
+	type->is_subrange = true;
+	type->low = bounds[0];
+	type->high = bounds[1];
+	return type;
+}
+
+static struct type *resolve_element(struct checker *checker, struct type_syntax *syntax)
+{
+	struct type *element = resolve_type(checker, checker->context.scope, syntax->element);
+	if (element->form == FORM_OPEN_ARRAY)
+		return check_error(checker, syntax->element->span, "ARRAY[*] cannot be part of another type")->type;
+	if (element->form == FORM_REFERENCE && element->style == STYLE_REFERENCE)
+		return check_error(checker, syntax->element->span,
+				   "REFERENCE TO cannot be part of this type; use REF_TO")
+			->type;
+	return element;
+}
+
+static struct type *resolve_array(struct checker *checker, struct type_syntax *syntax)
+{
+	struct type *type = resolve_element(checker, syntax);
+	uint32_t open = 0;
+	LIST_EACH(range, syntax->ranges)
+		open += !range->low;
+	if (syntax->ranges.count >= IR_MAX_TYPE_DEPTH / 2)
+		return check_error(checker, syntax->span, "an array has at most %d dimensions",
+				   IR_MAX_TYPE_DEPTH / 2 - 1)
+			->type;
+	if (open && open < syntax->ranges.count)
+		return check_error(checker, syntax->span, "either every dimension is '*', or none")->type;
+	if (open && type->form != FORM_ERROR) {
+		struct type *array = type_create(checker, FORM_OPEN_ARRAY, IR_REFERENCE, syntax->span);
+		array->element = type;
+		array->length = open;
+		return array;
+	}
+	for (uint32_t i = syntax->ranges.count; i-- && type->form != FORM_ERROR;) {
+		int64_t low, high;
+		if (!resolve_range(checker, &syntax->ranges.items[i], &low, &high))
+			return checker->error_type;
+		if ((uint64_t)high - (uint64_t)low >= IR_MAX_MEMORY_SIZE)
+			return check_error(checker, syntax->span, "this array is larger than the limit of %d MiB",
+					   IR_MAX_MEMORY_SIZE >> 20)
+				->type;
+		if (low < INT32_MIN || high > INT32_MAX)
+			return check_error(checker, syntax->span, "an array's bounds must fit DINT")->type;
+		type = type_array(checker, type, low, (uint32_t)(high - low + 1), syntax->span);
+		type->continues = i + 1 < syntax->ranges.count;
+	}
+	return type;
+}
+
+static struct type *resolve_string(struct checker *checker, struct type_syntax *syntax)
+{
+	int64_t length;
+	if (!check_constant_integer(checker, syntax->length, &length))
+		return checker->error_type;
+	if (length < 1 || length > IR_MAX_STRING_LENGTH)
+		return check_error(checker, syntax->length->span, "a string's length must be from 1 to the limit of %d",
+				   IR_MAX_STRING_LENGTH)
+			->type;
+	return type_string(checker, names_equal(syntax->name->name, "WSTRING") ? IR_WSTRING : IR_STRING,
+			   (uint64_t)length);
+}
+
+static struct type *resolve_named(struct checker *checker, const struct expression *name)
+{
+	struct symbol *symbol = find_symbol(checker, name, WANT_TYPE);
+	if (symbol && symbol->kind == SYMBOL_NAMESPACE)
+		return check_error(checker, name->span, "'%s' is a namespace, not a type", name->name)->type;
+	if (symbol) {
+		if (name->kind == EXPRESSION_NAME)
+			check_internal(checker, symbol, name->span);
+		return symbol_type(checker, symbol);
+	}
+	if (find_symbol(checker, name, WANT_SYMBOL))
+		return check_error(checker, name->span, "'%s' is a function, which is called without an instance",
+				   name->name)
+			->type;
+	if (name->kind == EXPRESSION_NAME && (names_equal(name->name, "ANY") || !strncasecmp(name->name, "ANY_", 4)))
+		return check_error(checker, name->span, "generic types such as %s are for the standard functions only",
+				   name->name)
+			->type;
+	return report_unknown(checker, name, "type", WANT_TYPE)->type;
+}
+
+static struct type *resolve_syntax(struct checker *checker, struct type_syntax *syntax)
+{
+	struct type *target;
+	switch (syntax->kind) {
+	case TYPE_SYNTAX_NAMED:
+		return resolve_named(checker, syntax->name);
+	case TYPE_SYNTAX_STRING:
+		return resolve_string(checker, syntax);
+	case TYPE_SYNTAX_SUBRANGE:
+		return resolve_subrange(checker, syntax);
+	case TYPE_SYNTAX_ARRAY:
+		return resolve_array(checker, syntax);
+	case TYPE_SYNTAX_REFERENCE:
+		target = resolve_element(checker, syntax);
+		return target->form == FORM_ERROR ? target : type_reference(checker, target, syntax->style);
+	default:
+		return checker->error_type;
+	}
+}
+
+struct type *resolve_type(struct checker *checker, struct scope *scope, struct type_syntax *syntax)
+{
+	if (!syntax->resolved && checker_enter(checker, syntax->span)) {
+		struct context outer = checker->context;
+		checker->context = (struct context){ scope, .is_declaration = true };
+		syntax->resolved = resolve_syntax(checker, syntax);
+		checker->context = outer;
+		checker_leave(checker);
+	}
+	if (syntax->resolved && syntax->resolved->enumeration)
+		resolve_enumeration(checker, syntax->resolved);
+	return syntax->resolved ? syntax->resolved : checker->error_type;
+}
+
+static struct type *resolve_declared(struct checker *checker, struct symbol *symbol)
+{
+	const struct declaration *declaration = symbol->declaration;
+	struct type *type = resolve_type(checker, symbol->scope, declaration->type);
+	if (type->form == FORM_OPEN_ARRAY)
+		return check_error(checker, declaration->type->span,
+				   "ARRAY[*] is allowed only in VAR_IN_OUT and VAR_INPUT")
+			->type;
+	if (type->form == FORM_ERROR)
+		return type;
+	/* A new type or another name for one: either way a copy, since the original may be shared. */
+	type = type_copy(checker, type);
+	type->name = qualify(checker, symbol->scope, symbol->name.name);
+	if (declaration->initial)
+		type->with_initial = symbol;
+	return type;
+}
+
+struct type *symbol_type(struct checker *checker, struct symbol *symbol)
+{
+	if (symbol->kind == SYMBOL_POU)
+		return symbol->pou->record->type;
+	if (symbol->type_progress == PROGRESS_BUSY && symbol->declaration->type->kind == TYPE_SYNTAX_ENUMERATION)
+		return symbol->declaration->type->resolved;
+	if (symbol->type_progress == PROGRESS_BUSY)
+		return check_error(checker, symbol->name.span, "the type '%s' is defined in terms of itself",
+				   symbol->name.name)
+			->type;
+	if (symbol->type_progress == PROGRESS_WAITING) {
+		symbol->type_progress = PROGRESS_BUSY;
+		symbol->type = resolve_declared(checker, symbol);
+		symbol->type_progress = PROGRESS_DONE;
+	}
+	return symbol->type;
+}

@@ -1,0 +1,266 @@
+/* Functions about variables themselves, about the running system, and for tests. */
+#include "iec/check/standard.h"
+
+static struct node *check_address(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	struct node *place = follow_implicit(checker, check_expression(checker, call->inputs[0], NULL));
+	if (!failed(place) && !is_place(place) && !(place->type->form == FORM_STRING && call->detail == STYLE_POINTER))
+		return check_error(checker, place->span, "%s needs a variable", call->name);
+	return reference_to(checker, call->span, place, (enum reference_style)call->detail);
+}
+
+static struct node *open_array_size(struct standard_call *call, struct node *array)
+{
+	struct checker *checker = call->checker;
+	struct node *size = node_integer(checker, call->span, IR_DINT, layout_of(checker, array->type->element)->size),
+		    *one = node_integer(checker, call->span, IR_DINT, 1);
+	for (uint32_t i = 0; i < array->type->length; i++) {
+		struct node *last =
+			binary_operation(checker, call->span, TOKEN_MINUS, open_array_bound(checker, array, i, true),
+					 open_array_bound(checker, array, i, false), NULL);
+		size = binary_operation(checker, call->span, TOKEN_STAR, size,
+					binary_operation(checker, call->span, TOKEN_PLUS, last, one, NULL), NULL);
+	}
+	return make_elastic(checker, size);
+}
+
+static struct node *plain_number(struct standard_call *call, int64_t value)
+{
+	struct node *number = node_integer(call->checker, call->span, IR_LINT, value);
+	number->flags = IS_UNTYPED | IS_NAMED;
+	return number;
+}
+
+static struct node *check_sizeof(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	struct symbol *symbol = find_symbol(checker, call->inputs[0], WANT_VARIABLE | WANT_TYPE);
+	if (symbol && !symbol->members)
+		return plain_number(call, layout_of(checker, symbol_type(checker, symbol))->size);
+	bool was_declaration = checker->context.is_declaration;
+	checker->context.is_declaration = true;
+	struct node *value =
+		settle(checker, follow_implicit(checker, check_expression(checker, call->inputs[0], NULL)), NULL);
+	checker->context.is_declaration = was_declaration;
+	if (value->type->form == FORM_OPEN_ARRAY)
+		return open_array_size(call, check_value(checker, call->inputs[0], NULL));
+	if (value->type->form == FORM_VOID)
+		value = read_value(checker, value);
+	return failed(value) ? value : plain_number(call, layout_of(checker, value->type)->size);
+}
+
+static struct node *check_bound(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	struct node *array = standard_variable(call, 0), *dimension = standard_count(call, 1);
+	if (failed(array) || failed(dimension))
+		return checker->error;
+	if (array->type->form != FORM_ARRAY && array->type->form != FORM_OPEN_ARRAY)
+		return check_error(checker, array->span, "%s needs an array, but this is %s", call->name,
+				   type_name(checker, array->type));
+	if (dimension->kind == NODE_CONSTANT) {
+		uint64_t number = dimension->value.unsigned_value - 1;
+		struct node *bound =
+			number < IR_MAX_TYPE_DEPTH ? array_bound(checker, array, (uint32_t)number, call->detail) : NULL;
+		return bound ? make_elastic(checker, bound)
+			     : check_error(checker, dimension->span,
+					   "the array has no such dimension; they count from 1");
+	}
+	node_list statements = { 0 };
+	dimension = hold_value(checker, &statements, dimension);
+	struct node *result = array_bound(checker, array, 0, call->detail), *bound;
+	uint32_t count = 1;
+	while ((bound = array_bound(checker, array, count, call->detail)))
+		result = node_choice(checker,
+				     binary_operation(checker, call->span, TOKEN_EQUAL, dimension,
+						      plain_number(call, ++count), NULL),
+				     bound, result);
+	LIST_PUSH(checker->arena, statements,
+		  node_check(checker, IR_FAULT_INDEX, dimension, node_integer(checker, call->span, IR_LINT, 1),
+			     node_integer(checker, call->span, IR_LINT, count)));
+	return make_elastic(checker, node_block(checker, call->span, statements, result));
+}
+
+/* A part of an input is as valid as the whole. */
+static struct node *check_valid(struct standard_call *call)
+{
+	struct node *input = standard_variable(call, 0);
+	for (struct node *part = input; part && is_place(part) && part->kind != NODE_TARGET; part = part->a) {
+		struct variable *valid =
+			part->kind == NODE_VARIABLE || part->kind == NODE_FIELD ? part->variable->valid : NULL;
+		if (valid)
+			return part->a ? node_field(call->checker, call->span, part->a, valid)
+				       : node_variable(call->checker, call->span, valid);
+	}
+	return failed(input) ? input
+			     : check_error(call->checker, input->span,
+					   "only an input of the process image, declared AT %%I, has a valid bit");
+}
+
+static struct node *check_is_bound(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	struct node *reference = check_expression(checker, call->inputs[0], NULL);
+	if (!failed(reference) && !type_is_reference(reference->type))
+		return check_error(checker, reference->span, "%s needs a reference", call->name);
+	return node_operation(checker, call->span, IR_NOT_EQUAL, elementary(checker, IR_BOOL), reference,
+			      node_constant(checker, call->span, checker->null_type, (union ir_value){ 0 }));
+}
+
+static struct node *system_value(struct standard_call *call, enum ir_system_value which, enum ir_kind kind)
+{
+	return node_instruction(call->checker, call->span, IR_SYSTEM, elementary(call->checker, kind), which,
+				(struct node *[4]){ 0 });
+}
+
+static struct node *check_now(struct standard_call *call)
+{
+	return system_value(call, IR_SYSTEM_NOW, (enum ir_kind)call->detail);
+}
+
+static struct node *check_cycle_time(struct standard_call *call)
+{
+	return system_value(call, IR_SYSTEM_CYCLE_TIME, IR_TIME);
+}
+
+static struct node *check_wall_clock(struct standard_call *call)
+{
+	return system_value(call, IR_SYSTEM_WALL_CLOCK, IR_DT);
+}
+
+static struct node *check_first_cycle(struct standard_call *call)
+{
+	return convert_kind(call->checker, system_value(call, IR_SYSTEM_FIRST_CYCLE, IR_LINT), IR_BOOL);
+}
+
+static struct node *check_device_state(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	struct type *states =
+		symbol_type(checker, find_in_members(checker->library->members, "DEVICE_STATES", WANT_TYPE).symbol);
+	return node_retype(checker,
+			   convert_kind(checker, system_value(call, IR_SYSTEM_DEVICE_STATE, IR_LINT), states->kind),
+			   states);
+}
+
+static struct node *effect(struct standard_call *call, enum ir_opcode opcode, uint32_t extra, struct node *source)
+{
+	struct node *node = node_instruction(call->checker, call->span, opcode, call->checker->void_type, extra,
+					     (struct node *[4]){ source });
+	if (!failed(node))
+		node->flags |= HAS_EFFECTS;
+	return node;
+}
+
+static struct node *check_advance(struct standard_call *call)
+{
+	if (!is_in_test(call->checker))
+		return check_error(call->checker, call->span, "only a TEST can move the clock");
+	return effect(call, IR_ADVANCE, 0,
+		      check_as(call->checker, call->inputs[0], elementary(call->checker, IR_TIME)));
+}
+
+static struct node *text(struct standard_call *call, const char *ascii)
+{
+	return node_text(call->checker, call->span, IR_STRING, ascii);
+}
+
+static struct node *join(struct standard_call *call, struct node *one, struct node *other)
+{
+	struct type *type = type_string(call->checker, IR_STRING, (uint64_t)one->type->length + other->type->length);
+	return node_operation(call->checker, call->span, IR_CONCAT, type, one, other);
+}
+
+/* `message` is NULL if there is none but the caller's own, which is the input at `position`. */
+static struct node *fail_unless(struct standard_call *call, struct node *condition, struct node *message,
+				size_t position, enum ir_fault fault)
+{
+	struct checker *checker = call->checker;
+	if (position < call->count) {
+		struct node *own = check_as(checker, call->inputs[position], elementary(checker, IR_STRING));
+		message = message ? join(call, join(call, own, text(call, ": ")), message) : own;
+	}
+	return node_conditional(checker, call->span, checker->void_type, condition, NULL,
+				effect(call, IR_FAIL, fault, message));
+}
+
+static struct node *check_assert(struct standard_call *call)
+{
+	return fail_unless(call, check_as(call->checker, call->inputs[0], elementary(call->checker, IR_BOOL)), NULL, 1,
+			   (enum ir_fault)call->detail);
+}
+
+enum {
+	MOST_NAMED_VALUES = 100
+};
+
+static struct node *shown(struct standard_call *call, struct node *value)
+{
+	struct checker *checker = call->checker;
+	const struct enumeration *enumeration = value->type->enumeration;
+	struct node *result = convert_explicitly(checker, call->span, value, elementary(checker, IR_STRING));
+	for (uint32_t i = 0; enumeration && enumeration->count <= MOST_NAMED_VALUES && i < enumeration->count; i++) {
+		struct node *matches = binary_operation(
+			checker, call->span, TOKEN_EQUAL, value,
+			node_constant(checker, call->span, value->type, enumeration->values[i].value), NULL);
+		result = node_choice(checker, matches, text(call, enumeration->values[i].name.name), result);
+	}
+	return value->type->form == FORM_STRING ? join(call, join(call, text(call, "'"), result), text(call, "'"))
+						: result;
+}
+
+static struct node *check_assert_equal(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	struct standard_call compared = *call;
+	compared.count = call->detail ? 3 : 2;
+	struct node **values = standard_unified(&compared, 0, NULL), *holds;
+	if (!values)
+		return checker->error;
+	node_list statements = { 0 };
+	for (size_t i = 0; i < compared.count; i++)
+		values[i] = hold_value(checker, &statements, values[i]);
+	if (call->detail) {
+		struct node *is_above =
+			binary_operation(checker, call->span, TOKEN_GREATER, values[0], values[1], NULL);
+		struct node *high = node_choice(checker, is_above, values[0], values[1]),
+			    *low = node_choice(checker, is_above, values[1], values[0]);
+		holds = binary_operation(checker, call->span, TOKEN_LESS_EQUAL,
+					 binary_operation(checker, call->span, TOKEN_MINUS, high, low, NULL), values[2],
+					 NULL);
+	} else {
+		holds = binary_operation(checker, call->span, TOKEN_EQUAL, values[0], values[1], NULL);
+	}
+	if (failed(holds))
+		return holds;
+	struct node *message = join(call, text(call, "expected "), shown(call, values[1]));
+	if (call->detail)
+		message = join(call, join(call, message, text(call, " within ")), shown(call, values[2]));
+	message = join(call, join(call, message, text(call, ", but got ")), shown(call, values[0]));
+	struct node *verdict = fail_unless(call, holds, message, compared.count, IR_FAULT_ASSERTION);
+	LIST_PUSH(checker->arena, statements, verdict);
+	return failed(verdict) ? verdict : node_block(checker, call->span, statements, NULL);
+}
+
+const struct standard_function system_functions[] = {
+	{ "REF", "IN", check_address, STYLE_REF_TO },
+	{ "ADR", "IN", check_address, STYLE_POINTER },
+	{ "SIZEOF", "IN", check_sizeof },
+	{ "LOWER_BOUND", "ARR DIM", check_bound, false },
+	{ "UPPER_BOUND", "ARR DIM", check_bound, true },
+	{ "VALID", "IN", check_valid },
+	{ "__ISVALIDREF", "IN", check_is_bound },
+	{ "TIME", "", check_now, IR_TIME },
+	{ "LTIME", "", check_now, IR_LTIME },
+	{ "CURRENT_DT", "", check_wall_clock },
+	{ "TASK_INTERVAL", "", check_cycle_time },
+	{ "FIRST_CYCLE", "", check_first_cycle },
+	{ "DEVICE_STATE", "", check_device_state },
+	{ "ADVANCE_TIME", "IN", check_advance },
+	{ "ASSERT", "CONDITION MESSAGE?", check_assert, IR_FAULT_ASSERTION },
+	{ "ASSERT_EQUAL", "ACTUAL EXPECTED MESSAGE?", check_assert_equal, false },
+	{ "ASSERT_NEAR", "ACTUAL EXPECTED TOLERANCE MESSAGE?", check_assert_equal, true },
+	{ "__REQUIRE", "CONDITION MESSAGE", check_assert, IR_FAULT_ARGUMENT },
+	{ 0 },
+};

@@ -1,0 +1,115 @@
+#include "iec/iec.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "iec/check/check.h"
+#include "iec/library/library.h"
+#include "iec/lower/lower.h"
+
+static bool parse_into(struct iec_unit *unit, const struct source *source, file_list *files,
+		       struct parse_totals *totals, struct report *report)
+{
+	struct namespace_syntax *file = parse_source(source, &unit->arena, totals, report);
+	if (file)
+		LIST_PUSH(&unit->arena, *files, file);
+	return file != NULL;
+}
+
+static bool check_sizes(const struct source *const *sources, size_t count, struct report *report)
+{
+	size_t total = 0;
+	for (size_t i = 0; i < count; i++) {
+		struct span start = { sources[i], 0, 1 };
+		total += sources[i]->length;
+		if (sources[i]->length > IEC_MAX_SOURCE_SIZE)
+			return report_error(report, start, "this file is larger than the limit of %d MiB",
+					    IEC_MAX_SOURCE_SIZE >> 20);
+		if (total > IEC_MAX_TOTAL_SIZE)
+			return report_error(report, start,
+					    "with this file, the sources are larger than the limit of %d MiB",
+					    IEC_MAX_TOTAL_SIZE >> 20);
+	}
+	return true;
+}
+
+struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report)
+{
+	struct iec_unit *unit = memory_allocate(1, sizeof(*unit));
+	struct parse_totals totals = { 0 };
+	file_list library = { 0 }, files = { 0 };
+	unsigned errors = report->errors;
+	bool is_parsed = check_sizes(sources, count, report);
+	for (const struct library_file *file = library_files; file->path && is_parsed; file++)
+		is_parsed = parse_into(unit, source_create(&unit->arena, file->path, file->text, strlen(file->text)),
+				       &library, &totals, report);
+	for (size_t i = 0; i < count && is_parsed; i++)
+		is_parsed = parse_into(unit, sources[i], &files, &totals, report);
+	if (is_parsed)
+		check_unit(unit, library, files, totals, report);
+	if (report->errors == errors)
+		return unit;
+	iec_destroy(unit);
+	return NULL;
+}
+
+void iec_destroy(struct iec_unit *unit)
+{
+	if (unit)
+		arena_release(&unit->arena);
+	free(unit);
+}
+
+bool iec_configuration(const struct iec_unit *unit, struct iec_name *name, const struct iec_task **tasks, size_t *count)
+{
+	*name = unit->configuration;
+	*tasks = unit->tasks.items;
+	*count = unit->tasks.count;
+	return name->name != NULL;
+}
+
+size_t iec_main_programs(const struct iec_unit *unit, const struct iec_name **programs)
+{
+	*programs = unit->main_programs.items;
+	return unit->main_programs.count;
+}
+
+struct ir_module *iec_build(struct iec_unit *unit, const struct iec_task *tasks, size_t count, struct report *report)
+{
+	struct arena arena = { 0 };
+	struct entry_plan *entries = ARENA_ARRAY(&arena, struct entry_plan, count);
+	bool are_found = true;
+	for (size_t i = 0; i < count; i++) {
+		entries[i].name = tasks[i].name;
+		for (size_t n = 0; n < tasks[i].instance_count; n++) {
+			const struct iec_instance *instance = &tasks[i].instances[n];
+			struct pou *program = find_program(unit, instance->program, report);
+			are_found &= program != NULL;
+			LIST_PUSH(&arena, entries[i].instances,
+				  (struct instance_plan){ instance->name, program, instance->declaration });
+		}
+	}
+	struct ir_module *module = are_found ? lower_module(unit, entries, count, report) : NULL;
+	arena_release(&arena);
+	return module;
+}
+
+size_t iec_tests(const struct iec_unit *unit, const struct iec_name **tests)
+{
+	*tests = unit->test_names.items;
+	return unit->test_names.count;
+}
+
+struct ir_module *iec_build_tests(struct iec_unit *unit, struct report *report)
+{
+	struct arena arena = { 0 };
+	struct entry_plan *entries = ARENA_ARRAY(&arena, struct entry_plan, unit->tests.count);
+	for (uint32_t i = 0; i < unit->tests.count; i++) {
+		struct iec_name name = entries[i].name = unit->test_names.items[i];
+		name.name = arena_format(&arena, "%s$test", name.name);
+		LIST_PUSH(&arena, entries[i].instances, (struct instance_plan){ name, unit->tests.items[i] });
+	}
+	struct ir_module *module = lower_module(unit, entries, unit->tests.count, report);
+	arena_release(&arena);
+	return module;
+}

@@ -1,0 +1,81 @@
+(* Building dates and times from their parts, and splitting them (IEC 61131-3, table 36). *)
+
+(* Years start in March here, which puts the leap day last. 1970-01-01 is day 719468 since 0000-03-01. *)
+FUNCTION __DAYS_SINCE_1970 : LINT
+  VAR_INPUT year, month, day : DINT; END_VAR
+  VAR shifted : DINT; END_VAR
+  shifted := year - BOOL_TO_DINT(month <= 2);
+  __DAYS_SINCE_1970 := shifted * 365 + shifted / 4 - shifted / 100 + shifted / 400
+                       + (153 * ((month + 9) MOD 12) + 2) / 5 + day - 1 - 719468;
+END_FUNCTION
+
+FUNCTION DAY_OF_WEEK : DINT
+  VAR_INPUT IN : DATE; END_VAR
+  (* 0 is Sunday, and 1970-01-01 was a Thursday. *)
+  DAY_OF_WEEK := LINT_TO_DINT((DATE_TO_LINT(IN) / 86400 MOD 7 + 11) MOD 7);
+END_FUNCTION
+@for DATE LDATE
+FUNCTION CONCAT_$1 : $1
+  VAR_INPUT YEAR, MONTH, DAY : DINT; END_VAR
+  VAR days : LINT; END_VAR
+  __REQUIRE(YEAR >= 1678 AND YEAR <= 2261, 'the year is outside 1678..2261');
+  __REQUIRE(MONTH >= 1 AND MONTH <= 12, 'the month is outside 1..12');
+  __REQUIRE(DAY >= 1 AND DAY <= 31, 'the month has no such day');
+  days := __DAYS_SINCE_1970(YEAR, MONTH, DAY);
+  __REQUIRE(days < __DAYS_SINCE_1970(YEAR + MONTH / 12, MONTH MOD 12 + 1, 1), 'the month has no such day');
+  CONCAT_$1 := LINT_TO_DATE(days * 86400);
+END_FUNCTION
+
+FUNCTION SPLIT_$1
+  VAR_INPUT IN : $1; END_VAR
+  VAR_OUTPUT YEAR, MONTH, DAY : DINT; END_VAR
+  VAR days : LINT; END_VAR
+  days := DATE_TO_LINT(IN) / 86400;
+  (* The estimate is at most two years too late. *)
+  YEAR := LINT_TO_DINT(1971 + days * 400 / 146097);
+  WHILE __DAYS_SINCE_1970(YEAR, 1, 1) > days DO
+    YEAR := YEAR - 1;
+  END_WHILE;
+  MONTH := LINT_TO_DINT(MIN((days - __DAYS_SINCE_1970(YEAR, 1, 1)) / 28 + 1, 12));
+  WHILE __DAYS_SINCE_1970(YEAR, MONTH, 1) > days DO
+    MONTH := MONTH - 1;
+  END_WHILE;
+  DAY := LINT_TO_DINT(days - __DAYS_SINCE_1970(YEAR, MONTH, 1)) + 1;
+END_FUNCTION
+@for TOD:DT LTOD:LDT
+FUNCTION CONCAT_$1 : $1
+  VAR_INPUT HOUR, MINUTE, SECOND, MILLISECOND : DINT; END_VAR
+  __REQUIRE(HOUR >= 0 AND HOUR <= 23, 'the hour is outside 0..23');
+  __REQUIRE(MINUTE >= 0 AND MINUTE <= 59, 'the minute is outside 0..59');
+  __REQUIRE(SECOND >= 0 AND SECOND <= 59, 'the second is outside 0..59');
+  __REQUIRE(MILLISECOND >= 0 AND MILLISECOND <= 999, 'the millisecond is outside 0..999');
+  CONCAT_$1 := DINT_TO_TOD(((HOUR * 60 + MINUTE) * 60 + SECOND) * 1000 + MILLISECOND);
+END_FUNCTION
+
+FUNCTION SPLIT_$1
+  VAR_INPUT IN : $1; END_VAR
+  VAR_OUTPUT HOUR, MINUTE, SECOND, MILLISECOND : DINT; END_VAR
+  VAR total : DINT; END_VAR
+  total := TOD_TO_DINT(IN);
+  HOUR := total / 3600000;
+  MINUTE := total / 60000 MOD 60;
+  SECOND := total / 1000 MOD 60;
+  MILLISECOND := total MOD 1000;
+END_FUNCTION
+
+FUNCTION CONCAT_DATE_$1 : $2
+  VAR_INPUT IN1 : DATE; IN2 : $1; END_VAR
+  CONCAT_DATE_$1 := DATE_TO_DT(IN1) + (IN2 - TOD#00:00:00);
+END_FUNCTION
+
+FUNCTION CONCAT_$2 : $2
+  VAR_INPUT YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, MILLISECOND : DINT; END_VAR
+  CONCAT_$2 := CONCAT_DATE_TOD(CONCAT_DATE(YEAR, MONTH, DAY), CONCAT_TOD(HOUR, MINUTE, SECOND, MILLISECOND));
+END_FUNCTION
+
+FUNCTION SPLIT_$2
+  VAR_INPUT IN : $2; END_VAR
+  VAR_OUTPUT YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, MILLISECOND : DINT; END_VAR
+  SPLIT_DATE(DT_TO_DATE(IN), YEAR, MONTH, DAY);
+  SPLIT_TOD(DT_TO_TOD(IN), HOUR, MINUTE, SECOND, MILLISECOND);
+END_FUNCTION

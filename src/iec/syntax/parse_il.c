@@ -1,0 +1,172 @@
+/* Instruction List: one instruction a line. */
+#include <string.h>
+
+#include "iec/syntax/parser.h"
+
+static const struct il_operator {
+	const char *name;
+	enum il_kind kind;
+	enum token_kind symbol;
+	bool is_negated, is_conditional;
+} operators[] = {
+	{ "LD", IL_LOAD },
+	{ "LDN", IL_LOAD, .is_negated = true },
+	{ "ST", IL_STORE },
+	{ "STN", IL_STORE, .is_negated = true },
+	{ "S", IL_SET },
+	{ "R", IL_RESET },
+	{ "NOT", IL_NOT },
+	{ "AND", IL_BINARY, TOKEN_AND },
+	{ "&", IL_BINARY, TOKEN_AND },
+	{ "ANDN", IL_BINARY, TOKEN_AND, true },
+	{ "OR", IL_BINARY, TOKEN_OR },
+	{ "ORN", IL_BINARY, TOKEN_OR, true },
+	{ "XOR", IL_BINARY, TOKEN_XOR },
+	{ "XORN", IL_BINARY, TOKEN_XOR, true },
+	{ "ADD", IL_BINARY, TOKEN_PLUS },
+	{ "SUB", IL_BINARY, TOKEN_MINUS },
+	{ "MUL", IL_BINARY, TOKEN_STAR },
+	{ "DIV", IL_BINARY, TOKEN_SLASH },
+	{ "MOD", IL_BINARY, TOKEN_MOD },
+	{ "GT", IL_BINARY, TOKEN_GREATER },
+	{ "GE", IL_BINARY, TOKEN_GREATER_EQUAL },
+	{ "EQ", IL_BINARY, TOKEN_EQUAL },
+	{ "NE", IL_BINARY, TOKEN_NOT_EQUAL },
+	{ "LE", IL_BINARY, TOKEN_LESS_EQUAL },
+	{ "LT", IL_BINARY, TOKEN_LESS },
+	{ ")", IL_CLOSE },
+	{ "JMP", IL_JUMP },
+	{ "JMPC", IL_JUMP, .is_conditional = true },
+	{ "JMPCN", IL_JUMP, .is_negated = true, .is_conditional = true },
+	{ "JMPN", IL_JUMP, .is_negated = true, .is_conditional = true },
+	{ "CAL", IL_CALL },
+	{ "CALC", IL_CALL, .is_conditional = true },
+	{ "CALCN", IL_CALL, .is_negated = true, .is_conditional = true },
+	{ "CALN", IL_CALL, .is_negated = true, .is_conditional = true },
+	{ "RET", IL_RETURN },
+	{ "RETC", IL_RETURN, .is_conditional = true },
+	{ "RETCN", IL_RETURN, .is_negated = true, .is_conditional = true },
+	{ "RETN", IL_RETURN, .is_negated = true, .is_conditional = true },
+};
+
+static const struct il_operator *find_operator(const struct parser *parser, const struct token *token)
+{
+	for (size_t i = 0; i < COUNT_OF(operators); i++)
+		if (strlen(operators[i].name) == token->length &&
+		    !strncasecmp(parser->source->text + token->offset, operators[i].name, token->length))
+			return &operators[i];
+	return NULL;
+}
+
+/* A body is IL if one of its lines starts with an operator as no statement could, before any semicolon. */
+bool parser_at_instructions(const struct parser *parser)
+{
+	for (const struct token *token = parser->token;; token++) {
+		enum token_kind kind = token->kind;
+		if (kind == TOKEN_END || kind == TOKEN_SEMICOLON || kind == TOKEN_THEN || kind == TOKEN_DO ||
+		    kind == TOKEN_OF || kind >= TOKEN_FIRST_SECTION)
+			return false;
+		bool is_first = token == parser->token || token->starts_line || token[-1].kind == TOKEN_COLON;
+		const struct il_operator *found =
+			is_first && kind == TOKEN_IDENTIFIER ? find_operator(parser, token) : NULL;
+		if (!found)
+			continue;
+		enum token_kind next = token[1].kind;
+		if (found->kind == IL_RETURN
+			    ? token[1].starts_line || next >= TOKEN_FIRST_UNIT_WORD
+			    : (next >= TOKEN_IDENTIFIER && next <= TOKEN_ADDRESS) || next == TOKEN_TRUE ||
+				      next == TOKEN_FALSE || (next == TOKEN_MINUS && found->kind == IL_LOAD))
+			return next == TOKEN_END || found->kind == IL_LOAD ||
+			       (token[2].kind != TOKEN_SEMICOLON && token[2].kind != TOKEN_EQUAL);
+	}
+}
+
+static bool at_end_of_line(const struct parser *parser)
+{
+	return parser->token->starts_line || parser_at_boundary(parser) || parser_at(parser, TOKEN_SEMICOLON);
+}
+
+static void parse_operands(struct parser *parser, struct il_instruction *instruction)
+{
+	if (at_end_of_line(parser) || parser_at(parser, TOKEN_CLOSE))
+		return;
+	do
+		LIST_PUSH(parser->arena, instruction->operands, (struct argument){ .value = parse_operand(parser) });
+	while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+}
+
+static bool at_formal_list(const struct parser *parser)
+{
+	enum token_kind third = parser_peek(parser, 2)->kind;
+	return parser_at(parser, TOKEN_OPEN) && (third == TOKEN_ASSIGN || third == TOKEN_OUTPUT);
+}
+
+static void parse_function(struct parser *parser, struct il_instruction *instruction)
+{
+	instruction->kind = IL_FUNCTION;
+	instruction->is_formal = parser_accept(parser, TOKEN_OPEN);
+	if (instruction->is_formal)
+		instruction->operands = parse_arguments(parser);
+	else
+		parse_operands(parser, instruction);
+}
+
+/* &N and ST? are two tokens each. */
+static bool accept_suffix(struct parser *parser, const char *suffix)
+{
+	return parser->token->offset == parser->token[-1].offset + parser->token[-1].length &&
+	       parser_accept_word(parser, suffix);
+}
+
+static void parse_operator(struct parser *parser, const struct il_operator *found, struct il_instruction *instruction)
+{
+	instruction->name = parser_name_expression(parser, parser_take_text(parser));
+	if (at_formal_list(parser) && (found->kind == IL_BINARY || found->kind == IL_NOT)) {
+		parse_function(parser, instruction);
+		return;
+	}
+	instruction->kind = found->kind == IL_STORE && parser_accept(parser, TOKEN_QUESTION) ? IL_ATTEMPT : found->kind;
+	instruction->symbol = found->symbol;
+	instruction->is_negated = found->is_negated || (found->name[0] == '&' && accept_suffix(parser, "N"));
+	instruction->is_conditional = found->is_conditional;
+	instruction->is_deferred = found->kind == IL_BINARY && parser_accept(parser, TOKEN_OPEN);
+	parse_operands(parser, instruction);
+}
+
+static struct il_instruction parse_instruction(struct parser *parser)
+{
+	struct il_instruction instruction = { .span = parser_span(parser) };
+	const struct il_operator *found = find_operator(parser, parser->token);
+	if (parser_at(parser, TOKEN_IDENTIFIER) && parser_peek(parser, 1)->kind == TOKEN_COLON) {
+		instruction.kind = IL_LABEL;
+		instruction.name = parser_name_expression(parser, parser_take_text(parser));
+		parser_advance(parser);
+		return instruction;
+	}
+	if (found && parser_peek(parser, 1)->kind != TOKEN_DOT) {
+		parse_operator(parser, found, &instruction);
+	} else {
+		instruction.name = parse_qualified_name(parser, "an IL operator");
+		parse_function(parser, &instruction);
+	}
+	instruction.span = parser_span_from(parser, instruction.span);
+	if (!at_end_of_line(parser) && !parser_at(parser, TOKEN_CLOSE))
+		parser_unexpected(parser, "the end of the line");
+	if (parser->is_lost)
+		instruction.kind = IL_ERROR;
+	return instruction;
+}
+
+void parse_instructions(struct parser *parser, struct pou_syntax *pou)
+{
+	parser->lines_matter = true;
+	while (!parser_at_boundary(parser)) {
+		const struct token *start = parser->token;
+		parser->is_lost = false;
+		if (!parser_accept(parser, TOKEN_SEMICOLON))
+			LIST_PUSH(parser->arena, pou->instructions, parse_instruction(parser));
+		while (parser->token == start || (parser->is_lost && !at_end_of_line(parser)))
+			parser_advance(parser);
+	}
+	parser->lines_matter = false;
+}

@@ -1,0 +1,260 @@
+/* The statements of Structured Text. */
+#include "iec/syntax/parser.h"
+
+static statement_list parse_until(struct parser *parser, bool stops_at_case_label);
+
+static bool at_statement_keyword(const struct parser *parser)
+{
+	switch (parser->token->kind) {
+	case TOKEN_IF:
+	case TOKEN_CASE:
+	case TOKEN_FOR:
+	case TOKEN_WHILE:
+	case TOKEN_REPEAT:
+	case TOKEN_EXIT:
+	case TOKEN_RETURN:
+		return true;
+	default:
+		return false;
+	}
+}
+
+static bool at_end_of_list(const struct parser *parser)
+{
+	return parser->awaited[parser->token->kind] || parser_at_boundary(parser);
+}
+
+/* Skips to `resume`, or to where a statement starts or a list of them ends. */
+static void recover(struct parser *parser, enum token_kind resume)
+{
+	while (parser->is_lost && !at_end_of_list(parser)) {
+		bool is_found = at_statement_keyword(parser) || parser_accept(parser, resume) ||
+				parser_accept(parser, TOKEN_SEMICOLON);
+		if (is_found)
+			parser->is_lost = false;
+		else
+			parser_advance(parser);
+	}
+}
+
+/* An expression that was cut short is not worth checking. */
+static struct expression *unless_lost(const struct parser *parser, struct expression *expression)
+{
+	if (parser->is_lost)
+		expression->kind = EXPRESSION_ERROR;
+	return expression;
+}
+
+/* A condition and the THEN, DO or OF after it. */
+static struct expression *parse_heading(struct parser *parser, enum token_kind keyword)
+{
+	struct expression *condition = parse_expression(parser);
+	if (!parser->is_lost && parser_at(parser, TOKEN_ASSIGN))
+		parser_error(parser, "':=' assigns; to compare, write '='");
+	bool is_whole = !parser->is_lost;
+	if (!parser_expect(parser, keyword) && is_whole && parser->token->starts_line)
+		parser->is_lost = false;
+	unless_lost(parser, condition);
+	if (parser->token > parser->first && parser->token[-1].kind == keyword)
+		parser->is_lost = false;
+	recover(parser, keyword);
+	return condition;
+}
+
+static void await(struct parser *parser, const enum token_kind *keywords, int change)
+{
+	for (; *keywords != TOKEN_END; keywords++)
+		parser->awaited[*keywords] += change;
+}
+
+static void parse_if(struct parser *parser, struct statement *statement)
+{
+	do {
+		struct branch branch = { .condition = parse_heading(parser, TOKEN_THEN) };
+		branch.body = parse_statements(parser);
+		LIST_PUSH(parser->arena, statement->branches, branch);
+	} while (parser_accept(parser, TOKEN_ELSIF));
+	struct span else_span = parser_span(parser);
+	if (!parser_accept(parser, TOKEN_ELSE))
+		return;
+	bool is_else_if = parser_at(parser, TOKEN_IF) && !parser->token->starts_line;
+	else_span.length = parser->token->offset + parser->token->length - else_span.offset;
+	statement->body = parse_statements(parser);
+	if (is_else_if && !parser->is_lost && !parser_at(parser, TOKEN_END_IF)) {
+		report_error(parser->report, else_span,
+			     "'ELSE IF' opens a second IF, which needs its own END_IF; did you mean 'ELSIF'?");
+		parser->is_lost = true;
+	}
+}
+
+/* Labels reach a colon before anything that only a statement can hold. */
+static bool at_case_label(const struct parser *parser)
+{
+	for (const struct token *token = parser->token;; token++) {
+		enum token_kind kind = token->kind;
+		if (kind == TOKEN_COLON)
+			return true;
+		if (kind == TOKEN_END || kind == TOKEN_ASSIGN || kind == TOKEN_SEMICOLON ||
+		    (kind >= TOKEN_FIRST_KEYWORD && kind != TOKEN_TRUE && kind != TOKEN_FALSE && kind != TOKEN_MOD))
+			return false;
+	}
+}
+
+static void parse_case(struct parser *parser, struct statement *statement)
+{
+	statement->value = parse_heading(parser, TOKEN_OF);
+	while (!at_end_of_list(parser)) {
+		struct branch branch = { 0 };
+		const struct token *start = parser->token;
+		do
+			LIST_PUSH(parser->arena, branch.labels, parse_range(parser));
+		while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+		if (!parser_expect(parser, TOKEN_COLON) || parser->is_lost)
+			branch.labels.count = 0;
+		if (parser->token == start)
+			parser_advance(parser);
+		recover(parser, TOKEN_COLON);
+		branch.body = parse_until(parser, true);
+		LIST_PUSH(parser->arena, statement->branches, branch);
+	}
+	if (parser_accept(parser, TOKEN_ELSE)) {
+		parser_accept(parser, TOKEN_COLON);
+		statement->body = parse_statements(parser);
+	}
+}
+
+static void parse_for(struct parser *parser, struct statement *statement)
+{
+	statement->control = parse_operand(parser);
+	parser_expect(parser, TOKEN_ASSIGN);
+	statement->value = parse_expression(parser);
+	parser_expect(parser, TOKEN_TO);
+	statement->end = parse_expression(parser);
+	if (parser_accept(parser, TOKEN_BY))
+		statement->step = parse_expression(parser);
+	unless_lost(parser, statement->control);
+	if (parser_expect(parser, TOKEN_DO) || parser->token->starts_line)
+		parser->is_lost = false;
+	recover(parser, TOKEN_DO);
+	statement->body = parse_statements(parser);
+}
+
+static void parse_while(struct parser *parser, struct statement *statement)
+{
+	statement->value = parse_heading(parser, TOKEN_DO);
+	statement->body = parse_statements(parser);
+}
+
+static void parse_repeat(struct parser *parser, struct statement *statement)
+{
+	statement->body = parse_statements(parser);
+	if (parser_expect_end(parser, TOKEN_UNTIL, statement->span))
+		statement->value = unless_lost(parser, parse_expression(parser));
+	else
+		statement->value = parser_name_expression(parser, (struct iec_name){ NULL, statement->span });
+	parser_accept(parser, TOKEN_SEMICOLON);
+	recover(parser, TOKEN_SEMICOLON);
+}
+
+static const struct compound {
+	enum token_kind keyword;
+	enum statement_kind kind;
+	void (*parse)(struct parser *parser, struct statement *statement);
+	enum token_kind awaited[4]; /* the end keyword first */
+} compounds[] = {
+	{ TOKEN_IF, STATEMENT_IF, parse_if, { TOKEN_END_IF, TOKEN_ELSIF, TOKEN_ELSE } },
+	{ TOKEN_CASE, STATEMENT_CASE, parse_case, { TOKEN_END_CASE, TOKEN_ELSE } },
+	{ TOKEN_FOR, STATEMENT_FOR, parse_for, { TOKEN_END_FOR } },
+	{ TOKEN_WHILE, STATEMENT_WHILE, parse_while, { TOKEN_END_WHILE } },
+	{ TOKEN_REPEAT, STATEMENT_REPEAT, parse_repeat, { TOKEN_END_REPEAT, TOKEN_UNTIL } },
+};
+
+static bool parse_compound(struct parser *parser, const struct compound *compound, struct statement *statement)
+{
+	if (!parser_enter(parser))
+		return false;
+	statement->kind = compound->kind;
+	parser_advance(parser);
+	await(parser, compound->awaited, 1);
+	compound->parse(parser, statement);
+	await(parser, compound->awaited, -1);
+	parser_expect_end(parser, compound->awaited[0], statement->span);
+	parser_leave(parser);
+	return true;
+}
+
+static void parse_action(struct parser *parser, struct statement *statement)
+{
+	statement->kind = STATEMENT_EXPRESSION;
+	statement->value = parse_assignment(parser);
+	const struct expression *first = statement->value;
+	while (first->kind == EXPRESSION_BINARY && first->symbol != TOKEN_EQUAL)
+		first = first->left;
+	if (!parser->is_lost && first->kind == EXPRESSION_BINARY) {
+		report_error(parser->report, first->span, "'=' compares; to assign, write ':='");
+		parser->is_lost = true;
+	}
+}
+
+/* False if there is nothing to check. */
+static bool parse_statement(struct parser *parser, struct statement *statement)
+{
+	for (size_t i = 0; i < COUNT_OF(compounds); i++)
+		if (parser_at(parser, compounds[i].keyword))
+			return parse_compound(parser, &compounds[i], statement);
+	enum token_kind next = parser_peek(parser, 1)->kind;
+	if (parser_at(parser, TOKEN_IDENTIFIER) && next == TOKEN_COLON && parser_peek(parser, 2)->kind != TOKEN_EQUAL) {
+		statement->kind = STATEMENT_LABEL;
+		statement->value = parse_qualified_name(parser, "a label");
+		return parser_accept(parser, TOKEN_COLON);
+	}
+	if (parser_accept(parser, TOKEN_EXIT)) {
+		statement->kind = STATEMENT_EXIT;
+	} else if (parser_accept(parser, TOKEN_RETURN)) {
+		statement->kind = STATEMENT_RETURN;
+	} else if (next == TOKEN_SEMICOLON && parser_accept_word(parser, "CONTINUE")) {
+		statement->kind = STATEMENT_CONTINUE;
+	} else if (next == TOKEN_IDENTIFIER && parser_accept_word(parser, "JMP")) {
+		statement->kind = STATEMENT_JUMP;
+		statement->value = parser_name_expression(parser, parser_take_text(parser));
+	} else if (parser_at_word_and_name(parser, "INITIAL_STEP") || parser_at_word_and_name(parser, "STEP")) {
+		parser_error(parser, "Sequential Function Charts are not supported; write the steps as a CASE");
+		while (parser->token->kind < TOKEN_FIRST_UNIT_WORD || parser_at(parser, TOKEN_END_ACTION))
+			if (parser_at(parser, TOKEN_END) || !parser_accept(parser, parser->token->kind))
+				break;
+	} else if (parser->token->kind >= TOKEN_FIRST_KEYWORD) {
+		parser_unexpected(parser, "a statement");
+		parser_advance(parser);
+	} else {
+		parse_action(parser, statement);
+	}
+	bool is_whole = !parser->is_lost;
+	parser_expect_semicolon(parser);
+	return is_whole && !parser->is_lost;
+}
+
+static statement_list parse_until(struct parser *parser, bool stops_at_case_label)
+{
+	statement_list statements = { 0 };
+	for (;;) {
+		while (parser_accept(parser, TOKEN_SEMICOLON))
+			continue;
+		parser_mend_keyword(parser);
+		if (at_end_of_list(parser) || (stops_at_case_label && at_case_label(parser)))
+			return statements;
+		parser->is_lost = false;
+		const struct token *start = parser->token;
+		struct statement *statement = ARENA_NEW(parser->arena, struct statement);
+		statement->span = parser_span(parser);
+		if (parse_statement(parser, statement))
+			LIST_PUSH(parser->arena, statements, statement);
+		if (parser->token == start)
+			parser_advance(parser);
+		recover(parser, TOKEN_SEMICOLON);
+	}
+}
+
+statement_list parse_statements(struct parser *parser)
+{
+	return parse_until(parser, false);
+}
