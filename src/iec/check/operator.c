@@ -264,6 +264,11 @@ static struct node *address_of(struct checker *checker, struct node *reference)
 
 static struct node *compare(struct checker *checker, struct operation *operation)
 {
+	/* Vendors' code keeps the end of a buffer in an integer, and compares a pointer with that. */
+	for (size_t i = 0; i < 2; i++)
+		if (operation->values[i]->type->form == FORM_REFERENCE &&
+		    type_is(operation->values[!i]->type, CLASS_WHOLE))
+			operation->values[i] = address_of(checker, operation->values[i]);
 	const struct type *first = operation->values[0]->type;
 	if (first->form == FORM_ARRAY || first->form == FORM_RECORD)
 		return undefined(checker, operation);
