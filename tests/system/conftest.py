@@ -6,9 +6,10 @@ import tempfile
 
 import pytest
 
-pytest.register_assert_rewrite("daemons")
+pytest.register_assert_rewrite("daemons", "lan", "originator", "plants")
 
 from daemons import BUILD, Daemon, free_port  # noqa: E402
+from lan import Capture, Lan  # noqa: E402
 
 os.environ["XDG_CACHE_HOME"] = str(BUILD / "test-cache")
 
@@ -44,3 +45,17 @@ def daemon(new_daemon):
 @pytest.fixture
 def port():
     return free_port()
+
+
+@pytest.fixture
+def lan():
+    made = Lan()
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def capture(lan, tmp_path):
+    made = Capture(lan, tmp_path / "capture.pcap")
+    yield made
+    made.stop()
