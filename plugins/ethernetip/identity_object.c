@@ -105,4 +105,5 @@ static const struct attribute attributes[] = {
 	{ ATTRIBUTE_PRODUCT_NAME, get }, { 0 },
 };
 
-const struct object_class identity_class = { CLASS_IDENTITY, 1, attributes, .has_get_all = true, .serve = serve_reset };
+const struct object_class identity_class = { CLASS_IDENTITY, 1, attributes, .class_listing = "1267",
+					     .serve = serve_reset };

@@ -132,5 +132,5 @@ static struct cip_status serve(struct call *call, const struct cip_request *requ
 static const struct attribute attributes[] = { COUNTER(1), COUNTER(2), COUNTER(3), COUNTER(4), COUNTER(5),
 					       COUNTER(6), COUNTER(7), COUNTER(8), { 0 } };
 
-const struct object_class connection_manager_class = { CLASS_CONNECTION_MANAGER, 1, attributes, .has_get_all = true,
+const struct object_class connection_manager_class = { CLASS_CONNECTION_MANAGER, 1, attributes, .class_listing = "1267",
 						       .serve = serve };

@@ -72,7 +72,7 @@ static const struct attribute tcp_ip_attributes[] = {
 	{ 0 },
 };
 
-const struct object_class tcp_ip_class = { CLASS_TCP_IP, 3, tcp_ip_attributes, .has_get_all = true };
+const struct object_class tcp_ip_class = { CLASS_TCP_IP, 3, tcp_ip_attributes, .class_listing = "1234567" };
 
 enum link_attribute {
 	LINK_SPEED = 1,
@@ -131,4 +131,4 @@ static const struct attribute link_attributes[] = {
 	{ 0 },
 };
 
-const struct object_class link_class = { CLASS_LINK, 3, link_attributes, .has_get_all = true };
+const struct object_class link_class = { CLASS_LINK, 3, link_attributes, .class_listing = "1234567" };

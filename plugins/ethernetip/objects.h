@@ -24,7 +24,8 @@ struct attribute {
 struct object_class {
 	uint16_t id, revision;
 	const struct attribute *attributes; /* ends with { 0 } */
-	bool has_get_all;
+	const char
+		*class_listing; /* the class attributes of Get_Attributes_All, as digits; NULL without that service */
 	/* Its other services, or NULL. */
 	struct cip_status (*serve)(struct call *call, const struct cip_request *request, struct writer *reply);
 };

@@ -55,7 +55,7 @@ static struct cip_status serve_multiple(struct call *call, const struct cip_requ
 
 static const struct object_class router_class = {
 	CLASS_ROUTER, 1, (const struct attribute[]){ { 1, get_router }, { 2, get_router }, { 3, get_router }, { 0 } },
-	.has_get_all = true, .serve = serve_multiple
+	.class_listing = "14567", .serve = serve_multiple
 };
 
 static const struct object_class *find_class(uint32_t id)
@@ -94,19 +94,13 @@ static const struct attribute class_attributes[] = {
 	{ 5, .filler = 2 },         { 6, get_class_attribute }, { 7, get_class_attribute }, { 0 },
 };
 
-/* These classes leave the attributes 3 to 5 out of Get_Attributes_All. */
-static const struct attribute short_class_attributes[] = {
-	{ 1, get_class_attribute },
-	{ 2, get_class_attribute },
-	{ 6, get_class_attribute },
-	{ 7, get_class_attribute },
-	{ 0 },
-};
-
-static struct cip_status get_all(struct call *call, const struct attribute *attributes, struct cip_path path,
-				 struct writer *reply)
+/* `listing` selects among the attributes, unless it is NULL. */
+static struct cip_status get_all(struct call *call, const struct attribute *attributes, const char *listing,
+				 struct cip_path path, struct writer *reply)
 {
 	for (const struct attribute *attribute = attributes; attribute->id; attribute++) {
+		if (listing && !strchr(listing, '0' + attribute->id))
+			continue;
 		path.attribute = attribute->id;
 		if (attribute->get)
 			attribute->get(call, &path, reply);
@@ -150,10 +144,8 @@ static struct cip_status dispatch(struct call *call, const struct cip_request *r
 	const struct attribute *attributes = instance ? class->attributes : class_attributes;
 	if (request->service == SERVICE_GET_SINGLE || request->service == SERVICE_SET_SINGLE)
 		return access_single(call, attributes, request, reply);
-	if (request->service == SERVICE_GET_ALL && class->has_get_all) {
-		bool is_short = !instance && (class->id == CLASS_IDENTITY || class->id == CLASS_CONNECTION_MANAGER);
-		return get_all(call, is_short ? short_class_attributes : attributes, request->path, reply);
-	}
+	if (request->service == SERVICE_GET_ALL && class->class_listing)
+		return get_all(call, attributes, instance ? NULL : class->class_listing, request->path, reply);
 	return instance && class->serve ? class->serve(call, request, reply) : CIP_STATUS(CIP_SERVICE_NOT_SUPPORTED);
 }
 

@@ -115,6 +115,8 @@ static void end_exchange(struct poller *poller, enum poller_state state, uint8_t
 		host->publish(host, settings->receive->area, poller->receiving, NULL);
 	if (!changed)
 		return;
+	if (state != poller->state) /* a server that now refuses, rather than being silent, deserves a new message */
+		host->clear(host, &exchange_failed, settings->location);
 	poller->state = state;
 	poller->error = error;
 	if (settings->receive && !has_data)

@@ -172,6 +172,7 @@ def test_the_six_objects_answer_and_refuse_properly(lan, capture, adapter):
     for each in 1, 2, 6, 0xF5, 0xF6:
         assert originator.get(each, 0)[:2] == originator.get(each, 0, 1)
         assert originator.get(each, 1).startswith(originator.get(each, 1, 1))
+    assert struct.unpack("<5H", originator.get(2, 0)) == (1, 0, 0, 7, 3)
     assert [originator.get(4, instance, 4)[0] for instance in (100, 101, 102)] == [2, 6, 0]
     mac = re.search(r"link/ether (\S+)", lan.plc.ip("link show eth0"))[1]
     for cip, status in [

@@ -138,4 +138,5 @@ def test_the_pump_example_does_what_its_comments_say(lan, daemon):
     lan.plc.run(*power)
     lan.plc.run(*speed)
     wait_for(lambda: "[0]: \t1200\n[1]: \t4500\n[2]: \t0\n" in lan.plc.run(*read, "-1"))
-    wait_for(lambda: "[200]: \t1\n[201]: \t1200\n" in lan.plc.run(*"mbpoll -0 -1 -p 5021 -r 200 -c 2 127.0.0.1".split()))
+    drive = "mbpoll -0 -1 -p 5021 -r 200 -c 2 127.0.0.1".split()
+    wait_for(lambda: "[200]: \t1\n[201]: \t1200\n" in lan.plc.run(*drive))

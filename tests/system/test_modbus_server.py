@@ -17,7 +17,8 @@ from lan import PEER, PLC, SECOND_PEER
 from plants import EXAMPLES, is_closed, links, receive_exactly, texts, wait_message, write_project
 from serial_lines import Cable, Line
 
-VARIABLES = "a AT %I* : INT; b AT %I* : DINT; c AT %I* : BOOL; q AT %Q* : INT; on AT %Q* : BOOL; ok : ARRAY[0..1] OF BOOL;"
+VARIABLES = """a AT %I* : INT; b AT %I* : DINT; c AT %I* : BOOL; q AT %Q* : INT; on AT %Q* : BOOL;
+    ok : ARRAY[0..1] OF BOOL;"""
 BODY = "q := a + 1; on := c; ok[0] := VALID(a); ok[1] := VALID(b);"
 MAPPING = ["plc1.Modbus.Server.4xWrite.4x00010 -> p.a", "plc1.Modbus.Server.4xWrite.4x00011 -> p.b",
            "plc1.Modbus.Server.0xWrite.0x00003 -> p.c", "p.q -> plc1.Modbus.Server.3x.3x00000",

@@ -46,7 +46,7 @@ def test_an_unfit_plugin_is_refused_with_the_reason(tmp_path, source, message):
 
 
 def test_a_port_in_use_is_named(lan, new_daemon):
-    for example, port in ("modbus", "127.0.0.1:15020"), ("gateway", "127.0.0.1:15030"), ("ethernetip", "192.0.2.1:44818"):
+    for example, port in ("modbus", "127.0.0.1:15020"), ("gateway", ":15030"), ("ethernetip", ":44818"):
         project = EXAMPLES / f"{example}.yaml"
         new_daemon().launch(project, prefix=lan.plc.prefix)
         said = new_daemon().refusal(project, prefix=lan.plc.prefix)

@@ -163,6 +163,18 @@ TEST(a_silent_server_is_tried_ever_less_often_with_one_diagnostic)
 	finish();
 }
 
+TEST(the_diagnostic_changes_when_a_lost_server_comes_back_refusing)
+{
+	begin("receive: {start: 4x00000}", NULL);
+	channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", 0);
+	channel_advance(&fake.channel, SECONDS(1));
+	reply(1, hex("83 02"), SECONDS(1));
+	assert_contains(
+		rig->diagnostics.bytes,
+		"-exchange-failed Client.a\n+exchange-failed Client.a: unit 1 at plc:502: Illegal data address");
+	finish();
+}
+
 TEST(a_dead_unit_holds_a_gateway_for_one_turn_only)
 {
 	begin("receive: {start: 4x00000}, timeout: 1s", "receive: {start: 4x00000}, cycle: 20ms");
@@ -230,6 +242,7 @@ int main(void)
 		cmocka_unit_test(the_telegrams_of_an_exchange_carry_one_cycles_outputs),
 		cmocka_unit_test(each_wrong_reply_has_its_error_code),
 		cmocka_unit_test(a_silent_server_is_tried_ever_less_often_with_one_diagnostic),
+		cmocka_unit_test(the_diagnostic_changes_when_a_lost_server_comes_back_refusing),
 		cmocka_unit_test(a_dead_unit_holds_a_gateway_for_one_turn_only),
 		cmocka_unit_test(a_retry_hides_a_lost_datagram_and_ignores_its_late_reply),
 		cmocka_unit_test(a_connection_closed_between_exchanges_is_no_fault),
