@@ -53,7 +53,7 @@ static size_t format_real(enum ir_kind kind, double real, char *buffer)
 {
 	if (!isfinite(real))
 		return (size_t)sprintf(buffer, "%s", isnan(real) ? "NAN" : real < 0 ? "-INF" : "INF");
-	char digits[DBL_DECIMAL_DIG + 1], *at = buffer;
+	char digits[DBL_DECIMAL_DIG + 1] = "", *at = buffer;
 	int exponent = shortest_digits(kind, fabs(real), digits), count = (int)strlen(digits);
 	bool plain = exponent >= LEAST_PLAIN_EXPONENT && exponent <= GREATEST_PLAIN_EXPONENT;
 	int units = plain ? exponent : 0; /* the index of the digit before the point */

@@ -158,8 +158,7 @@ void translate_return(struct translator *translator, const struct step *step)
 	const struct activation *now = translator->now;
 	uint32_t size = step->instruction->a == IR_NONE ? 0 : operand_type(translator, step->instruction->a)->size;
 	if (!now->depth) {
-		enum operation plain = now->function->parameter_count ? OP_RETURN : OP_FINISH;
-		add_cell(translator, size ? OP_GIVE : plain, nowhere, step->a, nowhere)->extra = (int32_t)size;
+		add_cell(translator, size ? OP_GIVE : OP_RETURN, nowhere, step->a, nowhere)->extra = (int32_t)size;
 		return;
 	}
 	add_move(translator, now->result, step->a, size);

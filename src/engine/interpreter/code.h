@@ -18,7 +18,7 @@ enum {
 
 /* The start of a frame. The parameters that are passed by value follow it, PARAMETER_SIZE apart. */
 struct frame {
-	const struct cell *call; /* NULL in an entry */
+	const struct cell *call;
 	struct frame *caller;
 };
 
@@ -28,7 +28,7 @@ enum {
 
 #define OPERATION_NAME(name, ...) OP_##name,
 enum operation {
-	OPERATIONS(OPERATION_NAME) OP_COUNT
+	OPERATIONS(OPERATION_NAME) OP_HALT
 };
 
 /* One operation. A few take further cells as data; see handlers.h. */

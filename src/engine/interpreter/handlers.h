@@ -105,31 +105,30 @@ enum machine_type {
 	\
 	/* The declared lengths of a and b are `small` and `extra`; that of r is the next cell's `r`. */ \
 	STRINGS(X, STRING, 1) STRINGS(X, WSTRING, 2) \
-	X(FORMAT, machine->context->services.format(R, cell[1].r, cell->small, A); cell++) \
-	X(PARSE, CHECK(machine->context->services.parse(machine->context, cell->extra, R, TEXT_A(1))); cell++) \
-	X(MESSAGE, machine->context->services.set_message(machine->context, TEXT_A(1)); cell++) \
+	X(FORMAT, context->services.format(R, cell[1].r, cell->small, A); cell++) \
+	X(PARSE, CHECK(context->services.parse(context, cell->extra, R, TEXT_A(1))); cell++) \
+	X(MESSAGE, context->services.set_message(context, TEXT_A(1)); cell++) \
 	\
 	WHOLE(X, CHECK, BOUNDS) /* raises `small` unless b <= a <= r */ \
 	X(FAIL, FAULT(cell->small)) \
 	X(POLL, POLL()) \
-	X(SYSTEM, put_I64(R, machine->context->system[cell->small])) \
-	X(ADVANCE, context_advance(machine->context, get_I64(A))) \
-	X(DESCEND, if (++machine->context->depth > IR_MAX_CALL_DEPTH) FAULT(IR_FAULT_CALL_DEPTH)) \
-	X(ASCEND, machine->context->depth--) \
+	X(SYSTEM, put_I64(R, context->system[cell->small])) \
+	X(ADVANCE, context_advance(context, get_I64(A))) \
+	X(DESCEND, if (++context->depth > IR_MAX_CALL_DEPTH) FAULT(IR_FAULT_CALL_DEPTH)) \
+	X(ASCEND, context->depth--) \
 	/* \
 	 * The new frame is `b` bytes further. `small` cells follow, one for each argument: `extra` bytes of a, \
 	 * or its address if that is 0. A result goes to offset `r` of the caller's frame. \
 	 */ \
 	X(CALL, frame = enter(cell, frame); cell += cell->extra; DISPATCH()) \
 	X(GIVE, copy_scalar((char *)frame->caller + frame->call->r, A, cell->extra); RETURN()) \
-	X(RETURN, RETURN()) \
-	X(FINISH, if (!frame->call) return NULL; RETURN())
+	X(RETURN, RETURN())
 
 /* A count or position is a source of the next cell. */
 #define STRINGS(X, name, width) \
 	X(name##_MOVE, string_assign(R, cell[1].r, TEXT_A(width), width); cell++) \
 	X(name##_TRANSCODE, \
-	  machine->context->services.transcode(machine->context, R, cell[1].r, TEXT_A(3 - (width)), width); cell++) \
+	  context->services.transcode(context, R, cell[1].r, TEXT_A(3 - (width)), width); cell++) \
 	X(name##_COMPARE, put_I32(R, string_compare(TEXT_A(width), TEXT_B(width), width)); cell++) \
 	X(name##_LENGTH, put_U32(R, TEXT_A(width).length); cell++) \
 	X(name##_FIND, put_I32(R, string_find(TEXT_A(width), TEXT_B(width), width)); cell++) \

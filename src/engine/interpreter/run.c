@@ -13,6 +13,11 @@ struct machine {
 	uint32_t memory_size;
 };
 
+struct position {
+	const struct cell *cell;
+	struct frame *frame;
+};
+
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 /* Variables may be at any alignment. */
@@ -150,7 +155,11 @@ static inline struct frame *enter(const struct cell *cell, struct frame *frame)
 
 /* The actions of handlers.h. Their arguments are types and pieces of code, which brackets would break. */
 /* NOLINTBEGIN(bugprone-macro-parentheses) */
-#define DISPATCH() goto * cell->handler
+#define DISPATCH()               \
+	return (struct position) \
+	{                        \
+		cell, frame      \
+	}
 #define POLL()                                         \
 	if (UNLIKELY(context_is_interrupted(context))) \
 	FAULT(IR_FAULT_WATCHDOG)
@@ -230,11 +239,13 @@ static inline struct frame *enter(const struct cell *cell, struct frame *frame)
 #define CONVERT(T, To) put_##To(R, (To)get_##T(A))
 #define EVALUATE() \
 	CHECK(context->services.evaluate(context, cell->small, cell->extra >> 8, cell->extra & 0xFF, R, A, B))
-#define FROM_REAL(T, To, limit, expression) \
-	double a = get_##T(A);              \
-	if (UNLIKELY(!(fabs(a) <= limit)))  \
-		goto EVALUATE;              \
-	put_##To(R, (To)(expression))
+#define FROM_REAL(T, To, limit, expression)    \
+	double a = get_##T(A);                 \
+	if (UNLIKELY(!(fabs(a) <= limit))) {   \
+		EVALUATE();                    \
+	} else {                               \
+		put_##To(R, (To)(expression)); \
+	}
 #define COMPARE(T, condition) \
 	SOURCES(T);           \
 	put_U8(R, condition)
@@ -256,39 +267,62 @@ static inline struct frame *enter(const struct cell *cell, struct frame *frame)
 	if (UNLIKELY(a < b || a > get_##T(R))) \
 	FAULT(cell->small)
 
+/* A sanitizer's checks in one huge function would take its compiler many minutes. */
+#ifndef __has_feature
+#define __has_feature(name) 0
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__) || __has_feature(address_sanitizer) || \
+	__has_feature(thread_sanitizer) || !defined(__OPTIMIZE__)
+#define ACTION_KIND __attribute__((noinline))
+#else
+#define ACTION_KIND inline __attribute__((always_inline))
+#endif
+
+#define ACTION(name, ...)                                                                                    \
+	static ACTION_KIND struct position run_##name(__attribute__((unused)) const struct machine *machine, \
+						      __attribute__((unused)) struct context *context,       \
+						      const struct cell *cell, struct frame *frame)          \
+	{                                                                                                    \
+		__VA_ARGS__;                                                                                 \
+		cell++;                                                                                      \
+		DISPATCH();                                                                                  \
+	}
 #define HANDLER_ADDRESS(name, ...) &&name,
-#define HANDLER(name, ...)   \
-	name : {             \
-		__VA_ARGS__; \
-	}                    \
-	cell++;              \
-	DISPATCH();
+#define HANDLER(name, ...)                                    \
+	name:                                                 \
+	at = run_##name(machine, context, at.cell, at.frame); \
+	goto *at.cell->handler;
 /* NOLINTEND(bugprone-macro-parentheses) */
 
+OPERATIONS(ACTION)
+
 /* Without a machine, only returns the handlers. Each ends in its own jump, which the processor predicts by itself. */
-/* NOLINTNEXTLINE(readability-function-size): the statements are those of the table */
-static const void *const *execute(const struct machine *machine, const struct cell *cell, struct frame *frame)
+static const void *const *execute(const struct machine *machine, struct position at)
 {
-	static const void *const handlers[OP_COUNT] = { OPERATIONS(HANDLER_ADDRESS) };
+	static const void *const handlers[] = { OPERATIONS(HANDLER_ADDRESS) && halt };
 	if (!machine)
 		return handlers;
 	struct context *context = machine->context;
-	DISPATCH();
+	goto *at.cell->handler;
 	OPERATIONS(HANDLER)
+halt:
+	return NULL;
 }
 
 const void *const *program_handlers(void)
 {
-	return execute(NULL, NULL, NULL);
+	return execute(NULL, (struct position){ 0 });
 }
 
 void program_run(const struct program *program, uint32_t function, struct context *context, char *memory)
 {
 	const struct routine *routine = &program->routines[function];
 	struct frame *frame = (struct frame *)(context->frames + routine->slots_size);
-	*frame = (struct frame){ 0 };
+	const struct cell outside[2] = { [1].handler = program_handlers()[OP_HALT] };
+	*frame = (struct frame){ outside, NULL };
 	SLOT(SLOT_FRAME) = (char *)frame;
 	SLOT(SLOT_MEMORY) = memory;
 	SLOT(SLOT_CONSTANTS) = program->constants.bytes;
-	execute(&(struct machine){ program, context, program->memory_size }, &program->cells[routine->start], frame);
+	execute(&(struct machine){ program, context, program->memory_size },
+		(struct position){ &program->cells[routine->start], frame });
 }

@@ -164,7 +164,8 @@ static bool compile_with(struct job *job, const char *command, const struct emit
 	/* Only 32-bit processors need that library, and a cross compiler may come without it. */
 	if (!strstr(text_string(&job->messages), "-lgcc"))
 		return false;
-	job->arguments.items[job->arguments.count - 2] = NULL;
+	job->arguments.count -= 2;
+	LIST_PUSH(&job->arena, job->arguments, NULL);
 	text_cut(&job->messages, 0);
 	return execute(job, error);
 }

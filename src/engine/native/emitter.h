@@ -74,7 +74,7 @@ const char *c_constant(struct emitter *emitter, enum ir_kind kind, union ir_valu
 
 /* Whether a local is a C variable of its own type, as opposed to bytes. */
 bool is_register(const struct emitter *emitter, uint32_t operand);
-/* Writes the checks that finding an operand's address takes. IR_NONE has no type. */
+/* Writes the checks that finding an operand's address takes. IR_NONE is FALSE. */
 struct place locate_operand(struct emitter *emitter, uint32_t operand);
 /* Of a scalar or reference. */
 const char *value_of(struct emitter *emitter, const struct place *place);

@@ -64,7 +64,7 @@ static void emit_call(struct emitter *emitter, const struct ir_instruction *call
 static void emit_return(struct emitter *emitter, const struct step *step)
 {
 	struct place result = { step->a.type, .value = emitter->is_split ? NULL : "result", .base = "frame" };
-	if (step->a.type)
+	if (step->instruction->a != IR_NONE)
 		assign(emitter, &result, value_of(emitter, &step->a));
 	statement(emitter, emitter->is_split ? "return -1" : "goto done");
 }
@@ -79,8 +79,8 @@ static void emit_move(struct emitter *emitter, const struct step *step)
 	if (has_value(&step->r))
 		assign(emitter, &step->r,
 		       temporary(emitter, c_type(step->r.type->kind),
-				 step->a.type ? value_of(emitter, &step->a) : "{0}"));
-	else if (step->a.type)
+				 step->instruction->a != IR_NONE ? value_of(emitter, &step->a) : "{0}"));
+	else if (step->instruction->a != IR_NONE)
 		statement(emitter, "__builtin_memmove(%s, %s, %u)", address_of(emitter, &step->r),
 			  address_of(emitter, &step->a), step->r.type->size);
 	else
@@ -90,8 +90,8 @@ static void emit_move(struct emitter *emitter, const struct step *step)
 static void emit_with_values(struct emitter *emitter, const struct step *step)
 {
 	const struct ir_instruction *instruction = step->instruction;
-	const char *a = value_of(emitter, &step->a), *b = step->b.type ? value_of(emitter, &step->b) : "";
-	const char *c = step->c.type ? value_of(emitter, &step->c) : "";
+	const char *a = value_of(emitter, &step->a), *b = value_of(emitter, &step->b);
+	const char *c = value_of(emitter, &step->c);
 	switch (instruction->opcode) {
 	case IR_SELECT:
 		return assign(emitter, &step->r, phrase(emitter, "%s ? %s : %s", a, c, b));
@@ -118,7 +118,7 @@ static void emit_step(struct emitter *emitter, const struct step *step)
 {
 	const struct ir_instruction *instruction = step->instruction;
 	enum ir_opcode opcode = instruction->opcode;
-	bool has_string = opcode == IR_FORMAT || (step->a.type && ir_kind_is(step->a.type->kind, IR_CLASS_STRING));
+	bool has_string = opcode == IR_FORMAT || ir_kind_is(step->a.type->kind, IR_CLASS_STRING);
 	if (has_string)
 		emit_string(emitter, step);
 	if (opcode == IR_FAIL)

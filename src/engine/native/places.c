@@ -208,8 +208,8 @@ static const char *moved_reference(struct emitter *emitter, const struct place *
 struct place locate_operand(struct emitter *emitter, uint32_t operand)
 {
 	if (operand == IR_NONE)
-		return (struct place){ 0 };
-	struct place place = find_route(emitter, operand, IR_NONE, NULL);
+		return (struct place){ &emitter->module->types.items[IR_BOOL], "0" };
+	struct place place = find_route(emitter, operand, IR_NONE, &(struct place){ 0 });
 	place.type = type_at(emitter, operand);
 	if (!place.reference)
 		return place;
@@ -269,7 +269,7 @@ void emit_refer(struct emitter *emitter, const struct ir_instruction *instructio
 	uint32_t extent = flow_extent(emitter->function, instruction->a);
 	const char *reference;
 	if (operand_at(emitter, extent)->kind == IR_TARGET) {
-		struct place place = find_route(emitter, instruction->a, IR_NONE, NULL);
+		struct place place = find_route(emitter, instruction->a, IR_NONE, &(struct place){ 0 });
 		fail_if(emitter, phrase(emitter, "reference_is_null(%s)", place.reference), IR_FAULT_NULL_REFERENCE);
 		reference = moved_reference(emitter, &place);
 	} else {

@@ -199,7 +199,7 @@ void emit_scalar(struct emitter *emitter, const struct step *step)
 				       c_type(step->a.type->kind) };
 	operation.wraps = emitter->wrap || ir_kind_wraps(operation.result);
 	operation.a = operation.b = temporary(emitter, operation.type, value_of(emitter, &step->a));
-	if (step->b.type)
+	if (step->instruction->b != IR_NONE)
 		operation.b = temporary(emitter, c_type(step->b.type->kind), value_of(emitter, &step->b));
 	const char *value = compute(emitter, &operation);
 	if (ir_kind_is(operation.result, IR_CLASS_REAL) && ir_kind_is(operation.kind, IR_CLASS_REAL) &&

@@ -44,7 +44,7 @@ void emit_string(struct emitter *emitter, const struct step *step)
 				 step->a.type->kind, address_of(emitter, &step->a));
 	unsigned width = width_of(&step->a);
 	const char *a = text_of(emitter, &step->a);
-	const char *b = step->b.type && opcode != IR_SLICE ? text_of(emitter, &step->b) : "";
+	const char *b = ir_kind_is(step->b.type->kind, IR_CLASS_STRING) ? text_of(emitter, &step->b) : "";
 	switch (opcode) {
 	case IR_MOVE:
 	case IR_CONVERT:

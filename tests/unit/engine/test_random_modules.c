@@ -25,7 +25,7 @@ static void compare_executors(unsigned seed)
 
 TEST(executors_agree_on_random_modules)
 {
-	char *range = getenv("PSS4K_SEEDS") ? getenv("PSS4K_SEEDS") : "1-3", *dash;
+	char *wanted = getenv("PSS4K_SEEDS"), *range = wanted ? wanted : "1-3", *dash;
 	for (unsigned long seed = strtoul(range, &dash, 10); seed <= strtoul(*dash ? dash + 1 : range, NULL, 10);
 	     seed++)
 		compare_executors((unsigned)seed);
