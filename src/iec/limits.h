@@ -9,6 +9,7 @@ enum {
 	/* Declarations and expressions that are being checked at once, each waiting for the next. */
 	MAX_CHECK_DEPTH = 1500,
 	MAX_NODE_HEIGHT = 3000,
+	MAX_EXPANSION = 200, /* steps of lowering for each token; a default value is copied to every call */
 	MAX_INHERITANCE = 32,
 	MAX_INTERFACES = 256,            /* of one type, direct or not */
 	MAX_WORKING_MEMORY = 1536 << 20, /* bytes of checked code, and again of IR */

@@ -1,5 +1,9 @@
 # NAME: what fuzz_NAME.c needs. An ordinary build replays seeds/NAME as a test; scripts/fuzz runs libFuzzer.
+compiler_fuzz_dep = declare_dependency(sources: 'compiler.c', dependencies: iec_dep)
 fuzz_targets = {
+  'il': compiler_fuzz_dep,
+  'lexer': iec_dep,
+  'st': compiler_fuzz_dep,
   'verifier': module_builder_dep,
 }
 foreach name : ['ethernetip', 'modbus_client', 'modbus_server', 'udp']

@@ -104,6 +104,7 @@ void check_unit(struct iec_unit *unit, file_list library, file_list files, struc
 		struct report *report)
 {
 	struct checker checker = { .unit = unit, .arena = &unit->arena, .report = report, .totals = totals };
+	unit->token_count = totals.tokens;
 	checker.library = scope_create(&checker, NULL, NULL);
 	unit->global = scope_create(&checker, checker.library, NULL);
 	checker.context.scope = unit->global;

@@ -213,7 +213,7 @@ struct configured_instance {
 
 struct iec_unit {
 	struct arena arena;
-	uint32_t variable_count;
+	uint32_t token_count, variable_count;
 	LIST_OF(struct type *) types;
 	record_list records;
 	pou_list pous;

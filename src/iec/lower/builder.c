@@ -23,6 +23,10 @@ bool lower_enter(struct builder *builder)
 	if (builder->arena.total + builder->module->arena.total > MAX_WORKING_MEMORY)
 		lower_error(builder, builder->span, "the compiler's memory in MiB passes the limit of %d",
 			    MAX_WORKING_MEMORY >> 20);
+	if (++builder->steps > (uint64_t)MAX_EXPANSION * builder->unit->token_count)
+		lower_error(builder, builder->span,
+			    "the growth of this code by its default values passes the limit of %d times",
+			    MAX_EXPANSION);
 	builder->depth += !builder->has_failed;
 	return !builder->has_failed;
 }

@@ -39,6 +39,7 @@ struct builder {
 	struct arena arena;
 	bool has_failed;
 	unsigned depth;
+	uint64_t steps;
 
 	uint32_t *types, *type_initialisers, *functions;
 	struct record_slot *records;

@@ -8,10 +8,11 @@
 /* Words that are reserved. The other keywords of edition 3 are common as names, so they stay identifiers. */
 #define KEYWORDS(X)                                                                                                    \
 	X(AND)                                                                                                         \
-	X(AND_THEN) X(ARRAY) X(AT) X(BY) X(CASE) X(CONSTANT) X(DO) X(ELSE) X(ELSIF) X(EXIT) X(FALSE) X(FOR) X(IF) X(   \
-		MOD) X(NON_RETAIN) X(NOT) X(OF) X(OR) X(OR_ELSE) X(PERSISTENT) X(REF_TO) X(REPEAT) X(RETAIN) X(RETURN) \
-		X(STRUCT) X(THEN) X(TO) X(TRUE) X(UNTIL) X(WHILE) X(XOR) X(END_CASE) X(END_FOR) X(END_IF)              \
-			X(END_REPEAT) X(END_WHILE) X(END_STRUCT) X(END_UNION) X(END_VAR) X(VAR) X(VAR_ACCESS)          \
+	X(AND_THEN)                                                                                                    \
+	X(ARRAY) X(AT) X(BY) X(CASE) X(CONSTANT) X(DO) X(ELSE) X(ELSIF) X(EXIT) X(FALSE) X(FOR) X(IF) X(MOD)           \
+		X(NON_RETAIN) X(NOT) X(OF) X(OR) X(OR_ELSE) X(PERSISTENT) X(REF_TO) X(REPEAT) X(RETAIN) X(RETURN)      \
+			X(STRUCT) X(THEN) X(TO) X(TRUE) X(UNTIL) X(WHILE) X(XOR) X(END_CASE) X(END_FOR) X(END_IF) X(   \
+				END_REPEAT) X(END_WHILE) X(END_STRUCT) X(END_UNION) X(END_VAR) X(VAR) X(VAR_ACCESS)    \
 				X(VAR_CONFIG) X(VAR_EXTERNAL) X(VAR_INPUT) X(VAR_INST) X(VAR_IN_OUT) X(VAR_OUTPUT)     \
 					X(VAR_STAT) X(VAR_TEMP) X(VAR_GLOBAL) X(CONFIGURATION) X(FUNCTION)             \
 						X(FUNCTION_BLOCK) X(PROGRAM) X(TYPE) X(END_ACTION) X(END_CLASS)        \
