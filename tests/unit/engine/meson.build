@@ -8,3 +8,6 @@ foreach name : ['executor', 'literal', 'native', 'operations', 'random_modules',
       dependencies: [unit_dep, module_builder_dep]),
     env: {'XDG_CACHE_HOME': meson.current_build_dir() / 'cache'}, suite: 'engine')
 endforeach
+
+# For tests/system/test_random_programs.py.
+executable('compare_executors', 'compare_executors.c', link_with: pair_lib, dependencies: [unit_dep, iec_dep])

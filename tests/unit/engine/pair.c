@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/clock.h"
 #include "unit.h"
 
 struct pair *pair_create(struct ir_module *module, bool wrap)
@@ -36,7 +37,7 @@ void pair_destroy(struct pair *pair)
 
 enum ir_fault pair_run(struct pair *pair, uint32_t entry)
 {
-	static const int64_t system[IR_SYSTEM_COUNT] = { 1, 2, 3 };
+	const int64_t system[IR_SYSTEM_COUNT] = { pair->now_ns += MS(1), 2, 3 };
 	struct engine_fault faults[2] = { 0 };
 	const char *name = pair->module->functions.items[pair->module->entries.items[entry]].name;
 	memcpy(pair->sides[1].memory, pair->memory, ir_memory_size(pair->module));

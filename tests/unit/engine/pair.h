@@ -12,6 +12,7 @@ struct pair {
 	} sides[2];
 	char *memory;              /* the interpreter's; each run starts both from it */
 	struct engine_fault fault; /* of the last run */
+	int64_t now_ns;
 };
 
 /* Takes over the module. */
