@@ -33,9 +33,7 @@ subdir('src/image')
 subdir('src/project')
 subdir('src/runtime')
 subdir('src/control')
-if is_variable('iec_dep')
-  subdir('src/pss4kd')
-endif
+subdir('src/pss4kd')
 subdir('src/pss4kctl')
 
 if get_option('tests')

@@ -1,8 +1,10 @@
 unit_dep = declare_dependency(dependencies: dependency('cmocka'), include_directories: include_directories('unit'))
+fixtures_dep = declare_dependency(compile_args: '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures'))
 
 subdir('unit/base')
 subdir('unit/runtime')
 subdir('unit/engine')
+subdir('unit/image')
 subdir('unit/project')
 subdir('unit/section')
 subdir('unit/plugins')

@@ -93,7 +93,7 @@ void codec_bytes(struct codec *codec, const void **bytes, size_t *size)
 void codec_text(struct codec *codec, const char **text)
 {
 	const void *bytes = *text;
-	size_t size = codec->output ? strlen(*text) : 0;
+	size_t size = *text ? strlen(*text) : 0;
 	codec_bytes(codec, &bytes, &size);
 	if (codec->output)
 		return;

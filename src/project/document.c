@@ -55,6 +55,10 @@ static const char *syntax_hint(const struct reader *reader, struct span span)
 {
 	const char *context = reader->parser.context ? reader->parser.context : "";
 	char found = reader->source->text[span.offset];
+	if (reader->parser.error == YAML_READER_ERROR)
+		return "; save the file as UTF-8";
+	if (found == '`')
+		return "; remove the ``` lines around text that was copied from Markdown";
 	if (found == '\t')
 		return "; indent with spaces, not tabs";
 	if (found == '%' || found == '@' || strstr(context, "alias"))

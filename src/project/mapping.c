@@ -10,7 +10,7 @@
 #include "project/type_name.h"
 
 struct entry {
-	struct end source, sink;
+	struct end source, sink;         /* without a device if they could not be resolved */
 	const struct tree *order, *type; /* NULL if not given */
 };
 
@@ -141,8 +141,10 @@ static bool apply_order(struct report *report, struct entry *entry)
 					      NULL };
 	struct end *end = end_is_variable(&entry->sink) ? &entry->source : &entry->sink;
 	uint32_t order;
+	if (!entry->order)
+		return true;
 	if (!field_choice(report, entry->order, orders, &order))
-		return !entry->order;
+		return false;
 	if (end_is_variable(end))
 		return report_error(report, entry->order->key_span, "'order' has no meaning between two variables");
 	end->stored.order = order;
@@ -150,68 +152,74 @@ static bool apply_order(struct report *report, struct entry *entry)
 }
 
 /* The text between `start` and `stop` lies in `node`. Its span is narrowed to it if the file spells it so. */
-static bool resolve_part(struct plan *plan, const struct tree *node, const char *start, const char *stop,
+static void resolve_part(struct plan *plan, const struct tree *node, const char *start, const char *stop,
 			 struct end *end)
 {
 	while (start < stop && isspace((unsigned char)*start))
 		start++;
 	while (start < stop && isspace((unsigned char)stop[-1]))
 		stop--;
-	if (start == stop)
-		return report_error(plan->report, node->span,
-				    "an end of this mapping is missing; write SOURCE -> SINK");
+	if (start == stop) {
+		report_error(plan->report, node->span, "an end of this mapping is missing; write SOURCE -> SINK");
+		return;
+	}
 	struct span span = node->span;
 	const char *written = span.source->text + span.offset,
 		   *whole = memmem(written, span.length, node->text, strlen(node->text));
 	if (whole)
 		span = (struct span){ span.source, span.offset + (uint32_t)((whole - written) + (start - node->text)),
 				      (uint32_t)(stop - start) };
-	return end_resolve(plan, arena_copy(&plan->arena, start, stop - start), span, end);
+	if (!end_resolve(plan, arena_copy(&plan->arena, start, stop - start), span, end))
+		end->device = NULL;
 }
 
-static bool read_short_form(struct plan *plan, const struct tree *node, struct entry *entry)
+static void read_short_form(struct plan *plan, const struct tree *node, struct entry *entry)
 {
 	static const char *const arrows[] = { "->", "\u2192", "\u2013>" }; /* as word processors correct it */
 	for (size_t index = 0; index < COUNT_OF(arrows); index++) {
-		const char *arrow = strstr(node->text, arrows[index]),
-			   *sink = arrow ? arrow + strlen(arrows[index]) : NULL;
+		const char *arrow = strstr(node->text, arrows[index]);
 		if (!arrow)
 			continue;
-		if (strstr(sink, arrows[index]))
-			return report_error(plan->report, node->span,
-					    "a mapping has one arrow; start each mapping on its own line with '- '");
-		bool has_source = resolve_part(plan, node, node->text, arrow, &entry->source);
-		return resolve_part(plan, node, sink, strchr(sink, '\0'), &entry->sink) && has_source;
+		const char *sink = arrow + strlen(arrows[index]);
+		if (strstr(sink, arrows[index])) {
+			report_error(plan->report, node->span,
+				     "a mapping has one arrow; start each mapping on its own line with '- '");
+			return;
+		}
+		resolve_part(plan, node, node->text, arrow, &entry->source);
+		resolve_part(plan, node, sink, strchr(sink, '\0'), &entry->sink);
+		return;
 	}
-	return report_error(plan->report, node->span, "a mapping is 'SOURCE -> SINK', or a map with 'from' and 'to'");
+	report_error(plan->report, node->span, "a mapping is 'SOURCE -> SINK', or a map with 'from' and 'to'");
 }
 
-static bool read_end(struct plan *plan, const struct tree *node, struct end *end)
+static void read_end(struct plan *plan, const struct tree *node, struct end *end)
 {
 	const char *text;
-	return field_text(plan->report, node, &plan->arena, &text) &&
-	       resolve_part(plan, node, node->text, strchr(node->text, '\0'), end);
+	if (field_text(plan->report, node, &plan->arena, &text))
+		resolve_part(plan, node, node->text, strchr(node->text, '\0'), end);
 }
 
-static bool read_long_form(struct plan *plan, const struct tree *node, struct entry *entry)
+static void read_long_form(struct plan *plan, const struct tree *node, struct entry *entry)
 {
 	static const char *const keys[] = { "from", "to", "order", "type", "enable", NULL };
 	field_has_keys(plan->report, node, keys);
 	entry->order = tree_get(node, "order");
 	entry->type = tree_get(node, "type");
-	bool has_source = read_end(plan, field_require(plan->report, node, "from"), &entry->source);
-	bool has_sink = read_end(plan, field_require(plan->report, node, "to"), &entry->sink);
-	if (tree_get(node, "enable"))
-		return report_error(plan->report, tree_get(node, "enable")->key_span,
-				    "'enable' needs an FS source and an FS output, which this version does not have");
-	return has_source && has_sink;
+	read_end(plan, field_require(plan->report, node, "from"), &entry->source);
+	read_end(plan, field_require(plan->report, node, "to"), &entry->sink);
+	const struct tree *enable = tree_get(node, "enable");
+	if (enable)
+		report_error(plan->report, enable->key_span,
+			     "'enable' needs an FS source and an FS output, which this version does not have");
 }
 
 static bool read_mapping(struct plan *plan, const struct tree *node)
 {
 	struct entry entry = { 0 };
-	if (!(node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry) ||
-	    !check_direction(plan->report, &entry.source, &entry.sink) || !apply_order(plan->report, &entry))
+	(node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry);
+	if (!entry.source.device || !entry.sink.device || !check_direction(plan->report, &entry.source, &entry.sink) ||
+	    !apply_order(plan->report, &entry))
 		return false;
 	if (end_is_variable(&entry.source) || end_is_variable(&entry.sink))
 		return add_with_variable(plan, &entry);

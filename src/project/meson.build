@@ -17,6 +17,6 @@ project_lib = static_library('project',
   'sources.c',
   'spaces.c',
   'type_name.c',
-  dependencies: [image_dep, get_variable('iec_dep', []), section_dep, dependency('yaml-0.1')])
+  dependencies: [image_dep, iec_dep, section_dep, dependency('yaml-0.1')])
 
-project_dep = declare_dependency(link_with: project_lib, dependencies: [image_dep, get_variable('iec_dep', []), section_dep])
+project_dep = declare_dependency(link_with: project_lib, dependencies: [image_dep, iec_dep, section_dep])

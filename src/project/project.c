@@ -19,11 +19,10 @@ static bool read_and_compile(struct plan *plan, const char *const *paths, size_t
 static struct plan_device *select_device(struct plan *plan)
 {
 	const char *wanted = plan->options->device;
-	struct plan_device *device = wanted                     ? name_map_get(&plan->device_names, wanted)
-				     : plan->devices.count == 1 ? plan->devices.items[0]
-								: NULL;
-	if (device)
-		return device;
+	if (!wanted && plan->devices.count == 1)
+		return plan->devices.items[0];
+	if (wanted && name_map_get(&plan->device_names, wanted))
+		return name_map_get(&plan->device_names, wanted);
 	struct text names = { 0 };
 	LIST_EACH(each, plan->devices)
 		text_printf(&names, "%s%s", names.length ? ", " : "", (*each)->image->device);

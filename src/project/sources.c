@@ -1,5 +1,6 @@
 #include "project/sources.h"
 
+#include <string.h>
 #include <sys/stat.h>
 
 #include "base/file.h"
@@ -99,6 +100,19 @@ void sources_compile(struct plan *plan)
 	plan->unit = iec_compile(sources, plan->sources.count, plan->report);
 }
 
+/* It declares tasks and instances. An image is the same whatever its name, layout and comments are. */
+static void forget_project_file(struct ir_module *module, uint32_t file)
+{
+	module->files.items[file] = "<project>";
+	LIST_EACH(function, module->functions)
+		for (uint32_t index = 0; function->file == file && index < function->instructions.count; index++)
+			function->instructions.items[index].line = 1;
+	const struct ir_type *root = &module->types.items[module->root];
+	for (uint32_t index = 0; index < root->field_count; index++)
+		if (root->fields[index].file == file)
+			((struct ir_field *)root->fields)[index].line = 1;
+}
+
 void sources_store(const struct plan *plan, struct image *image, struct ir_module *module)
 {
 	for (uint32_t index = 0; index < plan->sources.count; index++) {
@@ -106,9 +120,12 @@ void sources_store(const struct plan *plan, struct image *image, struct ir_modul
 		LIST_PUSH(&image->arena, image->sources,
 			  source_create(&image->arena, own->stored_path, own->source->text, own->source->length));
 	}
-	LIST_EACH(file, module->files) {
-		const struct plan_source *own = plan_find_source(plan, *file);
+	const char *project_file = plan->root ? plan->root->span.source->path : "";
+	for (uint32_t file = 0; file < module->files.count; file++) {
+		const struct plan_source *own = plan_find_source(plan, module->files.items[file]);
 		if (own)
-			*file = arena_copy_text(&module->arena, own->stored_path);
+			module->files.items[file] = arena_copy_text(&module->arena, own->stored_path);
+		else if (strcmp(module->files.items[file], project_file) == 0)
+			forget_project_file(module, file);
 	}
 }

@@ -8,7 +8,7 @@
 struct line_state {
 	uint32_t quote;    /* that is open, or 0 */
 	uint32_t previous; /* the last character but for spaces; 0 at the line's start */
-	bool escaped;
+	bool escaped, after_text, in_comment;
 };
 
 static void follow(struct line_state *line, uint32_t code)
@@ -17,6 +17,10 @@ static void follow(struct line_state *line, uint32_t code)
 		*line = (struct line_state){ 0 };
 		return;
 	}
+	line->in_comment |= code == '#' && !line->quote && !line->after_text;
+	line->after_text = code != ' ' && code != '\t';
+	if (line->in_comment)
+		return;
 	bool may_open = !line->previous || (line->previous < 0x80 && strchr(":-[{,'", (int)line->previous));
 	if (line->escaped)
 		line->escaped = false;
@@ -26,13 +30,23 @@ static void follow(struct line_state *line, uint32_t code)
 		line->quote = 0;
 	else if (!line->quote && may_open && (code == '"' || code == '\''))
 		line->quote = code;
-	if (code != ' ' && code != '\t')
+	if (line->after_text)
 		line->previous = code;
 }
 
 static bool has_no_width(uint32_t code)
 {
 	return (code >= 0x200B && code <= 0x200D) || code == 0x2060 || code == BYTE_ORDER_MARK;
+}
+
+/* A comment in an unknown code page may read as control characters or line breaks, which YAML would act on. */
+static const char *substitute_for(const struct line_state *line, uint32_t code)
+{
+	if (code < 0x80 || line->quote)
+		return NULL;
+	if (line->in_comment && (code < NO_BREAK_SPACE || code == 0x2028 || code == 0x2029))
+		return " ";
+	return !is_unusual_space(code) ? NULL : has_no_width(code) ? "" : " ";
 }
 
 void spaces_normalise(const char *yaml, size_t length, struct text *text)
@@ -43,12 +57,13 @@ void spaces_normalise(const char *yaml, size_t length, struct text *text)
 		uint32_t code = (unsigned char)yaml[at];
 		size = code < 0x80 ? 1 : utf8_decode(yaml + at, length - at, &code);
 		size += size == 0;
-		if (code < 0x80 || line.quote || !is_unusual_space(code)) {
-			follow(&line, code);
+		const char *substitute = substitute_for(&line, code);
+		if (!substitute || *substitute)
+			follow(&line, substitute ? ' ' : code);
+		if (!substitute)
 			continue;
-		}
 		text_append_bytes(text, yaml + copied, at - copied);
-		text_append(text, has_no_width(code) ? "" : " ");
+		text_append(text, substitute);
 		copied = at + size;
 	}
 	text_append_bytes(text, yaml + copied, length - copied);

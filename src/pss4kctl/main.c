@@ -8,11 +8,9 @@
 #include "pss4kctl/online/online.h"
 
 static const struct command_group groups[] = {
-#ifdef HAVE_COMPILER
 	{ "On project files", offline_commands },
 	{ "On a running device", online_commands },
 	{ "On this host", host_commands },
-#endif
 	{ 0 },
 };
 

@@ -34,9 +34,6 @@ online_sources = files(
   'online/status.c',
   'online/values.c',
 )
-if is_variable('iec_dep')
-  pss4kctl_sources += offline_sources + online_sources
-  pss4kctl_deps += declare_dependency(compile_args: '-DHAVE_COMPILER')
-endif
 
-pss4kctl = executable('pss4kctl', pss4kctl_sources, dependencies: pss4kctl_deps, install: true)
+pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources,
+  dependencies: pss4kctl_deps, install: true)

@@ -1,9 +1,16 @@
 # NAME: what fuzz_NAME.c needs. An ordinary build replays seeds/NAME as a test; scripts/fuzz runs libFuzzer.
 compiler_fuzz_dep = declare_dependency(sources: 'compiler.c', dependencies: iec_dep)
+plugin_folders = []
+foreach plugin : plugin_deps.keys()
+  plugin_folders += meson.project_build_root() / 'plugins' / plugin
+endforeach
 fuzz_targets = {
   'il': compiler_fuzz_dep,
   'lexer': iec_dep,
   'st': compiler_fuzz_dep,
+  'image': image_dep,
+  'project': [project_dep, fixtures_dep,
+    declare_dependency(compile_args: '-DPLUGIN_FOLDERS="@0@"'.format(':'.join(plugin_folders)))],
   'verifier': module_builder_dep,
 }
 foreach name : ['ethernetip', 'modbus_client', 'modbus_server', 'udp']
@@ -17,7 +24,8 @@ fs = import('fs')
 foreach name, dependencies : fuzz_targets
   source = 'fuzz_' + name + '.c'
   if get_option('fuzz')
-    executable('fuzz_' + name, source, dependencies: dependencies, link_args: '-fsanitize=fuzzer')
+    executable('fuzz_' + name, source, dependencies: dependencies, link_args: '-fsanitize=fuzzer',
+      link_depends: name == 'project' ? plugin_modules : [])
   else
     replay = executable('fuzz_' + name, source, 'replay.c', dependencies: [dependencies, base_dep])
     if fs.is_dir('seeds' / name)

@@ -100,15 +100,32 @@ static bool write_through(const char *path, const struct text *bytes, struct err
 	return (fclose(file) == 0 && is_written) || error_set_errno(error, "cannot write %s", path);
 }
 
+static mode_t usual_permissions(void)
+{
+	mode_t mask = umask(0);
+	umask(mask);
+	return 0666 & ~mask;
+}
+
+/* durable_replace() makes a private file. A file system without permissions may refuse to change that. */
+static bool replace(const char *path, const struct text *bytes, mode_t permissions, struct error *error)
+{
+	if (!durable_replace(path, text_string(bytes), bytes->length, error))
+		return false;
+	(void)chmod(path, permissions);
+	return true;
+}
+
 bool offline_write(const char *path, const struct text *bytes)
 {
 	struct error error;
 	struct stat status;
 	if (!offline_may_overwrite(path))
 		return false;
-	bool is_written = lstat(path, &status) == 0 && !S_ISREG(status.st_mode)
+	bool exists = lstat(path, &status) == 0;
+	bool is_written = exists && !S_ISREG(status.st_mode)
 				  ? write_through(path, bytes, &error)
-				  : durable_replace(path, text_string(bytes), bytes->length, &error);
+				  : replace(path, bytes, exists ? status.st_mode & 0777 : usual_permissions(), &error);
 	if (!is_written)
 		log_message(LOG_LEVEL_ERROR, "%s", error.message);
 	return is_written;

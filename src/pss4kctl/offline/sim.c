@@ -101,7 +101,7 @@ static bool check_names(struct run *run, struct error *error)
 	LIST_EACH(assignment, run->assignments) {
 		assignment->target = simulation_find(run->simulation, assignment->name, error);
 		if (!assignment->target || !simulation_check(assignment->target, assignment->literal, error))
-			return error_prefix(error, "--set %s", assignment->name);
+			return error_prefix(error, "--set");
 		if (assignment->cycle && assignment->cycle >= run->cycles)
 			log_message(LOG_LEVEL_WARNING,
 				    "--set %" PRIu64 ":%s has no effect: %" PRIu64 " cycles count from 0",

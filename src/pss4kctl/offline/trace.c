@@ -16,7 +16,7 @@ struct trace {
 	const struct ir_module *module;
 	LIST_OF(const struct target *) columns;
 	struct text row, cell;
-	struct error error;
+	struct error error; /* empty while all is well */
 };
 
 static bool add_column(struct trace *trace, const char *name)
@@ -24,11 +24,14 @@ static bool add_column(struct trace *trace, const char *name)
 	if (trace->columns.count == TRACE_MAX_COLUMNS)
 		return error_set(&trace->error, "a trace has at most %d variables; choose some with --print",
 				 TRACE_MAX_COLUMNS);
-	const struct target *target = simulation_find(trace->simulation, name, &trace->error);
+	struct error error;
+	const struct target *target = simulation_find(trace->simulation, name, &error);
+	if (!target)
+		return error_set(&trace->error, "%s", error.message);
 	LIST_PUSH(&trace->arena, trace->columns, target);
 	text_append_char(&trace->row, ',');
 	csv_append_cell(&trace->row, name);
-	return target;
+	return true;
 }
 
 static enum variable_step add_visible(void *context, const char *path, const struct variable *variable)
