@@ -5,7 +5,6 @@
 #include "project/field.h"
 #include "project/mapping.h"
 #include "project/resource.h"
-#include "project/sources.h"
 
 static void add_bare_device(struct plan *plan)
 {
@@ -48,10 +47,8 @@ static void finish_device(struct plan *plan, struct plan_device *device)
 		coverage_check_unmapped(plan, device);
 	if (plan->directory)
 		image->directory = arena_copy_text(&image->arena, plan->directory);
-	LIST_EACH(resource, image->resources) {
+	LIST_EACH(resource, image->resources)
 		apply_options(plan->options, resource);
-		sources_store(plan, image, resource->module);
-	}
 }
 
 static void warn_of_idle_sources(struct plan *plan)

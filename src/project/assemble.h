@@ -3,5 +3,5 @@
 
 #include "project/plan.h"
 
-/* Adds and maps the devices. The images are complete unless errors were reported. */
+/* Adds and maps the devices. Unless errors were reported, the images lack only their sources. */
 void assemble_devices(struct plan *plan);

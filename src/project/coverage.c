@@ -10,6 +10,7 @@ struct context {
 	const struct plan_device *device;
 	const struct ir_module *module;
 	uint8_t *mapped; /* a bit for each byte of memory */
+	bool *holds_io;
 };
 
 static void report_overlap(void *opaque, uint32_t earlier, uint32_t later)
@@ -50,11 +51,18 @@ static bool is_mapped(const struct context *context, const struct variable *vari
 	return false;
 }
 
-static bool may_hold_fields(const struct ir_module *module, const struct ir_type *type)
+/* For each type, whether any part of it is an input or output; large arrays without one are not walked. */
+static bool *find_types_with_io(const struct ir_module *module)
 {
-	while (type->kind == IR_ARRAY)
-		type = &module->types.items[type->element];
-	return type->kind == IR_STRUCT;
+	bool *holds_io = memory_allocate(module->types.count, sizeof(bool));
+	for (uint32_t index = 0; index < module->types.count; index++) {
+		const struct ir_type *type = &module->types.items[index];
+		holds_io[index] = type->kind == IR_ARRAY && holds_io[type->element];
+		for (uint32_t field = 0; field < type->field_count; field++)
+			holds_io[index] |= type->fields[field].flags & (IR_FIELD_INPUT | IR_FIELD_OUTPUT) ||
+					   holds_io[type->fields[field].type];
+	}
+	return holds_io;
 }
 
 static enum variable_step visit(void *opaque, const char *path, const struct variable *variable)
@@ -64,8 +72,7 @@ static enum variable_step visit(void *opaque, const char *path, const struct var
 	if (variable->flags & (IR_FIELD_ALIAS | IR_FIELD_HIDDEN))
 		return VARIABLE_SKIP;
 	if (!(variable->flags & (IR_FIELD_INPUT | IR_FIELD_OUTPUT)))
-		return may_hold_fields(context->module, &context->module->types.items[variable->type]) ? VARIABLE_ENTER
-												       : VARIABLE_SKIP;
+		return context->holds_io[variable->type] ? VARIABLE_ENTER : VARIABLE_SKIP;
 	if (is_mapped(context, variable))
 		return VARIABLE_SKIP;
 	const char *name = *path != '%' && strrchr(path, '.') ? strrchr(path, '.') + 1 : path;
@@ -82,7 +89,8 @@ void coverage_check_unmapped(struct plan *plan, const struct plan_device *device
 	if (!device->variables)
 		return;
 	const struct ir_module *module = device->image->resources.items[0].module;
-	struct context context = { plan, device, module, memory_allocate(ir_memory_size(module) / 8 + 1, 1) };
+	struct context context = { plan, device, module, memory_allocate(ir_memory_size(module) / 8 + 1, 1),
+				   find_types_with_io(module) };
 	LIST_EACH(mapping, device->image->mappings)
 		LIST_EACH(run, mapping->runs) {
 			mark(&context, &mapping->source, run->source);
@@ -90,4 +98,5 @@ void coverage_check_unmapped(struct plan *plan, const struct plan_device *device
 		}
 	variable_walk(module, visit, &context);
 	free(context.mapped);
+	free(context.holds_io);
 }

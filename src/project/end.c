@@ -130,27 +130,25 @@ static bool report_unknown_start(struct plan *plan, const char *text, struct spa
 	return !may_follow_from_error && report_error(plan->report, span, "%s", error->message);
 }
 
+/* A path that starts with a program instance is looked for only where that runs. */
 static bool resolve_on_any_device(struct plan *plan, const char *text, struct end *end)
 {
 	struct error error;
 	error_set(&error, "there is no variable '%.100s', as no device has a resource", text);
-	struct plan_device *found = NULL;
-	bool is_explained = false;
 	const char *rest = text, *first = take_part(plan, &rest);
+	bool is_instance = false;
+	LIST_EACH(device, plan->devices)
+		is_instance |= name_map_get(&(*device)->program_tasks, first) != NULL;
+	struct plan_device *found = NULL;
 	LIST_EACH(device, plan->devices) {
-		struct error attempt;
-		if (!(*device)->variables)
+		if (!(*device)->variables || (is_instance && !name_map_get(&(*device)->program_tasks, first)) ||
+		    !end_of_variable(*device, text, end, &error))
 			continue;
-		if (!end_of_variable(*device, text, end, &attempt)) {
-			error = is_explained ? error : attempt;
-			is_explained |= name_map_get(&(*device)->program_tasks, first) != NULL;
-		} else if (found) {
+		if (found)
 			return report_error(plan->report, end->span,
 					    "'%s' is on the devices '%s' and '%s'; write '%s.%s'", text,
 					    found->image->device, (*device)->image->device, found->image->device, text);
-		} else {
-			found = *device;
-		}
+		found = *device;
 	}
 	return found || report_unknown_start(plan, text, end->span, &error);
 }

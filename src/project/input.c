@@ -16,7 +16,7 @@
 
 bool project_is_source(const char *path)
 {
-	static const char *const extensions[] = { "st", "il", "iec", "iecst", "scl", "exp" };
+	static const char *const extensions[] = { "st", "il", "iec", "iecst", "scl", "exp", "txt" };
 	for (size_t index = 0; index < COUNT_OF(extensions); index++)
 		if (path_has_extension(path, extensions[index]))
 			return !path_is_directory(path);

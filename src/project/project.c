@@ -44,8 +44,11 @@ struct image *project_load(const char *const *paths, size_t count, const struct 
 		assemble_devices(&plan);
 	struct plan_device *device = report->errors == errors ? select_device(&plan) : NULL;
 	struct image *image = device ? device->image : NULL;
-	if (device)
+	if (device) {
+		LIST_EACH(resource, image->resources)
+			sources_store(&plan, image, resource->module);
 		device->image = NULL;
+	}
 	plan_release(&plan);
 	return image;
 }

@@ -125,7 +125,7 @@ static bool add_array(struct layout *layout, const struct ir_type *array, uint32
 	const struct ir_type *element = &layout->module->types.items[array->element];
 	if (element->kind != IR_BOOL && (int)element->kind < IR_SCALAR_COUNT)
 		return add_run(layout, element->kind, array->length, offset);
-	for (uint32_t index = 0; element->size && index < array->length; index++)
+	for (uint32_t index = 0; index < array->length; index++)
 		if (!add_value(layout, array->element, offset + index * element->size))
 			return false;
 	return true;
@@ -151,6 +151,8 @@ static bool add_fields(struct layout *layout, const struct ir_type *structure, u
 static bool add_value(struct layout *layout, uint32_t type, uint32_t offset)
 {
 	const struct ir_type *value = &layout->module->types.items[type];
+	if (!value->size)
+		return true;
 	if (value->kind == IR_ARRAY)
 		return add_array(layout, value, offset);
 	if (value->kind == IR_STRUCT)

@@ -146,3 +146,20 @@ def test_fifty_thousand_mappings(folder):
     head = HEAD.replace("start: 100", "start: 0").replace("length: 20", f"length: {count}")
     folder.project(*mappings, head=head)
     assert folder.values(".", f"{READ}000", sets=[f"{WRITE}24999=6"]) == ["6"]
+
+
+def test_inputs_of_globals_and_blocks_are_mappable(folder):
+    folder.program("valves : ARRAY[1..2] OF Valve;", "valves[1](); valves[2]();", """VAR_GLOBAL g AT %I* : INT; END_VAR
+        FUNCTION_BLOCK Valve VAR o AT %Q* : INT; END_VAR o := g + 1; END_FUNCTION_BLOCK\n""")
+    folder.project(f"{WRITE}100 -> plc1.g", f"p.valves[2].o -> {READ}000")
+    warnings = folder.run("check", ".").stderr
+    assert warnings.count("warning:") == 1 and "'p.valves[1].o' is not mapped" in warnings
+    assert folder.values(".", f"{READ}000", sets=[f"{WRITE}100=4"]) == ["5"]
+
+
+def test_variable_of_two_devices_needs_its_device(folder):
+    folder.program(VARIABLES)
+    head = HEAD.replace("mapping:", "  plc2: {resources: {st: {tasks: {t: {programs: {p: Main}}}}}}\nmapping:")
+    assert "write 'plc1.p.i'" in folder.errors("check", folder.project(f"{WRITE}100 -> p.i", head=head))[0]
+    assert "between devices" in folder.errors("check", folder.project(f"{WRITE}100 -> plc2.p.i", head=head))[0]
+    folder.run("check", folder.project(f"{WRITE}100 -> plc1.p.i", head=head))

@@ -83,8 +83,8 @@ void offline_report_fault(struct report *report, const struct image *image, cons
 
 bool offline_may_overwrite(const char *path)
 {
-	if (!path_is_file(path) ||
-	    !(project_is_source(path) || path_has_extension(path, "yaml") || path_has_extension(path, "yml")))
+	bool is_source = project_is_source(path) && !path_has_extension(path, "txt");
+	if (!path_is_file(path) || !(is_source || path_has_extension(path, "yaml") || path_has_extension(path, "yml")))
 		return true;
 	log_message(LOG_LEVEL_ERROR, "refusing to overwrite %s, which is a source or a project file", path);
 	return false;
