@@ -1,0 +1,152 @@
+"""Kills and failing disks. PSS4K_THOROUGH=1 runs 200 kills, and every failure at every write."""
+import http.client
+import os
+import random
+import subprocess
+import threading
+import time
+
+import pytest
+
+from daemons import BUILD, PSS4KCTL, wait_for
+from projects import ECHO, write_echo
+
+THOROUGH = bool(os.environ.get("PSS4K_THOROUGH"))
+
+
+@pytest.fixture(scope="module")
+def images(tmp_path_factory):
+    """Three versions by name, in each of which the retained variables lie elsewhere."""
+    folder, built = tmp_path_factory.mktemp("images"), {}
+    for number, name in enumerate(["a", "b", "c"]):
+        gap = f"gap : ARRAY[0..{2000 + number}] OF DINT;"
+        source = ECHO.replace("total, twin : DINT;", f"total : DINT; {gap} twin : DINT;")
+        source = source.replace("total := total + 1;", "torn := torn OR total <> twin; total := total + 1;")
+        project = write_echo(folder, source=source.replace("memo : DINT", "torn : BOOL; memo : DINT"), name=name,
+                             retain={"interval": "20ms"})
+        subprocess.run([PSS4KCTL, "build", project, "-o", folder / f"{name}.p4k"], check=True, capture_output=True)
+        built[name] = (folder / f"{name}.p4k").read_bytes()
+    return built
+
+
+def download(daemon, image, online=False):
+    """True if it was taken, False if it was refused, None if the daemon died first."""
+    try:
+        return daemon.http("POST", f"/api/v1/download?online={str(online).lower()}", image)[0] == 200
+    except (OSError, http.client.HTTPException):
+        return None
+
+
+def check_whole(daemon, names, least_total):
+    status = daemon.status()
+    assert status["project"]["name"] in names and status["messages"] == []
+    total, twin, memo, torn = daemon.get("total", "twin", "memo", "torn")
+    assert (total, memo, torn) == (twin, "8", "FALSE") and int(total) >= least_total
+    return status["project"]["name"]
+
+
+def saved_total(daemon):
+    """A value that is on the disk: two saves later, one has begun and ended since it was read."""
+    total, file = daemon.number("total"), daemon.state / "retain.st"
+    for _ in range(2):
+        content = file.read_bytes()
+        wait_for(lambda: file.read_bytes() != content, "a save")
+    return total
+
+
+def prepare(daemon, images, **options):
+    daemon.launch(**options)
+    assert download(daemon, images["c"]) and download(daemon, images["a"])
+    daemon.set("memo", 8)
+    wait_for((daemon.state / "retain.st").exists)
+    return saved_total(daemon)
+
+
+def test_kills_at_random_moments_lose_nothing(daemon, images):
+    chance, total, names = random.Random(4000), prepare(daemon, images), {"a"}
+
+    def keep_downloading(seed):
+        choice = random.Random(seed)
+        while True:
+            name = choice.choice(sorted(images))
+            names.add(name)
+            taken = download(daemon, images[name], choice.random() < 0.5)
+            if taken is None:
+                return
+            if taken:
+                names.intersection_update({name})
+
+    for round_number in range(200 if THOROUGH else 12):
+        thread = threading.Thread(target=keep_downloading if round_number % 4 else id, args=[round_number])
+        thread.start()
+        time.sleep(chance.uniform(0, 0.06))
+        daemon.kill()
+        thread.join()
+        names.intersection_update({check_whole(daemon.launch(), names, total)})
+        total = saved_total(daemon)
+        if round_number % 10 == 9:
+            previous = daemon.api("rollback")["project"]
+            names.clear()
+            names.add(previous)
+
+
+def fail_one_change(daemon, images, number, mode, online):
+    """Returns whether a download came as far as that change."""
+    plan = daemon.folder / "plan"
+    total = prepare(daemon, images, env={
+        "LD_PRELOAD": str(BUILD / "tests/system/failing_disk.so"), "DISK_DIRECTORY": str(daemon.state),
+        "DISK_PLAN": str(plan), "ASAN_OPTIONS": "verify_asan_link_order=0:abort_on_error=1"})
+    plan.write_text(f"{number} {mode}")
+    taken = download(daemon, images["b"], online)
+    try:
+        log = " ".join(entry["text"] for entry in daemon.log())
+        resource = daemon.status()["resources"]["st"]
+        assert daemon.status()["project"]["name"] == ("b" if taken else "a")
+        assert resource["state"] == "run" or resource["condition"] == "retain error"
+        if mode in ("short", "full") and "the new project stays stored" in log:
+            taken = True
+    except (OSError, http.client.HTTPException):
+        assert mode == "kill"
+    daemon.kill()
+    name = check_whole(daemon.launch(), {True: "b", False: "a", None: "ab"}[taken], total)
+    assert daemon.api("rollback")["project"] == {"a": "c", "b": "a"}[name]
+    daemon.terminate()
+    return len(plan.read_text().split()) > 2
+
+
+@pytest.mark.parametrize("online", [False, True])
+@pytest.mark.parametrize("mode", ["fail", "short", "full", "kill"])
+def test_failing_disk_loses_nothing(new_daemon, images, mode, online):
+    if THOROUGH:
+        number = 1
+        while fail_one_change(new_daemon(), images, number, mode, online):
+            number += 1
+        assert number > 10
+    else:
+        for number in random.Random(f"{mode} {online}").sample(range(1, 9), 2):
+            assert fail_one_change(new_daemon(), images, number, mode, online)
+
+
+def test_full_disk_stops_the_resource_and_a_reset_saves_its_values(daemon, images):
+    daemon.state.mkdir()
+    mount = f'mount -t tmpfs -o size=2m none {daemon.state} && exec "$@"'
+    as_root = ["--map-root-user"] if os.geteuid() else []
+    daemon.launch(prefix=["unshare", "--mount", *as_root, "sh", "-c", mount, "sh"])
+    assert download(daemon, images["a"])
+    daemon.set("memo", 8)
+    filler = f"/proc/{daemon.process.pid}/root{daemon.state}/filler"
+
+    def fill_until_stopped():
+        subprocess.run(["dd", "if=/dev/zero", f"of={filler}", "oflag=append", "conv=notrunc"], capture_output=True)
+        return daemon.task()["state"] == "stop"
+
+    wait_for(fill_until_stopped)
+    fill_until_stopped()
+    total = daemon.number("total")
+    assert any(message["id"] == "S-300-0004" and "No space" in message["text"] for message in daemon.diag())
+    assert download(daemon, images["b"]) is False
+    assert "No space" in daemon.ctl("reset", "--warm", code=1)
+    os.unlink(filler)
+    daemon.ctl("reset", "--warm")
+    assert any(entry["id"] == "S-300-0004" for entry in daemon.log())
+    check_whole(daemon, "a", total)
