@@ -22,7 +22,7 @@ enum {
 struct daemon {
 	struct options options;
 	struct event_base *events;
-	struct event *signals[2];
+	struct event *signals[3];
 	struct device *device;
 	int socket; /* until the front has it */
 	bool has_socket_file, is_ending;
@@ -42,7 +42,7 @@ static void leave_loop(void *context, const struct error *error, UNUSED const vo
 	if (error)
 		fail(daemon, error);
 	if (daemon->front)
-		diagnostics_note(&daemon->device->diagnostics, NOTE_DAEMON_ENDED, "", "pss4kd ended");
+		diagnostics_note(&daemon->device->diagnostics, NOTE_DAEMON_ENDED, "", "the daemon has ended");
 	event_base_loopexit(daemon->events, NULL);
 }
 
@@ -60,12 +60,12 @@ static void announce(const struct daemon *daemon)
 	struct device *device = daemon->device;
 	const struct deployment *deployment = device->deployment;
 	if (!deployment) {
-		diagnostics_note(&device->diagnostics, NOTE_DAEMON_STARTED, "", "pss4kd %s started without a project",
+		diagnostics_note(&device->diagnostics, NOTE_DAEMON_STARTED, "", "version %s started without a project",
 				 PSS4K_VERSION);
 		return;
 	}
 	diagnostics_note(&device->diagnostics, NOTE_DAEMON_STARTED, "",
-			 "pss4kd %s started as device '%s' of project '%s'", PSS4K_VERSION, deployment->image->device,
+			 "version %s started as device '%s' of project '%s'", PSS4K_VERSION, deployment->image->device,
 			 deployment->image->project);
 	APPLICATION_EACH_RESOURCE(resource, deployment->application)
 		if (engine_fallback_reason(resource->engine))
@@ -118,8 +118,9 @@ static bool open_loop(struct daemon *daemon, struct error *error)
 	event_config_free(config);
 	if (!daemon->events)
 		return error_set_errno(error, "cannot create the event loop");
-	const int numbers[] = { SIGTERM, SIGINT };
-	for (size_t index = 0; index < COUNT_OF(numbers); index++) {
+	const int numbers[] = { SIGTERM, SIGINT, SIGHUP };
+bool is_under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+for (size_t index = 0; index < COUNT_OF(numbers) - is_under_nohup; index++) {
 		daemon->signals[index] = evsignal_new(daemon->events, numbers[index], shut_down, daemon);
 		event_add(daemon->signals[index], NULL);
 	}

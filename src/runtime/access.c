@@ -10,11 +10,16 @@ struct wanted {
 	struct target target;
 	const struct task *home; /* NULL for an address */
 	uint8_t *value;
+bool is_read;
 };
 
 struct getting {
 	struct readings readings;
 	struct wanted *wanted; /* one for each reading */
+struct completion completion;
+bool failed, is_formatted;
+struct error error;
+struct getting *next;
 };
 
 struct setting {
@@ -31,12 +36,16 @@ bool access_find(struct operation *operation, const char *name, struct target *t
 	return target_find(deployment->application, name, &operation->arena, target, &operation->error);
 }
 
-static void read_from(struct getting *getting, const struct task *home)
+static void read_from(struct getting *first, const struct task *home)
 {
-	for (uint32_t index = 0; index < getting->readings.list.count; index++)
-		if (getting->wanted[index].home == home)
-			getting->readings.list.items[index].is_valid =
-				target_read(&getting->wanted[index].target, getting->wanted[index].value);
+	for (struct getting *getting = first; getting; getting = getting->next)
+		for (uint32_t index = 0; !getting->failed && index < getting->readings.list.count; index++) {
+			struct wanted *wanted = &getting->wanted[index];
+			if (wanted->home != home)
+				continue;
+			getting->readings.list.items[index].is_valid = target_read(&wanted->target, wanted->value);
+			wanted->is_read = true;
+		}
 }
 
 static void read_variables(struct runner *runner, void *context)
@@ -47,37 +56,37 @@ static void read_variables(struct runner *runner, void *context)
 	read_from(((struct operation *)context)->data, runner->task);
 }
 
-static enum step_result find_wanted(struct operation *operation)
+static bool find_wanted(struct operation *operation, struct getting *getting)
 {
-	struct getting *getting = operation->data;
 	size_t total = 0;
 	for (uint32_t index = 0; index < getting->readings.list.count; index++) {
 		struct reading *reading = &getting->readings.list.items[index];
 		struct wanted *wanted = &getting->wanted[index];
 		const struct target *target = &wanted->target;
 		if (!access_find(operation, reading->name, &wanted->target))
-			return STEP_FAILED;
+			return error_set(&getting->error, "%s", operation->error.message);
 		total += target->size;
 		if (total > MOST_BYTES_READ)
-			return operation_fail(operation, "%s: more than %d MiB at once; ask for a part", target->name,
-					      MOST_BYTES_READ >> 20);
+			return error_set(&getting->error, "%s: more than %d MiB at once; ask for a part", target->name, MOST_BYTES_READ >> 20);
 		wanted->home = target->resource ? target_home(target) : NULL;
 		wanted->value = arena_allocate(&operation->arena, target->size, 1);
 		reading->name = target->name;
 		reading->has_validity = !target->resource || target->variable.valid_offset != IR_NONE;
 		reading->is_forced = forcing_find(operation->device, target);
 	}
-	return STEP_DONE;
+	return true;
 }
 
 static enum step_result post_reads(struct operation *operation)
 {
-	struct getting *getting = operation->data;
-	for (const struct wanted *wanted = getting->wanted; wanted < getting->wanted + getting->readings.list.count;
-	     wanted++)
-		if (wanted->home)
-			operation_post(operation, deployment_runner(operation->device->deployment, wanted->home),
-				       read_variables, false);
+	struct device *device = operation->device;
+	device->open_reading = NULL;
+	for (struct getting *getting = operation->data; getting; getting = getting->next)
+		getting->failed = !find_wanted(operation, getting);
+	for (const struct getting *getting = operation->data; getting; getting = getting->next)
+		for (uint32_t index = 0; !getting->failed && index < getting->readings.list.count; index++)
+			if (getting->wanted[index].home)
+				operation_post(operation, deployment_runner(device->deployment, getting->wanted[index].home), read_variables, false);
 	return STEP_DONE;
 }
 
@@ -87,37 +96,55 @@ static enum step_result read_addresses(struct operation *operation)
 	return STEP_DONE;
 }
 
+static bool format_reading(struct operation *operation, const struct wanted *wanted, struct reading *reading)
+{
+	if (!wanted->is_read)
+		return false;
+	struct text text = { 0 };
+	value_format(wanted->target.module, wanted->target.type, wanted->value, &text);
+	reading->literal = arena_copy_text(&operation->arena, text_string(&text));
+	text_cut(&text, 0);
+	value_format_type(wanted->target.module, wanted->target.type, &text);
+	reading->type = arena_copy_text(&operation->arena, text_string(&text));
+	text_release(&text);
+	return true;
+}
+
 static enum step_result format_readings(struct operation *operation)
 {
-	struct getting *getting = operation->data;
-	struct text text = { 0 };
-	for (uint32_t index = 0; index < getting->readings.list.count; index++) {
-		struct reading *reading = &getting->readings.list.items[index];
-		const struct target *target = &getting->wanted[index].target;
-		value_format(target->module, target->type, getting->wanted[index].value, &text);
-		reading->literal = arena_copy_text(&operation->arena, text_string(&text));
-		text_cut(&text, 0);
-		value_format_type(target->module, target->type, &text);
-		reading->type = arena_copy_text(&operation->arena, text_string(&text));
-		text_cut(&text, 0);
+	for (struct getting *getting = operation->data; getting; getting = getting->next) {
+		for (uint32_t index = 0; !getting->failed && index < getting->readings.list.count; index++)
+			if (!format_reading(operation, &getting->wanted[index], &getting->readings.list.items[index]))
+				getting->failed = !error_set(&getting->error, "%s", operation->error.message);
+		getting->is_formatted = true;
 	}
-	text_release(&text);
-	operation->result = &getting->readings;
 	return STEP_DONE;
 }
 
+static void complete_gettings(void *context, const struct error *error, UNUSED const void *result)
+{
+	for (const struct getting *getting = context; getting; getting = getting->next)
+		getting->completion.done(getting->completion.context, !getting->is_formatted ? error : getting->failed ? &getting->error : NULL, &getting->readings);
+}
+
+/* Reading takes up to a cycle, so all who ask before an operation begins share it. */
 void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion)
 {
-	static const struct step steps[] = {
-		{ find_wanted }, { post_reads }, { read_addresses }, { format_readings, STEP_BLOCKS }, { 0 }
-	};
-	struct operation *operation = operation_create(device, steps, sizeof(struct getting), completion);
-	struct getting *getting = operation->data;
+	static const struct step steps[] = { { post_reads }, { read_addresses, STEP_EVEN_IF_FAILED }, { format_readings, STEP_BLOCKS | STEP_EVEN_IF_FAILED }, { 0 } };
+	struct operation *operation = device->open_reading;
+	if (!operation)
+		operation = operation_create(device, steps, 0, (struct completion){ complete_gettings });
+	struct getting *getting = ARENA_NEW(&operation->arena, struct getting);
+	getting->completion = completion;
 	getting->wanted = ARENA_ARRAY(&operation->arena, struct wanted, count);
 	for (uint32_t index = 0; index < count; index++)
-		LIST_PUSH(&operation->arena, getting->readings.list,
-			  (struct reading){ arena_copy_text(&operation->arena, names[index]) });
+		LIST_PUSH(&operation->arena, getting->readings.list, (struct reading){ arena_copy_text(&operation->arena, names[index]) });
+	getting->next = operation->completion.context;
+	operation->data = operation->completion.context = getting;
 	operation->patience_ns = ACCESS_PATIENCE_NS;
+	if (device->open_reading)
+		return;
+	device->open_reading = device->operations.closed ? NULL : operation;
 	operation_queue(operation);
 }
 

@@ -44,7 +44,7 @@ void area_publish(struct area *area);
 /* Brings an output's `data` and `valid` up to date. */
 void area_refresh(struct area *area);
 
-/* Shows the bits at once, and notes them as waiting. */
+/* Shows the bits at once, and notes them as waiting. Those that nothing is mapped to simply stay. */
 void area_write_back(struct area *area, struct bits bits, const uint8_t *data);
 
 /* Gives the write-backs that have one stamp another. */

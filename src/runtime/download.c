@@ -39,7 +39,7 @@ static bool is_boot(const struct download *download)
 
 static bool decode(const struct store *store, struct download *download, struct error *error)
 {
-	const char *path = download->origin == ORIGIN_PREVIOUS ? store->previous
+	const char *path = download->origin == ORIGIN_PREVIOUS ? store_previous(store)
 			   : download->origin == ORIGIN_STORED ? store->project
 							       : NULL;
 	if (download->origin == ORIGIN_PREVIOUS && !store_has(path))
@@ -194,7 +194,7 @@ static enum step_result restore_sections(struct operation *operation)
 static enum step_result revert(struct operation *operation)
 {
 	if (download_of(operation)->is_installed)
-		store_revert(&operation->device->store);
+		store_revert(&operation->device->store, &operation->error);
 	return STEP_DONE;
 }
 
@@ -203,7 +203,7 @@ static void log_download(struct device *device, const struct download *download,
 	const struct download_result *result = &download->result;
 	bool is_rollback = download->origin == ORIGIN_PREVIOUS;
 	const char *what = is_rollback ? "rollback" : download->options.online ? "online change" : "download";
-	if (download->origin == ORIGIN_STORED && error)
+	if (download->origin == ORIGIN_STORED && error && !device->operations.closed)
 		diagnostics_raise_system(&device->diagnostics, SYSTEM_PROJECT_UNUSABLE, "",
 					 "the stored project cannot run: %s", error->message);
 	if (is_boot(download) || download->options.dry_run)

@@ -153,7 +153,8 @@ enum step_result online_swap(struct operation *operation, struct deployment *nex
 	struct device *device = operation->device;
 	struct deployment *old = device->deployment;
 	/* Being pre-empted between the two deployments would cost cycles. */
-	realtime_set_priority(pthread_self(), old->highest_priority);
+	struct scheduling before = realtime_scheduling();
+realtime_set_priority(pthread_self(), old->highest_priority);
 	int64_t now_ns = clock_monotonic_ns();
 	plan->first_try_ns = plan->first_try_ns ? plan->first_try_ns : now_ns;
 	int64_t waited_ns = now_ns - plan->first_try_ns;
@@ -161,7 +162,7 @@ enum step_result online_swap(struct operation *operation, struct deployment *nex
 		(waited_ns > CHOOSY_NS || has_wide_gap(old, now_ns, plan->duration_ns)) && crew_dismiss(&old->crew);
 	if (swapped)
 		take_over(operation, next, plan, now_ns);
-	realtime_set_priority(pthread_self(), 0);
+	realtime_restore(before);
 	if (!swapped)
 		return waited_ns < PATIENCE_NS
 			       ? STEP_AGAIN

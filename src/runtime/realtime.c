@@ -62,21 +62,30 @@ bool realtime_set_priority(pthread_t thread, int priority)
 		thread, priority ? SCHED_FIFO | SCHED_RESET_ON_FORK : SCHED_OTHER | SCHED_RESET_ON_FORK, &parameters);
 }
 
+struct scheduling realtime_scheduling(void)
+{
+	struct scheduling scheduling = { SCHED_OTHER };
+	pthread_getschedparam(pthread_self(), &scheduling.policy, &scheduling.parameters);
+	return scheduling;
+}
+
+/* A process without privileges cannot take SCHED_RESET_ON_FORK back. */
+void realtime_restore(struct scheduling scheduling)
+{
+	pthread_setschedparam(pthread_self(), scheduling.policy | SCHED_RESET_ON_FORK, &scheduling.parameters);
+}
+
 int realtime_highest_priority(int wanted)
 {
-	int policy;
-	struct sched_param before;
-	struct rlimit limit;
-	if (pthread_getschedparam(pthread_self(), &policy, &before) || getrlimit(RLIMIT_RTPRIO, &limit))
-		return 0;
+	struct scheduling before = realtime_scheduling();
+	struct rlimit limit = { 0 };
 	if (!realtime_set_priority(pthread_self(), wanted)) {
-		if (!limit.rlim_cur || limit.rlim_cur >= (rlim_t)wanted)
+		getrlimit(RLIMIT_RTPRIO, &limit);
+		if (!limit.rlim_cur || limit.rlim_cur >= (rlim_t)wanted || !realtime_set_priority(pthread_self(), (int)limit.rlim_cur))
 			return 0;
 		wanted = (int)limit.rlim_cur;
-		if (!realtime_set_priority(pthread_self(), wanted))
-			return 0;
 	}
-	pthread_setschedparam(pthread_self(), policy | SCHED_RESET_ON_FORK, &before);
+	realtime_restore(before);
 	return wanted;
 }
 

@@ -21,5 +21,14 @@ int realtime_highest_priority(int wanted);
 /* Priority 0 is the normal scheduler. */
 bool realtime_set_priority(pthread_t thread, int priority);
 
+struct scheduling {
+int policy;
+struct sched_param parameters;
+};
+
+/* Of the calling thread. */
+struct scheduling realtime_scheduling(void);
+void realtime_restore(struct scheduling scheduling);
+
 /* Bit n allows CPU n. */
 bool realtime_set_cpus(pthread_t thread, uint64_t cpus, struct error *error);

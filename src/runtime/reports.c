@@ -42,7 +42,7 @@ static void collect_failure(struct device *device, struct runner *runner)
 	describe_failure(runner, &cause);
 	error_set(&runner->failure, "%s", text_string(&cause));
 	char address[NAME_SIZE];
-	bool terminated = atomic_load(&runner->state) == TASK_TERMINATED;
+	bool terminated = runner->overran;
 	diagnostics_raise_system(&device->diagnostics, terminated ? SYSTEM_TASK_TERMINATED : SYSTEM_TASK_FAULT,
 				 task_address(runner, address), "task %s: %s", terminated ? "terminated" : "stopped",
 				 text_string(&cause));
@@ -75,8 +75,8 @@ void reports_collect(struct device *device)
 	}
 }
 
-void reports_clear_failure(struct device *device, const struct runner *runner)
-{
+void reports_clear_failure(struct device *device, struct runner *runner) {
+collect_failure(device, runner);
 	char address[NAME_SIZE];
 	diagnostics_clear_system(&device->diagnostics, SYSTEM_TASK_FAULT, task_address(runner, address));
 	diagnostics_clear_system(&device->diagnostics, SYSTEM_TASK_TERMINATED, address);

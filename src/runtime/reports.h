@@ -6,7 +6,7 @@
 void reports_collect(struct device *device);
 
 /* Clears the message of a task that had failed. */
-void reports_clear_failure(struct device *device, const struct runner *runner);
+void reports_clear_failure(struct device *device, struct runner *runner);
 
 /* Clears all messages that came from the tasks of these resources. */
 void reports_clear(struct device *device, unsigned kinds);

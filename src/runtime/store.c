@@ -38,8 +38,8 @@ bool store_has(const char *path)
 static void recover(const struct store *store)
 {
 	if (store_has(store->incoming)) {
-		durable_remove(store->outgoing, NULL);
-		durable_remove(store->incoming, NULL);
+		if (durable_remove(store->outgoing, NULL))
+			durable_remove(store->incoming, NULL);
 	} else {
 		store_confirm(store);
 	}
@@ -90,6 +90,8 @@ static bool keep_outgoing(const struct store *store, struct error *error)
 bool store_install(const struct store *store, const void *bytes, size_t size, struct error *error)
 {
 	recover(store);
+	if (store_has(store->outgoing))
+		return error_set(error, "cannot move %s, which an earlier download has left", store->outgoing);
 	if (!durable_create(store->incoming, bytes, size, error))
 		return false;
 	if (keep_outgoing(store, error) && durable_rename(store->incoming, store->project, error))
@@ -97,7 +99,7 @@ bool store_install(const struct store *store, const void *bytes, size_t size, st
 	if (store_has(store->incoming))
 		recover(store);
 	else
-		store_revert(store);
+		store_revert(store, error);
 	return false;
 }
 
@@ -107,12 +109,21 @@ void store_confirm(const struct store *store)
 		durable_rename(store->outgoing, store->previous, NULL);
 }
 
-void store_revert(const struct store *store)
+bool store_revert(const struct store *store, struct error *error)
 {
-	if (store_has(store->outgoing))
+	bool had_project = store_has(store->outgoing);
+	if (had_project)
 		durable_rename(store->outgoing, store->project, NULL);
 	else
 		durable_remove(store->project, NULL);
+	return !store_has(had_project ? store->outgoing : store->project) ||
+	       error_prefix(error, "the new project stays stored, and runs when the daemon next starts");
+}
+
+/* Where store_confirm() has failed, it is still under the other name. */
+const char *store_previous(const struct store *store)
+{
+	return store_has(store->outgoing) && !store_has(store->incoming) ? store->outgoing : store->previous;
 }
 
 bool store_set_stopped(const struct store *store, enum image_resource_kind kind, bool stopped, struct error *error)

@@ -23,8 +23,11 @@ void store_close(struct store *store);
 bool store_install(const struct store *store, const void *bytes, size_t size, struct error *error);
 /* The project that it replaced becomes the previous one. */
 void store_confirm(const struct store *store);
-/* That project is the stored one again. */
-void store_revert(const struct store *store);
+/* That project is the stored one again. If the disk refuses even this, it says so before the error that is there. */
+bool store_revert(const struct store *store, struct error *error);
+
+/* The file of the previous project, which may not exist. */
+const char *store_previous(const struct store *store);
 
 bool store_has(const char *path);
 bool store_set_stopped(const struct store *store, enum image_resource_kind kind, bool stopped, struct error *error);

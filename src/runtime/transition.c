@@ -102,9 +102,7 @@ static enum step_result report_manual_stop(struct operation *operation)
 	return STEP_DONE;
 }
 
-static enum step_result acknowledge_faults(struct operation *operation)
-{
-	device_poll(operation->device);
+static enum step_result acknowledge_faults(struct operation *operation) {
 	DEPLOYMENT_EACH_RUNNER(runner, operation->device->deployment)
 		if (operation_concerns(operation, runner_kind(runner)) && atomic_load(&runner->state) == TASK_FAULTED) {
 			reports_clear_failure(operation->device, runner);
@@ -195,6 +193,12 @@ static enum step_result stop_sections(struct operation *operation)
 	return STEP_DONE;
 }
 
+static enum step_result collect_reports(struct operation *operation)
+{
+reports_collect(operation->device);
+return STEP_DONE;
+}
+
 static enum step_result restart_sections(struct operation *operation)
 {
 	stop_sections(operation);
@@ -241,7 +245,8 @@ static const struct step original_steps[] = {
 	{ transition_halt }, FORCING_END_STEPS, { retainer_await }, { stop_sections }, { drop_project },
 	{ set_manual_stop }, { erase_store, STEP_BLOCKS }, RESUME_STEP, { 0 } };
 static const struct step exit_steps[] = {
-	{ transition_halt }, FORCING_END_STEPS, { stop_sections }, SAVE_STEPS, { retainer_check }, { 0 } };
+	{ transition_halt }, { collect_reports }, FORCING_END_STEPS, { stop_sections }, SAVE_STEPS, { retainer_check },
+	{ 0 } };
 /* clang-format on */
 
 void transition_request(struct device *device, enum transition transition, unsigned kinds, struct completion completion)

@@ -50,7 +50,7 @@ static enum exit_code send_once(struct client *client, const char *command, cons
 		show_fates(json_object_get(answer, "variables"), "Variables", "initialised");
 		show_fates(json_object_get(answer, "sections"), "Sections", "started anew");
 	}
-	const char *outcome = field_flag(answer, "unchanged") ? "is unchanged, and was left as it is"
+	const char *outcome = json_field_flag(answer, "unchanged") ? "is unchanged, and was left as it is"
 			      : dry_run                       ? "would be taken; nothing was changed"
 			      : online                        ? "has taken over between two cycles, and is stored"
 							      : "is stored and loaded";

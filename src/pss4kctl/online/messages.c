@@ -41,7 +41,7 @@ static void show_messages(const json_t *answer)
 		fputs(message_index ? "\n" : "", stdout);
 		output(severity_style(message), "%s  %s", json_field_text(message, "id"),
 		       json_field_text(message, "severity"));
-		output(STYLE_PLAIN, ", priority %d, since ", (int)field_number(message, "priority"));
+		output(STYLE_PLAIN, ", priority %d, since ", (int)json_field_number(message, "priority"));
 		show_local_time(message);
 		putchar('\n');
 		output_line(STYLE_BOLD, "  %s", json_field_text(message, "text"));
@@ -88,7 +88,7 @@ static enum exit_code follow(const struct invocation *invocation, int64_t lines)
 	int64_t last = 0;
 	for (bool shows = lines; (code = client_call(&client, "log", arguments, &answer)) == EXIT_DONE; shows = true) {
 		FIELD_EACH(entry, answer, "entries") {
-			last = field_number(entry, "sequence");
+			last = json_field_number(entry, "sequence");
 			if (shows && invocation->json)
 				output_json(entry, JSON_COMPACT);
 			else if (shows)

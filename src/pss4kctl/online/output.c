@@ -129,12 +129,12 @@ const char *json_field_text(const json_t *object, const char *key)
 	return text ? text : "";
 }
 
-int64_t field_number(const json_t *object, const char *key)
+int64_t json_field_number(const json_t *object, const char *key)
 {
 	return json_integer_value(json_object_get(object, key));
 }
 
-bool field_flag(const json_t *object, const char *key)
+bool json_field_flag(const json_t *object, const char *key)
 {
 	return json_is_true(json_object_get(object, key));
 }

@@ -49,8 +49,8 @@ void table_print(struct table *table, const char *indent);
 
 /* "" and 0 if the object lacks it. */
 const char *json_field_text(const json_t *object, const char *key);
-int64_t field_number(const json_t *object, const char *key);
-bool field_flag(const json_t *object, const char *key);
+int64_t json_field_number(const json_t *object, const char *key);
+bool json_field_flag(const json_t *object, const char *key);
 
 /* `item` is each element of the array `key` in turn. */
 #define FIELD_EACH(item, object, key)                                                                             \

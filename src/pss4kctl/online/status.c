@@ -36,11 +36,11 @@ static void show_heading(struct arena *arena, const json_t *status)
 	output(state_style(status, false), "%s", capitals(arena, json_field_text(status, "state")));
 	if (json_is_object(project))
 		output(STYLE_PLAIN, "  project %s (%.12s, %s)", json_field_text(project, "name"),
-		       json_field_text(project, "checksum"), field_flag(project, "stored") ? "stored" : "not stored");
+		       json_field_text(project, "checksum"), json_field_flag(project, "stored") ? "stored" : "not stored");
 	else
 		output(STYLE_PLAIN, "  no project; 'pss4kctl download' gives it one");
 	output_line(STYLE_FAINT, "  up %s",
-		    short_duration(arena, field_number(status, "uptime_ns") / MS(100) * MS(100)));
+		    short_duration(arena, json_field_number(status, "uptime_ns") / MS(100) * MS(100)));
 	if (*json_field_text(project, "fs_checksum"))
 		output_line(STYLE_FAINT, "FS checksum %s", json_field_text(project, "fs_checksum"));
 }
@@ -74,8 +74,8 @@ static void add_times(struct table *table, const json_t *task, const char *key, 
 	const json_t *times = json_object_get(task, key);
 	const char *texts[3];
 	for (int index = 0; index < 3; index++)
-		texts[index] = short_duration(&table->arena, field_number(times, names[index]));
-	if (field_number(task, "cycles"))
+		texts[index] = short_duration(&table->arena, json_field_number(times, names[index]));
+	if (json_field_number(task, "cycles"))
 		table_cell(table, STYLE_PLAIN, "%s / %s / %s", texts[0], texts[1], texts[2]);
 	else
 		table_cell(table, STYLE_FAINT, "-");
@@ -89,17 +89,17 @@ static void add_task(struct table *table, const char *name, const json_t *task)
 	table_cell(table, state_style(task, *json_field_text(task, "fault")), "%s",
 		   capitals(&table->arena, json_field_text(task, "state")));
 	table_cell(table, STYLE_PLAIN, "%s",
-		   field_number(task, "cycle_ns") ? duration_format(field_number(task, "cycle_ns"), cycle) : "event");
-	table_cell(table, STYLE_PLAIN, "%lld", (long long)field_number(task, "cycles"));
-	table_cell(table, field_number(task, "late") ? STYLE_YELLOW : STYLE_PLAIN, "%lld",
-		   (long long)field_number(task, "late"));
+		   json_field_number(task, "cycle_ns") ? duration_format(json_field_number(task, "cycle_ns"), cycle) : "event");
+	table_cell(table, STYLE_PLAIN, "%lld", (long long)json_field_number(task, "cycles"));
+	table_cell(table, json_field_number(task, "late") ? STYLE_YELLOW : STYLE_PLAIN, "%lld",
+		   (long long)json_field_number(task, "late"));
 	add_times(table, task, "execution_ns", (const char *const[]){ "min", "current", "max" });
 	add_times(table, task, "latency_ns", (const char *const[]){ "median", "p99", "max" });
 }
 
 static int64_t bucket_cycles(const json_t *task, size_t bucket)
 {
-	return field_number(json_array_get(json_object_get(task, "latency_histogram"), bucket), "cycles");
+	return json_field_number(json_array_get(json_object_get(task, "latency_histogram"), bucket), "cycles");
 }
 
 /* One column for each bucket that any task has cycles in. */
@@ -118,8 +118,8 @@ static void show_histogram(json_t *tasks)
 	table_head(&table, (const char *const[]){ "LATENCY", NULL });
 	FIELD_EACH(bucket, first, "latency_histogram")
 		if (used >> bucket_index & 1)
-			table_cell(&table, STYLE_FAINT, field_number(bucket, "below_ns") ? "<%s" : "more",
-				   short_duration(&table.arena, field_number(bucket, "below_ns")));
+			table_cell(&table, STYLE_FAINT, json_field_number(bucket, "below_ns") ? "<%s" : "more",
+				   short_duration(&table.arena, json_field_number(bucket, "below_ns")));
 	json_object_foreach(tasks, name, task) {
 		table_row(&table);
 		table_cell(&table, STYLE_PLAIN, "%s", name);
@@ -161,16 +161,16 @@ static void add_link(struct table *table, const json_t *link)
 		   : is(link, "state", "faulty") ? STYLE_RED
 						 : STYLE_FAINT,
 		   "%s", json_field_text(link, "state"));
-	table_cell(table, STYLE_PLAIN, "%lld", (long long)field_number(link, "received"));
-	table_cell(table, STYLE_PLAIN, "%lld", (long long)field_number(link, "sent"));
-	table_cell(table, field_number(link, "errors") ? STYLE_YELLOW : STYLE_PLAIN, "%lld",
-		   (long long)field_number(link, "errors"));
+	table_cell(table, STYLE_PLAIN, "%lld", (long long)json_field_number(link, "received"));
+	table_cell(table, STYLE_PLAIN, "%lld", (long long)json_field_number(link, "sent"));
+	table_cell(table, json_field_number(link, "errors") ? STYLE_YELLOW : STYLE_PLAIN, "%lld",
+		   (long long)json_field_number(link, "errors"));
 	table_cell(table, STYLE_PLAIN, "%s", json_field_text(link, "detail"));
 }
 
 static void show_section(struct arena *arena, const char *name, const json_t *section)
 {
-	bool has_error = field_flag(section, "error");
+	bool has_error = json_field_flag(section, "error");
 	putchar('\n');
 	output(STYLE_BOLD, "Section %s  ", name);
 	output_line(state_style(section, has_error), "%s%s", capitals(arena, json_field_text(section, "state")),
@@ -195,11 +195,11 @@ static void show_forces(const json_t *status)
 		table_cell(&table, STYLE_PLAIN, "%s", json_is_false(json_object_get(force, "valid")) ? "invalid" : "");
 		if (json_is_integer(json_object_get(force, "left_ns")))
 			table_cell(&table, STYLE_PLAIN, "%s left, then %s",
-				   short_duration(&table.arena, field_number(force, "left_ns")),
+				   short_duration(&table.arena, json_field_number(force, "left_ns")),
 				   json_field_text(force, "on_expiry"));
 		else
 			table_cell(&table, STYLE_PLAIN, "no time limit");
-		table_cell(&table, STYLE_PLAIN, "%s", field_flag(force, "active") ? "" : "suspended in STOP");
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_flag(force, "active") ? "" : "suspended in STOP");
 	}
 	if (table.rows.count) {
 		putchar('\n');
@@ -233,7 +233,7 @@ static void show_messages(const json_t *status)
 static void show_realtime(const json_t *status)
 {
 	const json_t *realtime = json_object_get(status, "realtime");
-	bool is_scheduled = field_flag(realtime, "scheduling"), is_locked = field_flag(realtime, "memory_locked");
+	bool is_scheduled = json_field_flag(realtime, "scheduling"), is_locked = json_field_flag(realtime, "memory_locked");
 	if (!json_object_size(json_object_get(status, "resources")))
 		return;
 	output_line(is_scheduled ? STYLE_FAINT : STYLE_YELLOW, "%s, %s%s",

@@ -37,11 +37,11 @@ static void show_list(const json_t *answer)
 	FIELD_EACH(row, answer, "addresses") {
 		table_row(&table);
 		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(row, "first"));
-		table_cell(&table, STYLE_FAINT, "%lld x %lld bit", (long long)field_number(row, "count"),
-			   (long long)field_number(row, "bits"));
+		table_cell(&table, STYLE_FAINT, "%lld x %lld bit", (long long)json_field_number(row, "count"),
+			   (long long)json_field_number(row, "bits"));
 		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(row, "direction"));
 		const char *last = strrchr(json_field_text(row, "last"), '.');
-		if (last && field_number(row, "count") > 1)
+		if (last && json_field_number(row, "count") > 1)
 			table_cell(&table, STYLE_PLAIN, "to %s", last + 1);
 	}
 	table_print(&table, "");
@@ -95,7 +95,7 @@ static void show_changes(const json_t *before, const json_t *answer)
 		output(STYLE_FAINT, "%s.%03d", time, (int)(wall_ns % SECONDS(1) / MS(1)));
 		output(STYLE_PLAIN, "  %s = %s", json_field_text(value, "name"), json_field_text(value, "value"));
 		output_line(STYLE_YELLOW, "%s%s", json_is_false(json_object_get(value, "valid")) ? "  (invalid)" : "",
-			    field_flag(value, "forced") ? "  (forced)" : "");
+			    json_field_flag(value, "forced") ? "  (forced)" : "");
 	}
 }
 
