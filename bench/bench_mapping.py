@@ -31,7 +31,10 @@ devices:
     resources: {{st: {{tasks: {{main: {{cycle: 1ms, programs: {{p: P}}}}}}}}}}
     sections:
       modbus:
-        server: {{listen: "127.0.0.1:502", 4xWrite: {{start: 0, length: {register}}}, 3x: {{start: 0, length: {register}}}}}
+        server:
+          listen: 127.0.0.1:502
+          4xWrite: {{start: 0, length: {register}}}
+          3x: {{start: 0, length: {register}}}
 mapping:
 """ + "".join(f"  - {mapping}\n" for mapping in mappings))
     return project

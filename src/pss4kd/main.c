@@ -119,8 +119,8 @@ static bool open_loop(struct daemon *daemon, struct error *error)
 	if (!daemon->events)
 		return error_set_errno(error, "cannot create the event loop");
 	const int numbers[] = { SIGTERM, SIGINT, SIGHUP };
-bool is_under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
-for (size_t index = 0; index < COUNT_OF(numbers) - is_under_nohup; index++) {
+	bool is_under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
+	for (size_t index = 0; index < COUNT_OF(numbers) - is_under_nohup; index++) {
 		daemon->signals[index] = evsignal_new(daemon->events, numbers[index], shut_down, daemon);
 		event_add(daemon->signals[index], NULL);
 	}

@@ -10,16 +10,16 @@ struct wanted {
 	struct target target;
 	const struct task *home; /* NULL for an address */
 	uint8_t *value;
-bool is_read;
+	bool is_read;
 };
 
 struct getting {
 	struct readings readings;
 	struct wanted *wanted; /* one for each reading */
-struct completion completion;
-bool failed, is_formatted;
-struct error error;
-struct getting *next;
+	struct completion completion;
+	bool failed, is_formatted;
+	struct error error;
+	struct getting *next;
 };
 
 struct setting {
@@ -67,7 +67,8 @@ static bool find_wanted(struct operation *operation, struct getting *getting)
 			return error_set(&getting->error, "%s", operation->error.message);
 		total += target->size;
 		if (total > MOST_BYTES_READ)
-			return error_set(&getting->error, "%s: more than %d MiB at once; ask for a part", target->name, MOST_BYTES_READ >> 20);
+			return error_set(&getting->error, "%s: more than %d MiB at once; ask for a part", target->name,
+					 MOST_BYTES_READ >> 20);
 		wanted->home = target->resource ? target_home(target) : NULL;
 		wanted->value = arena_allocate(&operation->arena, target->size, 1);
 		reading->name = target->name;
@@ -86,7 +87,9 @@ static enum step_result post_reads(struct operation *operation)
 	for (const struct getting *getting = operation->data; getting; getting = getting->next)
 		for (uint32_t index = 0; !getting->failed && index < getting->readings.list.count; index++)
 			if (getting->wanted[index].home)
-				operation_post(operation, deployment_runner(device->deployment, getting->wanted[index].home), read_variables, false);
+				operation_post(operation,
+					       deployment_runner(device->deployment, getting->wanted[index].home),
+					       read_variables, false);
 	return STEP_DONE;
 }
 
@@ -124,13 +127,20 @@ static enum step_result format_readings(struct operation *operation)
 static void complete_gettings(void *context, const struct error *error, UNUSED const void *result)
 {
 	for (const struct getting *getting = context; getting; getting = getting->next)
-		getting->completion.done(getting->completion.context, !getting->is_formatted ? error : getting->failed ? &getting->error : NULL, &getting->readings);
+		getting->completion.done(getting->completion.context,
+					 !getting->is_formatted ? error
+					 : getting->failed      ? &getting->error
+								: NULL,
+					 &getting->readings);
 }
 
 /* Reading takes up to a cycle, so all who ask before an operation begins share it. */
 void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion)
 {
-	static const struct step steps[] = { { post_reads }, { read_addresses, STEP_EVEN_IF_FAILED }, { format_readings, STEP_BLOCKS | STEP_EVEN_IF_FAILED }, { 0 } };
+	static const struct step steps[] = { { post_reads },
+					     { read_addresses, STEP_EVEN_IF_FAILED },
+					     { format_readings, STEP_BLOCKS | STEP_EVEN_IF_FAILED },
+					     { 0 } };
 	struct operation *operation = device->open_reading;
 	if (!operation)
 		operation = operation_create(device, steps, 0, (struct completion){ complete_gettings });
@@ -138,7 +148,8 @@ void access_get(struct device *device, const char *const *names, uint32_t count,
 	getting->completion = completion;
 	getting->wanted = ARENA_ARRAY(&operation->arena, struct wanted, count);
 	for (uint32_t index = 0; index < count; index++)
-		LIST_PUSH(&operation->arena, getting->readings.list, (struct reading){ arena_copy_text(&operation->arena, names[index]) });
+		LIST_PUSH(&operation->arena, getting->readings.list,
+			  (struct reading){ arena_copy_text(&operation->arena, names[index]) });
 	getting->next = operation->completion.context;
 	operation->data = operation->completion.context = getting;
 	operation->patience_ns = ACCESS_PATIENCE_NS;

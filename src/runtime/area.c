@@ -128,7 +128,8 @@ void area_write_back(struct area *area, struct bits bits, const uint8_t *data)
 {
 	area_refresh(area);
 	bits_copy(area->data, bits.first, data, 0, bits.count);
-make_room(area, bits); struct write_back *write = &area->write_backs[area->write_back_count++];
+	make_room(area, bits);
+	struct write_back *write = &area->write_backs[area->write_back_count++];
 	*write = (struct write_back){ bits, memory_copy(data, bytes_for_bits(bits.count)), WRITE_BACK_WAITING };
 	if (!show_write_back(area, write))
 		drop_write_back(area, area->write_back_count - 1);
@@ -156,14 +157,16 @@ void area_adopt(struct area *area, struct area *old)
 		return;
 	}
 	area_refresh(old);
-if (area->layout->writable)
-memset(area->data, UINT8_MAX, size);
+	if (area->layout->writable)
+		memset(area->data, UINT8_MAX, size);
 	LIST_EACH(feed, area->feeds) {
-feed->stamp = 0;
-feed->validity = VALIDITY_NONE;
-LIST_EACH(link, feed->links) link_fill(link, area->data, area->layout->substitute == PSS4K_SUBSTITUTE_LAST_VALID);
-}
-for (uint32_t index = 0; index < size; index++) area->data[index] &= old->data[index];
+		feed->stamp = 0;
+		feed->validity = VALIDITY_NONE;
+		LIST_EACH(link, feed->links)
+			link_fill(link, area->data, area->layout->substitute == PSS4K_SUBSTITUTE_LAST_VALID);
+	}
+	for (uint32_t index = 0; index < size; index++)
+		area->data[index] &= old->data[index];
 	area->write_backs = old->write_backs;
 	area->write_back_count = old->write_back_count;
 	old->write_backs = NULL;

@@ -29,8 +29,8 @@ struct device {
 	struct store store;
 	struct diagnostics diagnostics;
 	struct operations operations;
-struct operation *open_reading; /* one that has not begun, and so takes further names */
-	struct worker *builder; /* makes and destroys deployments */
+	struct operation *open_reading; /* one that has not begun, and so takes further names */
+	struct worker *builder;         /* makes and destroys deployments */
 	struct event *tick, *exit_timer;
 
 	struct deployment *deployment; /* NULL without a project */

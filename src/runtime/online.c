@@ -154,7 +154,7 @@ enum step_result online_swap(struct operation *operation, struct deployment *nex
 	struct deployment *old = device->deployment;
 	/* Being pre-empted between the two deployments would cost cycles. */
 	struct scheduling before = realtime_scheduling();
-realtime_set_priority(pthread_self(), old->highest_priority);
+	realtime_set_priority(pthread_self(), old->highest_priority);
 	int64_t now_ns = clock_monotonic_ns();
 	plan->first_try_ns = plan->first_try_ns ? plan->first_try_ns : now_ns;
 	int64_t waited_ns = now_ns - plan->first_try_ns;

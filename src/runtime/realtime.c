@@ -81,7 +81,8 @@ int realtime_highest_priority(int wanted)
 	struct rlimit limit = { 0 };
 	if (!realtime_set_priority(pthread_self(), wanted)) {
 		getrlimit(RLIMIT_RTPRIO, &limit);
-		if (!limit.rlim_cur || limit.rlim_cur >= (rlim_t)wanted || !realtime_set_priority(pthread_self(), (int)limit.rlim_cur))
+		if (!limit.rlim_cur || limit.rlim_cur >= (rlim_t)wanted ||
+		    !realtime_set_priority(pthread_self(), (int)limit.rlim_cur))
 			return 0;
 		wanted = (int)limit.rlim_cur;
 	}

@@ -22,8 +22,8 @@ int realtime_highest_priority(int wanted);
 bool realtime_set_priority(pthread_t thread, int priority);
 
 struct scheduling {
-int policy;
-struct sched_param parameters;
+	int policy;
+	struct sched_param parameters;
 };
 
 /* Of the calling thread. */

@@ -75,8 +75,9 @@ void reports_collect(struct device *device)
 	}
 }
 
-void reports_clear_failure(struct device *device, struct runner *runner) {
-collect_failure(device, runner);
+void reports_clear_failure(struct device *device, struct runner *runner)
+{
+	collect_failure(device, runner);
 	char address[NAME_SIZE];
 	diagnostics_clear_system(&device->diagnostics, SYSTEM_TASK_FAULT, task_address(runner, address));
 	diagnostics_clear_system(&device->diagnostics, SYSTEM_TASK_TERMINATED, address);

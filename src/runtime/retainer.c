@@ -94,10 +94,11 @@ static void save_changes(UNUSED evutil_socket_t descriptor, UNUSED short what, v
 	struct device *device = context;
 	schedule(device);
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
-if (device->retainer.resources[kind].is_saving)
-timer_start(device->retainer.timer, SLOW_DISK_POLL_NS);
-else if (!device->retainer.resources[kind].is_paused && !retainer_has_failed(device, kind)) save_if_changed(device, kind);
-}
+		if (device->retainer.resources[kind].is_saving)
+			timer_start(device->retainer.timer, SLOW_DISK_POLL_NS);
+		else if (!device->retainer.resources[kind].is_paused && !retainer_has_failed(device, kind))
+			save_if_changed(device, kind);
+	}
 }
 
 bool retainer_open(struct device *device, struct error *error)

@@ -97,8 +97,8 @@ static int64_t run_cycle(struct runner *runner, int64_t release_ns, int64_t star
 	if (done)
 		task->fault = (struct engine_fault){ .kind = IR_FAULT_WATCHDOG };
 	runner->overran = overran || task->fault.kind == IR_FAULT_WATCHDOG;
-atomic_fetch_add(&runner->failures, 1);
-undergo(runner, runner->overran ? TASK_EVENT_OVERRUN : TASK_EVENT_FAULT);
+	atomic_fetch_add(&runner->failures, 1);
+	undergo(runner, runner->overran ? TASK_EVENT_OVERRUN : TASK_EVENT_FAULT);
 	return 0;
 }
 

@@ -34,7 +34,7 @@ struct runner {
 	/* Written by the thread. */
 	_Atomic enum task_state state;
 	_Atomic uint32_t failures; /* rises before the state changes; `overran` and `task->fault` tell of the last */
-bool overran;
+	bool overran;
 	_Atomic int64_t release_ns;
 	_Atomic int64_t deadline_ns; /* of the watchdog; 0 between cycles */
 	struct statistics statistics;

@@ -102,7 +102,8 @@ static enum step_result report_manual_stop(struct operation *operation)
 	return STEP_DONE;
 }
 
-static enum step_result acknowledge_faults(struct operation *operation) {
+static enum step_result acknowledge_faults(struct operation *operation)
+{
 	DEPLOYMENT_EACH_RUNNER(runner, operation->device->deployment)
 		if (operation_concerns(operation, runner_kind(runner)) && atomic_load(&runner->state) == TASK_FAULTED) {
 			reports_clear_failure(operation->device, runner);
@@ -195,8 +196,8 @@ static enum step_result stop_sections(struct operation *operation)
 
 static enum step_result collect_reports(struct operation *operation)
 {
-reports_collect(operation->device);
-return STEP_DONE;
+	reports_collect(operation->device);
+	return STEP_DONE;
 }
 
 static enum step_result restart_sections(struct operation *operation)

@@ -22,15 +22,15 @@ static void note(const char *line)
 EXPORTED int clock_nanosleep(clockid_t clock_id, int flags, const struct timespec *req, struct timespec *rem)
 {
 	static _Thread_local typeof(&clock_nanosleep) next;
-char name[16];
+	char name[16];
 	const char *path = getenv("SPY_FILE");
 	if (!sleeps++ && path && !prctl(PR_GET_NAME, name) && strcmp(name, "main") == 0) {
 		spy_file = open(path, O_WRONLY | O_CREAT | O_APPEND, 0600);
 		note("watching\n");
 	}
 	if (!next)
-next = NEXT(clock_nanosleep);
-return next(clock_id, flags, req, rem);
+		next = NEXT(clock_nanosleep);
+	return next(clock_id, flags, req, rem);
 }
 
 EXPORTED void *malloc(size_t size)

@@ -51,9 +51,9 @@ static enum exit_code send_once(struct client *client, const char *command, cons
 		show_fates(json_object_get(answer, "sections"), "Sections", "started anew");
 	}
 	const char *outcome = json_field_flag(answer, "unchanged") ? "is unchanged, and was left as it is"
-			      : dry_run                       ? "would be taken; nothing was changed"
-			      : online                        ? "has taken over between two cycles, and is stored"
-							      : "is stored and loaded";
+			      : dry_run                            ? "would be taken; nothing was changed"
+			      : online                             ? "has taken over between two cycles, and is stored"
+								   : "is stored and loaded";
 	if (is_last && !invocation->json)
 		output_line(STYLE_PLAIN, "Project '%s' (%.12s) %s.", json_field_text(answer, "project"),
 			    json_field_text(answer, "checksum"), outcome);

@@ -36,7 +36,8 @@ static void show_heading(struct arena *arena, const json_t *status)
 	output(state_style(status, false), "%s", capitals(arena, json_field_text(status, "state")));
 	if (json_is_object(project))
 		output(STYLE_PLAIN, "  project %s (%.12s, %s)", json_field_text(project, "name"),
-		       json_field_text(project, "checksum"), json_field_flag(project, "stored") ? "stored" : "not stored");
+		       json_field_text(project, "checksum"),
+		       json_field_flag(project, "stored") ? "stored" : "not stored");
 	else
 		output(STYLE_PLAIN, "  no project; 'pss4kctl download' gives it one");
 	output_line(STYLE_FAINT, "  up %s",
@@ -89,7 +90,8 @@ static void add_task(struct table *table, const char *name, const json_t *task)
 	table_cell(table, state_style(task, *json_field_text(task, "fault")), "%s",
 		   capitals(&table->arena, json_field_text(task, "state")));
 	table_cell(table, STYLE_PLAIN, "%s",
-		   json_field_number(task, "cycle_ns") ? duration_format(json_field_number(task, "cycle_ns"), cycle) : "event");
+		   json_field_number(task, "cycle_ns") ? duration_format(json_field_number(task, "cycle_ns"), cycle)
+						       : "event");
 	table_cell(table, STYLE_PLAIN, "%lld", (long long)json_field_number(task, "cycles"));
 	table_cell(table, json_field_number(task, "late") ? STYLE_YELLOW : STYLE_PLAIN, "%lld",
 		   (long long)json_field_number(task, "late"));
@@ -233,7 +235,8 @@ static void show_messages(const json_t *status)
 static void show_realtime(const json_t *status)
 {
 	const json_t *realtime = json_object_get(status, "realtime");
-	bool is_scheduled = json_field_flag(realtime, "scheduling"), is_locked = json_field_flag(realtime, "memory_locked");
+	bool is_scheduled = json_field_flag(realtime, "scheduling"),
+	     is_locked = json_field_flag(realtime, "memory_locked");
 	if (!json_object_size(json_object_get(status, "resources")))
 		return;
 	output_line(is_scheduled ? STYLE_FAINT : STYLE_YELLOW, "%s, %s%s",
