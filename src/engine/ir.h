@@ -20,7 +20,7 @@
 
 enum {
 	IR_MAX_OPERAND_DEPTH = 256,
-	IR_MAX_CALL_DEPTH = 128,     /* of calls that can recur, which only those through interfaces do; more fault */
+	IR_MAX_CALL_DEPTH = 128,     /* of calls that can recur, which only those through methods do; more fault */
 	IR_MAX_FRAME_SIZE = 64 << 20 /* bytes of locals in one function */
 };
 

@@ -13,13 +13,14 @@
 static bool is_wanted(const struct library_file *file, const char *text)
 {
 	static const char *const hints[][2] = {
-		{ "support", "" },        { "timers", "TON" },      { "counters", "CTU" },
-		{ "bistables", "_TRIG" }, { "calendar", "CONCAT" }, { "control", "PID" },
+		{ "bistables", "" },     { "timers", "TON" },      { "counters", "CTUD" }, { "calendar", "CONCAT" },
+		{ "control", "LAG1" },   { "support", "POINTER" }, { "support", "ADR" },   { "support", "BCD" },
+		{ "support", "ENDIAN" }, { "support", "DEVICE" },
 	};
 	for (size_t i = 0; i < COUNT_OF(hints); i++)
-		if (strstr(file->path, hints[i][0]))
-			return strcasestr(text, hints[i][1]);
-	return true;
+		if (strstr(file->path, hints[i][0]) && strcasestr(text, hints[i][1]))
+			return true;
+	return false;
 }
 
 static void verify(struct ir_module *module)

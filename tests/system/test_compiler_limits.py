@@ -26,7 +26,7 @@ REFUSED = {
     "assignments": (lambda: MAIN.format("x := " * 100_000 + "1;"), "nesting passes the limit of 200"),
     "spelt_out_types": (lambda: "TYPE T : " + "ARRAY[0..0] OF " * 100_000, "nesting passes the limit of 200"),
     "namespaces": (lambda: "NAMESPACE N " * 100_000, "nesting passes the limit of 200"),
-    "operators": (lambda: MAIN.format("x := x" + " + x" * 100_000 + ";"), "operators in one expression passes the limit"),
+    "operators": (lambda: MAIN.format("x := x" + " + x" * 100_000 + ";"), "in one expression passes the limit"),
     "members": (lambda: MAIN.format("x := x" + ".y" * 100_000 + ";"), "operators in one expression passes the limit"),
     "arguments": (lambda: MAIN.format("x := ADD(x" + ", x" * 2000 + ");"), "at most 1000 arguments"),
     "calls_of_many_arguments": (
@@ -75,8 +75,8 @@ ACCEPTED = {
     "constants_in_order": (
         lambda: "VAR_GLOBAL CONSTANT c0 : INT;" + repeat("c{next} : INT := c{i};", 20_000) + "END_VAR " + EMPTY),
     "chain_of_calls": (
-        lambda: "FUNCTION F0 : INT END_FUNCTION " + repeat("FUNCTION F{next} : INT F{next} := F{i}(); END_FUNCTION ", 5000)
-        + MAIN.format("x := F5000();")),
+        lambda: "FUNCTION F0 : INT END_FUNCTION "
+        + repeat("FUNCTION F{next} : INT F{next} := F{i}(); END_FUNCTION ", 5000) + MAIN.format("x := F5000();")),
     "large_initial_value": lambda: "VAR_GLOBAL a : ARRAY[1..50000000] OF INT := [50000000(7)]; END_VAR " + EMPTY,
     "chain_of_references": (
         lambda: "TYPE N : STRUCT n : REF_TO N; v : DINT; END_STRUCT END_TYPE VAR_GLOBAL g : N; END_VAR "

@@ -42,6 +42,14 @@ static uint32_t dint(struct builder *builder, uint32_t value)
 	return constant_operand(builder, IR_DINT, (union ir_value){ .signed_value = value });
 }
 
+static uint32_t inherited_field(struct builder *builder, uint32_t place, const struct record *record,
+				const struct variable *field)
+{
+	for (; record != field->owner; record = record->base)
+		place = field_operand(builder, place, record->base_field);
+	return field_operand(builder, place, field);
+}
+
 /* An array of any dimensions as one row that counts from 0. */
 struct row {
 	uint32_t operand, length;
@@ -106,8 +114,8 @@ static void apply(struct builder *builder, uint32_t place, const struct type *ty
 	uint32_t next = 0;
 	LIST_EACH(part, initial->parts) {
 		if (part->field)
-			apply(builder, field_operand(builder, place, part->field), part->field->type, part->initial,
-			      holds_zeros && !type->record->is_union);
+			apply(builder, inherited_field(builder, place, type->record, part->field), part->field->type,
+			      part->initial, holds_zeros && !type->record->is_union);
 		else if (part->initial)
 			set_run(builder, &row, next, part->count, part->initial, holds_zeros);
 		next += part->count;
@@ -127,13 +135,13 @@ static void initialise_fields(struct builder *builder, uint32_t place, const str
 static void initialise_record(struct builder *builder, uint32_t place, const struct record *record)
 {
 	if (record->is_polymorphic) {
-		uint32_t part = place;
 		const struct record *first = record;
-		for (; first->base; first = first->base)
-			part = field_operand(builder, part, first->base_field);
-		emit_move(builder, field_operand(builder, part, first->class_field),
+		while (first->base)
+			first = first->base;
+		emit_move(builder, inherited_field(builder, place, record, first->class_field),
 			  constant_operand(builder, IR_UDINT, (union ir_value){ .unsigned_value = record->id }));
-		add_instruction(builder, IR_REFER, field_operand(builder, part, first->this_field), place, IR_NONE);
+		add_instruction(builder, IR_REFER, inherited_field(builder, place, record, first->this_field), place,
+				IR_NONE);
 	}
 	initialise_fields(builder, place, record);
 }
