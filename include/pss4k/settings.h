@@ -36,19 +36,20 @@ struct pss4k_list {
 struct pss4k_setting {
 	const char *name; /* letter case is ignored */
 	enum pss4k_setting_type type;
-	size_t offset;
-	const char *help; /* one sentence */
+	uint16_t port; /* of an endpoint that names none; if 0, it must name one */
 	bool required;
+	size_t offset;
+	const char *help;     /* one sentence */
 	const char *fallback; /* as a user would write it; "" gives an absent group with its members' fallbacks */
 	/* Bounds of a number, of a text's bytes, or of a collection's items. A `max` of 0 sets no upper bound. */
 	int64_t min, max;
 	const char *const *choices;          /* ends with NULL */
-	uint16_t port;                       /* of an endpoint that names none; if 0, it must name one */
 	const struct pss4k_setting *members; /* see the types */
 	size_t item_size;                    /* of a group's struct, or of one item of a collection */
 };
 
 /* The offset of `member`. It does not compile if the member has another type. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): a type cannot stand in parentheses */
 #define PSS4K_OFFSET(owner, member, c_type) _Generic(((owner *)0)->member, c_type : offsetof(owner, member))
 
 #define PSS4K_ROW(key, kind, place, ...)                                                  \

@@ -31,6 +31,6 @@ static void get_size(const struct call *call, const struct cip_path *path, struc
 	write_le16(reply, (uint16_t)point_size(call->adapter->settings, point_at(call, path)));
 }
 
-static const struct attribute attributes[] = { { 3, get_data, set_data }, { 4, get_size }, { 0 } };
+static const struct attribute attributes[] = { { 3, .get = get_data, .set = set_data }, { 4, .get = get_size }, { 0 } };
 
 const struct object_class assembly_class = { CLASS_ASSEMBLY, 2, attributes };

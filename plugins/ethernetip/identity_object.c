@@ -99,10 +99,10 @@ static struct cip_status serve_reset(struct call *call, const struct cip_request
 }
 
 static const struct attribute attributes[] = {
-	{ ATTRIBUTE_VENDOR, get },       { ATTRIBUTE_DEVICE_TYPE, get },
-	{ ATTRIBUTE_PRODUCT_CODE, get }, { ATTRIBUTE_REVISION, get },
-	{ ATTRIBUTE_STATUS, get },       { ATTRIBUTE_SERIAL_NUMBER, get },
-	{ ATTRIBUTE_PRODUCT_NAME, get }, { 0 },
+	{ ATTRIBUTE_VENDOR, .get = get },       { ATTRIBUTE_DEVICE_TYPE, .get = get },
+	{ ATTRIBUTE_PRODUCT_CODE, .get = get }, { ATTRIBUTE_REVISION, .get = get },
+	{ ATTRIBUTE_STATUS, .get = get },       { ATTRIBUTE_SERIAL_NUMBER, .get = get },
+	{ ATTRIBUTE_PRODUCT_NAME, .get = get }, { 0 },
 };
 
 const struct object_class identity_class = { CLASS_IDENTITY, 1, attributes, .class_listing = "1267",

@@ -124,9 +124,9 @@ static struct cip_status serve(struct call *call, const struct cip_request *requ
 	return CIP_STATUS(CIP_SERVICE_NOT_SUPPORTED);
 }
 
-#define COUNTER(id)                          \
-	{                                    \
-		id, get_counter, set_counter \
+#define COUNTER(id)                                        \
+	{                                                  \
+		id, .get = get_counter, .set = set_counter \
 	}
 
 static const struct attribute attributes[] = { COUNTER(1), COUNTER(2), COUNTER(3), COUNTER(4), COUNTER(5),

@@ -60,15 +60,15 @@ static void get_multicast(const struct call *call, UNUSED const struct cip_path 
 }
 
 static const struct attribute tcp_ip_attributes[] = {
-	{ 1, get_configuration_source },
-	{ 2, get_configuration_source },
-	{ 3, get_configuration_source },
-	{ 4, get_link_path },
-	{ 5, get_addresses },
-	{ 6, get_host_name },
+	{ 1, .get = get_configuration_source },
+	{ 2, .get = get_configuration_source },
+	{ 3, .get = get_configuration_source },
+	{ 4, .get = get_link_path },
+	{ 5, .get = get_addresses },
+	{ 6, .get = get_host_name },
 	{ 7, .filler = 6 },
-	{ 8, get_ttl },
-	{ 9, get_multicast },
+	{ 8, .get = get_ttl },
+	{ 9, .get = get_multicast },
 	{ 0 },
 };
 
@@ -118,16 +118,16 @@ static void get_link(const struct call *call, const struct cip_path *path, struc
 }
 
 static const struct attribute link_attributes[] = {
-	{ LINK_SPEED, get_link },
-	{ LINK_FLAGS, get_link },
-	{ LINK_MAC, get_link },
+	{ LINK_SPEED, .get = get_link },
+	{ LINK_FLAGS, .get = get_link },
+	{ LINK_MAC, .get = get_link },
 	{ 4, .filler = 44 },
 	{ 5, .filler = 48 },
 	{ 6, .filler = 4 },
-	{ LINK_TYPE, get_link },
-	{ LINK_STATE, get_link },
+	{ LINK_TYPE, .get = get_link },
+	{ LINK_STATE, .get = get_link },
 	{ 9, .filler = 1 },
-	{ LINK_LABEL, get_link },
+	{ LINK_LABEL, .get = get_link },
 	{ 0 },
 };
 

@@ -15,10 +15,10 @@ struct call {
 
 struct attribute {
 	uint8_t id;
-	/* NULL for one that is not supported; Get_Attributes_All has `filler` zeros in its place. */
+	uint8_t filler; /* the zeros that Get_Attributes_All has in place of one that is not supported */
+	/* NULL if it is not supported. */
 	void (*get)(const struct call *call, const struct cip_path *path, struct writer *reply);
 	struct cip_status (*set)(struct call *call, const struct cip_path *path, struct reader value);
-	uint8_t filler;
 };
 
 struct object_class {
@@ -33,7 +33,7 @@ struct object_class {
 extern const struct object_class identity_class, assembly_class, connection_manager_class, tcp_ip_class, link_class;
 
 /* Carries out a request and appends its reply. One that does not fit becomes an error. */
-void router_answer(struct call *call, struct reader request, struct writer *reply);
+void router_answer(struct call *call, struct reader bytes, struct writer *reply);
 
 /* The Identity object's attributes 1 to 7, and its state. */
 void identity_write(const struct adapter *adapter, struct writer *writer);

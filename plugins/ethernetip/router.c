@@ -53,10 +53,12 @@ static struct cip_status serve_multiple(struct call *call, const struct cip_requ
 	return CIP_STATUS(any_failed ? CIP_EMBEDDED_ERROR : CIP_SUCCESS);
 }
 
-static const struct object_class router_class = {
-	CLASS_ROUTER, 1, (const struct attribute[]){ { 1, get_router }, { 2, get_router }, { 3, get_router }, { 0 } },
-	.class_listing = "14567", .serve = serve_multiple
-};
+static const struct object_class router_class = { CLASS_ROUTER, 1,
+						  (const struct attribute[]){ { 1, .get = get_router },
+									      { 2, .get = get_router },
+									      { 3, .get = get_router },
+									      { 0 } },
+						  .class_listing = "14567", .serve = serve_multiple };
 
 static const struct object_class *find_class(uint32_t id)
 {
@@ -90,8 +92,14 @@ static void get_class_attribute(const struct call *call, const struct cip_path *
 }
 
 static const struct attribute class_attributes[] = {
-	{ 1, get_class_attribute }, { 2, get_class_attribute }, { 3, get_class_attribute }, { 4, .filler = 2 },
-	{ 5, .filler = 2 },         { 6, get_class_attribute }, { 7, get_class_attribute }, { 0 },
+	{ 1, .get = get_class_attribute },
+	{ 2, .get = get_class_attribute },
+	{ 3, .get = get_class_attribute },
+	{ 4, .filler = 2 },
+	{ 5, .filler = 2 },
+	{ 6, .get = get_class_attribute },
+	{ 7, .get = get_class_attribute },
+	{ 0 },
 };
 
 /* `listing` selects among the attributes, unless it is NULL. */

@@ -57,7 +57,7 @@ struct adapter_settings {
 
 extern const struct pss4k_setting adapter_setting_table[];
 
-void adapter_describe(void *settings, struct pss4k_layout *layout);
+void adapter_describe(void *values, struct pss4k_layout *layout);
 
 struct module_shape module_shape(const struct assembly_settings *assembly, size_t slot);
 

@@ -43,7 +43,7 @@ enum function_form {
 };
 
 struct function {
-	uint8_t code;
+	unsigned code;
 	enum function_form form;
 	enum table table;
 	uint16_t max_read, max_write; /* quantities */
