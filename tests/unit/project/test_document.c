@@ -28,7 +28,8 @@ TEST(spans_count_characters_not_bytes)
 
 TEST(own_keys_win_over_merged_ones)
 {
-	const struct tree *map = tree_get(parse("a: &a {x: 1, y: 2}\nb: &b {y: 3, z: 4}\nc: {<<: [*a, *b], X: 5}"), "c");
+	const struct tree *map =
+		tree_get(parse("a: &a {x: 1, y: 2}\nb: &b {y: 3, z: 4}\nc: {<<: [*a, *b], X: 5}"), "c");
 	assert_int_equal(report.errors, 0);
 	assert_int_equal(map->count, 3);
 	assert_string_equal(tree_get(map, "x")->text, "5");
@@ -52,7 +53,8 @@ TEST(repeated_key_is_reported_with_both_places)
 
 TEST(no_break_spaces_stay_only_between_quotes)
 {
-	const struct tree *map = tree_get(parse("a:\n\u00a0\u00a0b:\u00a0it's\u00a0so\u200b\n  c: 'it''s\u00a0so'\n"), "a");
+	const struct tree *map =
+		tree_get(parse("a:\n\u00a0\u00a0b:\u00a0it's\u00a0so\u200b\n  c: 'it''s\u00a0so'\n"), "a");
 	assert_string_equal(tree_get(map, "b")->text, "it's so");
 	assert_string_equal(tree_get(map, "c")->text, "it's\u00a0so");
 }
