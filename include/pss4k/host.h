@@ -57,7 +57,7 @@ struct pss4k_host {
 	/*
 	 * Writes bits of a writable output back into the variables that are mapped to them, all before the
 	 * same cycle. `data` starts with the first of these bits. fetch() shows them from now on, until the
-	 * program changes them. Bits that nothing is mapped to are ignored.
+	 * program changes them. Bits that nothing is mapped to just keep what was written.
 	 */
 	void (*write_back)(struct pss4k_host *host, uint32_t area, uint32_t bit_offset, uint32_t bit_count,
 			   const void *data);

@@ -120,7 +120,8 @@ def test_bad_clients_delay_nobody(lan, serve):
     assert receive_exactly(halting, len(READ_REPLY)) == READ_REPLY
 
 
-@pytest.mark.parametrize("setting, sent", [("frame_timeout", READ[:9]), ("idle_timeout", b"")])
+@pytest.mark.parametrize("setting, sent", [("frame_timeout", READ[:9]), ("idle_timeout", b"")],
+                         ids=["half a frame", "idle"])
 def test_a_stalled_connection_is_closed(lan, serve, setting, sent):
     daemon = serve(**{setting: "50ms"})
     connection = lan.peer.connect(502)
@@ -182,6 +183,9 @@ def test_fixed_addresses_are_where_openplc_has_them(daemon, port, tmp_path):
         assert client.read_discrete_inputs(10).bits[0] and client.read_input_registers(3).registers == [7]
         client.write_register(2051, 9)
         daemon.wait_value("wide", 0x10009)
+        client.write_register(900, 77)
+        daemon.wait_cycles()
+        assert client.read_holding_registers(900, 2).registers == [77, 0]
     assert daemon.get("served") == "3"
 
 
