@@ -20,11 +20,11 @@ struct services {
 	int (*evaluate)(struct context *context, int opcode, int result_kind, int source_kind, void *result,
 			const void *a, const void *b);
 	__attribute__((const)) double (*evaluate_real)(int opcode, double a, double b);
-	void (*format)(void *result, uint32_t room, int kind, const void *value);
+	uint32_t (*format)(void *result, uint32_t room, int kind, const void *value);
 	int (*parse)(struct context *context, int kind, void *result, struct string_view text);
 	/* From the other kind of string to that with characters of `width` bytes. */
-	void (*transcode)(struct context *context, void *result, uint32_t room, struct string_view text,
-			  unsigned width);
+	uint32_t (*transcode)(struct context *context, void *result, uint32_t room, struct string_view text,
+			      unsigned width);
 };
 
 struct context {

@@ -67,7 +67,9 @@ bool executor_initialise(struct executor *executor, struct engine_fault *fault)
 bool executor_run(struct executor *executor, uint32_t entry, const int64_t system[IR_SYSTEM_COUNT],
 		  struct engine_fault *fault)
 {
-	memcpy(executor->context.system, system, sizeof(executor->context.system));
+	/* Singly, as the caller has just stored them: a wider load would wait for those stores. */
+	for (int i = 0; i < IR_SYSTEM_COUNT; i++)
+		executor->context.system[i] = ((const volatile int64_t *)system)[i];
 	return run(executor, entry, fault);
 }
 

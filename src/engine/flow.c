@@ -157,3 +157,13 @@ uint32_t flow_extent(const struct ir_function *function, uint32_t operand)
 		operand = function->operands.items[operand].base;
 	return operand;
 }
+
+bool flow_same_variable(const struct ir_function *function, uint32_t one, uint32_t other)
+{
+	const struct ir_operand *first = &function->operands.items[one], *second = &function->operands.items[other];
+	if (first->kind != second->kind)
+		return false;
+	if (first->kind == IR_FIELD)
+		return first->index == second->index && flow_same_variable(function, first->base, second->base);
+	return first->kind == IR_ROOT || (first->kind < IR_FIELD && one == other);
+}

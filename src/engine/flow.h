@@ -26,3 +26,6 @@ uint32_t flow_constant_offset(const struct ir_module *module, const struct ir_fu
 
 /* What IR_REFER takes the extent from: the operand, or the array that it is an element of. */
 uint32_t flow_extent(const struct ir_function *function, uint32_t operand);
+
+/* Whether two operands are one variable at a fixed address: no index, reference or view leads to them. */
+bool flow_same_variable(const struct ir_function *function, uint32_t one, uint32_t other);

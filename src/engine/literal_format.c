@@ -16,10 +16,12 @@ enum {
 	GREATEST_PLAIN_EXPONENT = 15
 };
 
-static size_t format_decimal(uint64_t size, bool negative, char *buffer)
+static size_t format_decimal(enum ir_kind kind, union ir_value value, char *buffer)
 {
+	bool negative = ir_kind_is(kind, IR_CLASS_SIGNED) && value.signed_value < 0;
+	uint64_t size = negative ? 0 - value.unsigned_value : value.unsigned_value;
 	size_t length = negative + 1;
-	for (uint64_t rest = size; rest >= 10; rest /= 10)
+	for (uint64_t power = 1, tenth = size / 10; power <= tenth; power *= 10)
 		length++;
 	buffer[0] = '-';
 	buffer[length] = '\0';
@@ -106,7 +108,6 @@ static size_t format_character(enum ir_kind kind, uint32_t code, char *buffer)
 size_t literal_format(enum ir_kind kind, union ir_value value, char buffer[LITERAL_TEXT_SIZE])
 {
 	char duration[DURATION_TEXT_SIZE];
-	bool negative = ir_kind_is(kind, IR_CLASS_SIGNED) && value.signed_value < 0;
 	switch (ir_kinds[kind].class) {
 	case IR_CLASS_BOOL:
 		return (size_t)sprintf(buffer, "%s", value.unsigned_value ? "TRUE" : "FALSE");
@@ -123,14 +124,16 @@ size_t literal_format(enum ir_kind kind, union ir_value value, char buffer[LITER
 	case IR_CLASS_CHARACTER:
 		return format_character(kind, (uint32_t)value.unsigned_value, buffer);
 	default:
-		return format_decimal(negative ? 0 - value.unsigned_value : value.unsigned_value, negative, buffer);
+		return format_decimal(kind, value, buffer);
 	}
 }
 
 size_t literal_convert_to_text(enum ir_kind kind, union ir_value value, char buffer[LITERAL_TEXT_SIZE])
 {
+	if (ir_kind_is(kind, IR_CLASS_SIGNED | IR_CLASS_UNSIGNED | IR_CLASS_BITS))
+		return format_decimal(kind, value, buffer);
 	if (!ir_kind_is(kind, IR_CLASS_CHARACTER))
-		return literal_format(ir_kind_is(kind, IR_CLASS_BITS) ? IR_ULINT : kind, value, buffer);
+		return literal_format(kind, value, buffer);
 	int byte = kind == IR_CHAR ? (int)value.unsigned_value : windows1252_encode((uint32_t)value.unsigned_value);
 	buffer[0] = (char)(byte < 0 ? '?' : byte);
 	buffer[1] = '\0';

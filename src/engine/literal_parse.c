@@ -68,7 +68,7 @@ static bool take_before_digit(struct scanner *scanner, char separator, unsigned 
 	return scanner->at < scanner->end && digit_at(scanner, scanner->at + 1) < base && take(scanner, separator);
 }
 
-static bool scan_digits(struct scanner *scanner, unsigned base, uint64_t *number)
+static inline bool scan_digits(struct scanner *scanner, unsigned base, uint64_t *number)
 {
 	*number = 0;
 	if (digit_at(scanner, scanner->at) >= base)

@@ -54,11 +54,11 @@ __attribute__((const)) static double evaluate_real(int opcode, double a, double 
 	return ir_evaluate_real(opcode, a, b);
 }
 
-static void format(void *result, uint32_t room, int kind, const void *value)
+static uint32_t format(void *result, uint32_t room, int kind, const void *value)
 {
 	char buffer[LITERAL_TEXT_SIZE];
 	size_t length = literal_convert_to_text(kind, ir_value_load(kind, value), buffer);
-	string_assign(result, room, (struct string_view){ buffer, (uint32_t)length }, 1);
+	return string_assign(result, room, (struct string_view){ buffer, (uint32_t)length }, 1);
 }
 
 static int parse(struct context *context, int kind, void *result, struct string_view text)
@@ -71,7 +71,7 @@ static int parse(struct context *context, int kind, void *result, struct string_
 	return IR_FAULT_NONE;
 }
 
-static void transcode(struct context *context, void *result, uint32_t room, struct string_view text, unsigned width)
+static uint32_t transcode(struct context *context, void *result, uint32_t room, struct string_view text, unsigned width)
 {
 	enum ir_kind to = width == 1 ? IR_CHAR : IR_WCHAR, from = width == 1 ? IR_WCHAR : IR_CHAR;
 	uint32_t length = string_clamp(text.length, room);
@@ -79,7 +79,7 @@ static void transcode(struct context *context, void *result, uint32_t room, stru
 		const char *character = text.bytes + i * ir_kinds[from].size;
 		evaluate(context, IR_CONVERT, to, from, context->scratch + i * width, character, character);
 	}
-	string_assign(result, room, (struct string_view){ context->scratch, length }, width);
+	return string_assign(result, room, (struct string_view){ context->scratch, length }, width);
 }
 
 const struct services executor_services = {

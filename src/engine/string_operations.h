@@ -8,6 +8,9 @@
 #ifndef GENERATED_CODE
 #include <stddef.h>
 #include <stdint.h>
+
+/* Marks the functions that a large module calls in place of inlining them. */
+#define BULKY inline
 #endif
 
 struct string_view {
@@ -24,12 +27,30 @@ static inline uint32_t string_character(const char *bytes, uint32_t index, unsig
 	return wide;
 }
 
+/* Most strings are short enough that a call of memchr() would cost more than the search. */
+static BULKY uint32_t string_narrow_length(const char *bytes, uint32_t room)
+{
+	uint32_t at = 0;
+#ifdef __SSE2__
+	typedef char __attribute__((vector_size(16))) chunk;
+	const uint32_t end_of_chunks = room < 32 ? room & 16 : 32;
+#pragma GCC unroll 2
+	for (; at < end_of_chunks; at += 16) {
+		chunk characters;
+		__builtin_memcpy(&characters, bytes + at, 16);
+		int zeros = __builtin_ia32_pmovmskb128((chunk)(characters == 0));
+		if (zeros)
+			return at + (uint32_t)__builtin_ctz((unsigned)zeros);
+	}
+#endif
+	const char *end = __builtin_memchr(bytes + at, 0, room - at);
+	return end ? (uint32_t)(end - bytes) : room;
+}
+
 static inline uint32_t string_length(const char *bytes, uint32_t room, unsigned width)
 {
-	if (width == 1) {
-		const char *end = __builtin_memchr(bytes, 0, room);
-		return end ? (uint32_t)(end - bytes) : room;
-	}
+	if (width == 1)
+		return string_narrow_length(bytes, room);
 	uint32_t length = 0;
 	while (length < room && string_character(bytes, length, width))
 		length++;
@@ -57,11 +78,36 @@ static inline struct string_view string_slice(struct string_view text, int64_t c
 	return (struct string_view){ text.bytes + (size_t)start * width, string_clamp(count, text.length - start) };
 }
 
-static inline void string_assign(void *result, uint32_t room, struct string_view text, unsigned width)
+/* memmove(), without a call for few bytes: two pieces that may overlap cover them. */
+static inline void string_move_bytes(char *to, const char *from, size_t size)
+{
+#define STRING_MOVE_PIECES(type)                                                   \
+	do {                                                                       \
+		type first, last;                                                  \
+		__builtin_memcpy(&first, from, sizeof(type));                      \
+		__builtin_memcpy(&last, from + size - sizeof(type), sizeof(type)); \
+		__builtin_memcpy(to, &first, sizeof(type));                        \
+		__builtin_memcpy(to + size - sizeof(type), &last, sizeof(type));   \
+	} while (0)
+	if (size > 16)
+		__builtin_memmove(to, from, size);
+	else if (size >= 8)
+		STRING_MOVE_PIECES(uint64_t);
+	else if (size >= 4)
+		STRING_MOVE_PIECES(uint32_t);
+	else if (size >= 2)
+		STRING_MOVE_PIECES(uint16_t);
+	else if (size)
+		*to = *from;
+}
+
+/* This and the others that write a string return its length. */
+static BULKY uint32_t string_assign(void *result, uint32_t room, struct string_view text, unsigned width)
 {
 	size_t size = (size_t)(text.length < room ? text.length : room) * width;
-	__builtin_memmove(result, text.bytes, size);
+	string_move_bytes(result, text.bytes, size);
 	__builtin_memset((char *)result + size, 0, width);
+	return (uint32_t)(size / width);
 }
 
 static inline int string_overlaps(const char *result, uint32_t room, struct string_view text, unsigned width)
@@ -71,8 +117,8 @@ static inline int string_overlaps(const char *result, uint32_t room, struct stri
 }
 
 /* result := the first `head` characters of `text`, `added`, and `text` from `tail`. `scratch` holds any string. */
-static inline void string_join(void *result, uint32_t room, struct string_view text, uint32_t head,
-			       struct string_view added, uint32_t tail, unsigned width, char *scratch)
+static BULKY uint32_t string_join(void *result, uint32_t room, struct string_view text, uint32_t head,
+				  struct string_view added, uint32_t tail, unsigned width, char *scratch)
 {
 	int tangled = string_overlaps(result, room, added, width) ||
 		      (result != text.bytes && string_overlaps(result, room, text, width));
@@ -80,34 +126,35 @@ static inline void string_join(void *result, uint32_t room, struct string_view t
 	size_t first = string_clamp(head, room), second = string_clamp(added.length, room - first);
 	size_t third = string_clamp(text.length - tail, room - first - second), size = (first + second + third) * width;
 	if (third)
-		__builtin_memmove(out + (first + second) * width, text.bytes + (size_t)tail * width, third * width);
+		string_move_bytes(out + (first + second) * width, text.bytes + (size_t)tail * width, third * width);
 	if (out != text.bytes)
-		__builtin_memmove(out, text.bytes, first * width);
+		string_move_bytes(out, text.bytes, first * width);
 	if (second == added.length) /* often a constant */
-		__builtin_memmove(out + first * width, added.bytes, (size_t)added.length * width);
+		string_move_bytes(out + first * width, added.bytes, (size_t)added.length * width);
 	else
 		__builtin_memmove(out + first * width, added.bytes, second * width);
 	if (tangled)
 		__builtin_memmove(result, scratch, size);
 	__builtin_memset((char *)result + size, 0, width);
+	return (uint32_t)(size / width);
 }
 
-static inline void string_concat(void *result, uint32_t room, struct string_view text, struct string_view added,
-				 unsigned width, char *scratch)
+static inline uint32_t string_concat(void *result, uint32_t room, struct string_view text, struct string_view added,
+				     unsigned width, char *scratch)
 {
-	string_join(result, room, text, text.length, added, text.length, width, scratch);
+	return string_join(result, room, text, text.length, added, text.length, width, scratch);
 }
 
-static inline void string_splice(void *result, uint32_t room, struct string_view text, struct string_view added,
-				 int64_t count, int64_t position, unsigned width, char *scratch)
+static inline uint32_t string_splice(void *result, uint32_t room, struct string_view text, struct string_view added,
+				     int64_t count, int64_t position, unsigned width, char *scratch)
 {
 	struct string_view removed = string_slice(text, count, position, width);
 	uint32_t head = (uint32_t)(removed.bytes - text.bytes) / width;
-	string_join(result, room, text, head, added, head + removed.length, width, scratch);
+	return string_join(result, room, text, head, added, head + removed.length, width, scratch);
 }
 
 /* Less than, equal to or greater than zero. */
-static inline int string_compare(struct string_view one, struct string_view other, unsigned width)
+static BULKY int string_compare(struct string_view one, struct string_view other, unsigned width)
 {
 	for (uint32_t i = 0; i < one.length && i < other.length; i++) {
 		int difference =
@@ -118,7 +165,7 @@ static inline int string_compare(struct string_view one, struct string_view othe
 	return (int)one.length - (int)other.length;
 }
 
-static inline int32_t string_find(struct string_view text, struct string_view part, unsigned width)
+static BULKY int32_t string_find(struct string_view text, struct string_view part, unsigned width)
 {
 	if (!part.length || part.length > text.length)
 		return 0;

@@ -18,6 +18,7 @@ ARMS = 24
 CHOICES = ["SEL({BOOL}, {=}, {=})", "MUX({small}, {=}, {=}, {=}, {=})"]
 ORDER = ["MIN({=}, {=})", "MAX({=}, {=})", "LIMIT({=}, {=}, {=})"]
 ARITHMETIC = ["({!=} + {=})", "({=} - {!=})", "({!=} * {=})", "({=} / {!=})", "ABS({!=})"]
+ARITHMETIC += ["({!=} * {=} + {=})", "({=} + {=} * {!=})"]
 LOGIC = ["({=} AND {=})", "({=} OR {=})", "({=} XOR {=})", "(NOT {=})"]
 TEXT = [
     "CONCAT({=}, {=})", "CONCAT({=}, {=}, {=})", "LEFT({=}, {!INT})", "RIGHT({=}, {!INT})", "MID({=}, {!INT}, {!INT})",
@@ -28,7 +29,7 @@ FORMS = {
     **{name: [*LOGIC, *(f"{op}({{=}}, {{!USINT}})" for op in ("SHL", "SHR", "ROL", "ROR"))] for name in BITS},
     **{name: [*ARITHMETIC, "(-{=})", "EXPT({!=}, {=})", *(f"{op}({{!=}})" for op in ("SQRT", "LN", "SIN", "EXP"))]
        for name in REALS},
-    "BOOL": [*LOGIC * 2, "{!WORD}.3", "({!Colour} = {Colour})", "(pointer <> NULL)", "timer.Q", "edge.Q"],
+    "BOOL": [*LOGIC * 2, "{!WORD}.3", "(({!BYTE} AND {BYTE}) = 0)", "({!Colour} = {Colour})", "timer.Q"],
     "TIME": ["({!=} + {=})", "({=} - {!=})", "({!=} * {INT})", "({=} / {!INT})", "({!DT} - {DT})", "timer.ET"],
     "DT": ["({!=} + {TIME})", "CONCAT_DATE_TOD({!DATE}, {TOD})"],
     "DATE": ["DT_TO_DATE({!DT})"],
@@ -39,6 +40,7 @@ FORMS = {
     "Colour": [],
 }
 FORMS["INT"] += ["LEN({!STRING})", "FIND({!STRING}, {STRING})", "FIND({!WSTRING}, {WSTRING})", "counter.CV", "(-{!=})"]
+FORMS["BOOL"] += ["(pointer <> NULL)", "edge.Q", "(({!LWORD} AND {LWORD}) <> 0)"]
 FORMS["DINT"] += ["TRUNC({!LREAL})", "shape.Area({DINT})", "TIME_TO_DINT({!TIME})"]
 LITERALS = {
     "BOOL": ["TRUE", "FALSE"],
@@ -167,7 +169,7 @@ class Generator:
 
     def locals(self):
         pick = self.random.choice
-        return self.declare("VAR", x=pick(TYPES), y=pick(TYPES)) + "VAR_TEMP i1, i2, i3 : INT; END_VAR\n"
+        return self.declare("VAR", x=pick(TYPES), y=pick(TYPES)) + "VAR_TEMP i1, i3 : INT; i2 : DINT; END_VAR\n"
 
     def function(self, name):
         result, first, second, shared = (self.random.choice(TYPES) for _ in range(4))

@@ -46,8 +46,7 @@ bool take_back(struct translator *translator, struct place source, enum operatio
 	if (translator->fusible == IR_NONE)
 		return false;
 	*cell = program->cells[translator->fusible];
-	if (cell->r_slot != source.slot || cell->r != source.offset || cell->operation < first ||
-	    cell->operation > last)
+	if (!same_place(result_of(cell), source) || cell->operation < first || cell->operation > last)
 		return false;
 	program->cell_count = translator->fusible;
 	translator->fusible = IR_NONE;

@@ -44,6 +44,8 @@ enum machine_type {
 	SIZES(X, WRAPPING_ADD, BINARY, a + b) \
 	SIZES(X, WRAPPING_SUBTRACT, BINARY, a - b) \
 	SIZES(X, WRAPPING_MULTIPLY, BINARY, 1U * a * b) \
+	/* r := a * b + `a` of the next cell, with the product rounded or checked. */ \
+	REALS(X, MULTIPLY_ADD, MULTIPLY_ADD_REAL) X(MULTIPLY_ADD_I32, MULTIPLY_ADD(I32)) \
 	/* By the constant `b`, as a multiplication by `extra` and a shift by `small`. */ \
 	X(QUOTIENT_I16, BY_CONSTANT(I16, quotient)) X(QUOTIENT_I32, BY_CONSTANT(I32, quotient)) \
 	X(REMAINDER_I16, BY_CONSTANT(I16, a - quotient * cell->b)) \
@@ -82,12 +84,15 @@ enum machine_type {
 	NUMBERS(X, IF_EQUAL, BRANCH, a == b) NUMBERS(X, IF_NOT_EQUAL, BRANCH, a != b) \
 	NUMBERS(X, IF_LESS, BRANCH, a < b) NUMBERS(X, IF_LESS_EQUAL, BRANCH, a <= b) \
 	REALS(X, UNLESS_LESS, BRANCH, !(a < b)) REALS(X, UNLESS_LESS_EQUAL, BRANCH, !(a <= b)) \
+	SIZES(X, ANY_BITS, COMPARE, (a & b) != 0) SIZES(X, NO_BITS, COMPARE, !(a & b)) \
 	SIZES(X, IF_AND, BRANCH, a & b) SIZES(X, UNLESS_AND, BRANCH, !(a & b)) \
 	X(IF_AND_NOT, BRANCH(U8, a & (b ^ 1))) X(UNLESS_AND_NOT, BRANCH(U8, !(a & (b ^ 1)))) \
 	X(IF_OR, BRANCH(U8, a | b)) X(UNLESS_OR, BRANCH(U8, !(a | b))) \
 	X(IF_NOT, if (get_U8(A) ^ 1) JUMP(cell->extra)) X(UNLESS_NOT, if (get_U8(A) == 1) JUMP(cell->extra)) \
 	X(IF, if (get_U8(A)) JUMP(cell->extra)) \
 	X(UNLESS, if (!get_U8(A)) JUMP(cell->extra)) \
+	/* The end of a counting loop: r := r + a, and jumps if r <= b. */ \
+	X(COUNT_I16, COUNT(I16)) X(COUNT_I32, COUNT(I32)) \
 	X(JUMP, JUMP(cell->extra)) \
 	/* `b` holds `r` distances, the first for the next cell's `wide`; `extra` is the default. */ \
 	WHOLE(X, TABLE, TABLE) \

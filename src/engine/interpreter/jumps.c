@@ -65,6 +65,35 @@ static void branch_on_comparison(struct translator *translator, const struct cel
 		add_jump(translator, (family == OP_LESS_U8 ? OP_IF_LESS_EQUAL_U8 : OP_IF_LESS_U8) + type, b, a, target);
 }
 
+/* Merges `i := i + step` with the test after it, which has been taken back. */
+static bool branch_on_count(struct translator *translator, const struct cell *test, const struct ir_instruction *jump)
+{
+	const struct activation *now = translator->now;
+	struct program *program = translator->program;
+	bool is_wide = test->operation == OP_LESS_EQUAL_I32;
+	if ((!is_wide && test->operation != OP_LESS_EQUAL_I16) || now->at < 2 ||
+	    now->flow->steps[now->at - 1].is_target || jump[-2].opcode != IR_ADD || jump[-2].line != jump->line ||
+	    now->labels[now->at - 2] + 1 != program->cell_count || now->labels[now->at - 1] != program->cell_count ||
+	    program->sites[program->cell_count - 1] == DATA_SITE)
+		return false;
+	struct cell sum = program->cells[program->cell_count - 1];
+	if (operand_type(translator, jump[-2].a)->kind != (is_wide ? IR_DINT : IR_INT) ||
+	    !same_place(result_of(&sum), source_a(&sum)) || !same_place(result_of(&sum), source_a(test)))
+		return false;
+	program->cell_count--;
+	add_cell(translator, OP_COUNT_I16 + is_wide, result_of(&sum), source_b(&sum), source_b(test));
+	note_jump(translator, jump->extra, IR_NONE);
+	return true;
+}
+
+static void branch_on_bits(struct translator *translator, const struct cell *test, bool wanted, uint32_t target)
+{
+	bool tests_any = test->operation < OP_NO_BITS_U8;
+	unsigned size = test->operation - (tests_any ? OP_ANY_BITS_U8 : OP_NO_BITS_U8);
+	add_jump(translator, (tests_any == wanted ? OP_IF_AND_U8 : OP_UNLESS_AND_U8) + size, source_a(test),
+		 source_b(test), target);
+}
+
 void translate_branch(struct translator *translator, const struct step *step)
 {
 	static const struct {
@@ -78,8 +107,13 @@ void translate_branch(struct translator *translator, const struct step *step)
 	bool wanted = step->instruction->opcode == IR_JUMP_IF;
 	uint32_t target = step->instruction->extra;
 	struct cell test;
-	if (take_back(translator, step->a, OP_EQUAL_U8, OP_LESS_EQUAL_F64, &test))
-		return branch_on_comparison(translator, &test, wanted, target);
+	if (take_back(translator, step->a, OP_EQUAL_U8, OP_LESS_EQUAL_F64, &test)) {
+		if (!wanted || !branch_on_count(translator, &test, step->instruction))
+			branch_on_comparison(translator, &test, wanted, target);
+		return;
+	}
+	if (take_back(translator, step->a, OP_ANY_BITS_U8, OP_NO_BITS_U64, &test))
+		return branch_on_bits(translator, &test, wanted, target);
 	for (size_t i = 0; i < COUNT_OF(fusions); i++)
 		if (take_back(translator, step->a, fusions[i].test, fusions[i].test, &test))
 			return add_jump(translator, wanted ? fusions[i].if_true : fusions[i].if_false, source_a(&test),

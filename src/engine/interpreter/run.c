@@ -253,6 +253,22 @@ static inline struct frame *enter(const struct cell *cell, struct frame *frame)
 	SOURCES(T);          \
 	if (condition)       \
 	JUMP(cell->extra)
+#define COUNT(T)                                                             \
+	T count;                                                             \
+	OVERFLOW_IF(__builtin_add_overflow(get_##T(R), get_##T(A), &count)); \
+	put_##T(R, count);                                                   \
+	if (count <= get_##T(B))                                             \
+	JUMP(cell->extra)
+#define MULTIPLY_ADD_REAL(T, ...)                   \
+	REAL(T, a *b + get_##T(PLACE(cell[1], a))); \
+	cell++
+#define MULTIPLY_ADD(T)                                                                    \
+	SOURCES(T), result;                                                                \
+	if (UNLIKELY(__builtin_mul_overflow(a, b, &result) ||                              \
+		     __builtin_add_overflow(result, get_##T(PLACE(cell[1], a)), &result))) \
+		FAULT(IR_FAULT_OVERFLOW);                                                  \
+	put_##T(R, result);                                                                \
+	cell++
 #define POSITION(T) ((uint64_t)get_##T(A) - (uint64_t)cell[1].wide)
 #define TABLE(T, ...) JUMP(POSITION(T) < cell->r ? get_I32(B + 4 * POSITION(T)) : cell->extra)
 #define SEARCH(T, ...) JUMP(search(cell, frame, POSITION(T)))

@@ -77,6 +77,24 @@ static bool divide_by_constant(struct translator *translator, const struct step 
 	return true;
 }
 
+static bool add_to_product(struct translator *translator, const struct step *step)
+{
+	enum machine_type type = machine_type(step->kind);
+	enum operation multiply = OP_MULTIPLY_U8 + type;
+	struct cell product;
+	/* One operation has one line for its faults. */
+	if (type < MACHINE_F32 &&
+	    (type != MACHINE_I32 || !translator->now->at || step->instruction[-1].line != step->instruction->line))
+		return false;
+	bool is_first = take_back(translator, step->a, multiply, multiply, &product);
+	if (!is_first && !take_back(translator, step->b, multiply, multiply, &product))
+		return false;
+	add_cell(translator, type == MACHINE_I32 ? OP_MULTIPLY_ADD_I32 : OP_MULTIPLY_ADD_F32 + type - MACHINE_F32,
+		 step->r, source_a(&product), source_b(&product));
+	add_data(translator, is_first ? step->b : step->a, nowhere);
+	return true;
+}
+
 static void add_arithmetic(struct translator *translator, enum ir_opcode opcode, const struct step *step)
 {
 	static const struct {
@@ -86,6 +104,8 @@ static void add_arithmetic(struct translator *translator, enum ir_opcode opcode,
 		[IR_SUBTRACT] = { OP_SUBTRACT_U8, OP_WRAPPING_SUBTRACT_U8 },
 		[IR_MULTIPLY] = { OP_MULTIPLY_U8, OP_WRAPPING_MULTIPLY_U8 },
 	};
+	if (opcode == IR_ADD && add_to_product(translator, step))
+		return;
 	if (wraps(translator, step->kind) && !ir_kind_is(step->kind, IR_CLASS_REAL))
 		add_step(translator, families[opcode].wrapping + machine_size(step->kind), step);
 	else
@@ -161,6 +181,13 @@ void add_comparison(struct translator *translator, enum ir_opcode opcode, enum m
 	static const enum operation families[] = { OP_EQUAL_U8,      OP_NOT_EQUAL_U8, OP_LESS_U8,
 						   OP_LESS_EQUAL_U8, OP_LESS_U8,      OP_LESS_EQUAL_U8 };
 	bool swapped = opcode >= IR_GREATER;
+	struct cell mask;
+	if (opcode <= IR_NOT_EQUAL && type <= MACHINE_U64 && same_place(b, zero) &&
+	    take_back(translator, a, OP_AND_U8 + type, OP_AND_U8 + type, &mask)) {
+		add_cell(translator, (opcode == IR_EQUAL ? OP_NO_BITS_U8 : OP_ANY_BITS_U8) + type, r, source_a(&mask),
+			 source_b(&mask));
+		return;
+	}
 	add_cell(translator, families[opcode - IR_EQUAL] + type, r, swapped ? b : a, swapped ? a : b);
 }
 

@@ -77,6 +77,16 @@ static const struct place nowhere = { SLOT_FRAME, 0 };
 /* The constants start with a null reference, which is also every scalar's zero. */
 static const struct place zero = { SLOT_CONSTANTS, 0 };
 
+static inline bool same_place(struct place one, struct place other)
+{
+	return one.slot == other.slot && one.offset == other.offset;
+}
+
+static inline struct place result_of(const struct cell *cell)
+{
+	return (struct place){ cell->r_slot, cell->r };
+}
+
 static inline struct place source_a(const struct cell *cell)
 {
 	return (struct place){ cell->a_slot, cell->a };

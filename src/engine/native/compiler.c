@@ -18,8 +18,7 @@
 enum {
 	PATIENCE_MINUTES = 15,
 	MOST_MESSAGE_BYTES = 1 << 16,
-	/* Larger modules are optimised less, which takes about half the time. */
-	MOST_FULLY_OPTIMISED = 40000
+	MOST_HIGHLY_OPTIMISED = 2000 /* instructions */
 };
 
 /* The code puns types, and must round each operation by itself. It links to nothing but memmove() and its kin. */
@@ -44,7 +43,7 @@ static const char *chosen_compiler(void)
 
 static const char *optimisation(const struct emitted *code)
 {
-	return code->instruction_count > MOST_FULLY_OPTIMISED ? "-O1" : "-O2";
+	return code->is_large ? "-O1" : code->instruction_count > MOST_HIGHLY_OPTIMISED ? "-O2" : "-O3";
 }
 
 void compiler_describe(const struct emitted *code, struct text *text)

@@ -6,6 +6,9 @@ enum {
 	/* A compiler's time grows faster than a function's length, so long ones are split into parts. */
 	LONGEST_WHOLE_FUNCTION = 1200,
 	PART_LENGTH = 400,
+	/* Instructions. A larger module compiles in under half the time with less inlining and optimisation. */
+	MOST_FULLY_OPTIMISED = 20000,
+	LONGEST_INLINED_IF_LARGE = 8,
 	LARGEST_STACK_LOCAL = 1024,
 	MOST_STACK_LOCALS = 8192, /* bytes in one function */
 	STACK_PER_CALL = 256,
@@ -27,8 +30,11 @@ static void emit_heading(const struct emitter *emitter, uint32_t index)
 {
 	const struct ir_function *function = &emitter->module->functions.items[index];
 	bool is_library = emitter->graph->nodes[index].is_library;
-	text_printf(emitter->source, "static %s%s f%u(struct context *restrict x, char *m%s",
-		    is_library ? "inline " : "", result_type(emitter, function), index, is_library ? ", U32 site" : "");
+	const char *hint = is_library ? "inline " : "";
+	if (emitter->is_large && function->instructions.count > LONGEST_INLINED_IF_LARGE)
+		hint = "__attribute__((noinline)) ";
+	text_printf(emitter->source, "static %s%s f%u(struct context *restrict x, char *m%s", hint,
+		    result_type(emitter, function), index, is_library ? ", U32 site" : "");
 	for (uint32_t i = 0; i < function->parameter_count; i++) {
 		const struct ir_operand *parameter = &function->operands.items[i];
 		text_printf(emitter->source, ", %s p%u",
@@ -122,11 +128,15 @@ static void emit_range(struct emitter *emitter, uint32_t start, uint32_t end)
 	emitter->end = end;
 	text_cut(&emitter->declarations, 0);
 	text_cut(&emitter->body, 0);
+	text_append(&emitter->declarations, "U32 length;\n");
 	for (emitter->at = start; emitter->at < end; emitter->at++) {
 		text_printf(&emitter->body, emitter->flow->steps[emitter->at].is_target ? "L%u: {\n" : "{\n",
 			    emitter->at);
 		emitter->temporaries = 0;
+		if (emitter->at == start || emitter->flow->steps[emitter->at].is_target)
+			emitter->measured = IR_NONE;
 		emit_instruction(emitter, &emitter->function->instructions.items[emitter->at]);
+		track_length(emitter, &emitter->function->instructions.items[emitter->at]);
 		text_append(&emitter->body, "}\n");
 		arena_release(&emitter->phrases);
 	}
@@ -235,7 +245,10 @@ void emit_module(const struct call_graph *graph, bool wrap, struct emitted *emit
 	uint64_t *stacks = ARENA_ARRAY(&arena, uint64_t, module->functions.count);
 	*emitted = (struct emitted){ 0 };
 	struct emitter emitter = { .module = module, .graph = graph, .wrap = wrap, .source = &emitted->source };
-	emit_prelude(emitter.source);
+	for (uint32_t i = 0; i < module->functions.count; i++)
+		emitted->instruction_count += reached[i] ? module->functions.items[i].instructions.count : 0;
+	emitter.is_large = emitted->is_large = emitted->instruction_count > MOST_FULLY_OPTIMISED;
+	emit_prelude(emitter.source, emitter.is_large);
 	for (uint32_t i = 0; i < module->functions.count; i++) {
 		if (reached[i] && graph->nodes[i].recurs) {
 			emit_heading(&emitter, i);
@@ -249,7 +262,6 @@ void emit_module(const struct call_graph *graph, bool wrap, struct emitted *emit
 		emit_function(&emitter, function);
 		frames[function] = emitter.frame_size;
 		stacks[function] = emitter.stack_size;
-		emitted->instruction_count += emitter.function->instructions.count;
 	}
 	emit_entries(module, emitter.source);
 	emitted->frames_size = call_graph_stack_size(graph, frames);

@@ -12,9 +12,10 @@ struct emitted {
 	uint64_t frames_size; /* bytes needed at `frames` of the context */
 	uint64_t stack_size;  /* a generous estimate of the bytes needed on the thread's stack */
 	uint64_t instruction_count;
+	bool is_large; /* so that it is written for, and should get, less optimisation */
 };
 
 void emit_module(const struct call_graph *graph, bool wrap, struct emitted *emitted);
 
 /* Appends what every file starts with. */
-void emit_prelude(struct text *source);
+void emit_prelude(struct text *source, bool is_large);

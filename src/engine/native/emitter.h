@@ -30,7 +30,7 @@ struct place {
 struct emitter {
 	const struct ir_module *module;
 	const struct call_graph *graph;
-	bool wrap;
+	bool wrap, is_large;
 	struct text *source;
 
 	/* The function in hand. */
@@ -46,6 +46,8 @@ struct emitter {
 	uint32_t start, end, at;
 	uint32_t *declared; /* by operand: the `end` of the last C function that declared it */
 	struct text declarations, body;
+	/* The string operand whose length is in the C variable `length`; else IR_NONE. */
+	uint32_t measured;
 
 	/* The instruction in hand. */
 	unsigned temporaries;
@@ -94,6 +96,9 @@ const char *comparison_operator(enum ir_opcode opcode);
 
 /* strings.c: any instruction with a string as its result or first source */
 void emit_string(struct emitter *emitter, const struct step *step);
+
+/* After each instruction: forgets a length that it may have changed, and keeps that of a string that it wrote. */
+void track_length(struct emitter *emitter, const struct ir_instruction *instruction);
 
 /* instructions.c */
 void emit_instruction(struct emitter *emitter, const struct ir_instruction *instruction);

@@ -9,7 +9,9 @@
 #include "engine/native/object.h"
 
 enum {
-	MOST_STACK = 4 << 20 /* half of what a process usually has */
+	MOST_STACK = 4 << 20, /* half of what a process usually has */
+	/* Instructions. Beyond this, a start would wait for the compiler for over a quarter of a minute. */
+	MOST_COMPILED_UNASKED = 100000
 };
 
 struct native {
@@ -61,18 +63,22 @@ static void make_key(const struct build *build, char key[SHA256_TEXT_SIZE])
 	text_release(&origin);
 }
 
-static bool load_own(struct build *build, const char *cache, struct library *library, struct error *error)
+static bool load_own(struct build *build, const struct engine_options *options, struct library *library,
+		     struct error *error)
 {
 	char key[SHA256_TEXT_SIZE];
 	make_key(build, key);
-	if (cache_get(cache, key, &build->object) &&
+	if (cache_get(options->cache_directory, key, &build->object) &&
 	    object_load(build->object.bytes, build->object.length, build->digest, library, NULL))
 		return true;
+	if (options->choice == ENGINE_AUTO && build->code.instruction_count > MOST_COMPILED_UNASKED)
+		return error_set(error, "compiling so large a program would delay the start; "
+					"use an image from 'pss4kctl build', or --engine native");
 	if (!compile(build, error))
 		return false;
 	if (!object_load(build->object.bytes, build->object.length, build->digest, library, error))
 		return error_set(error, "the C compiler's output %s", error->message);
-	cache_put(cache, key, &build->object);
+	cache_put(options->cache_directory, key, &build->object);
 	return true;
 }
 
@@ -82,7 +88,7 @@ static bool load(struct build *build, const struct engine_options *options, stru
 	struct error misfit, failure;
 	bool has_prebuilt = options->prebuilt && options->prebuilt_size;
 	if ((has_prebuilt && object_load(options->prebuilt, options->prebuilt_size, build->digest, library, &misfit)) ||
-	    load_own(build, options->cache_directory, library, &failure))
+	    load_own(build, options, library, &failure))
 		return true;
 	if (has_prebuilt)
 		return error_set(error, "the image's native code %s, and %s", misfit.message, failure.message);

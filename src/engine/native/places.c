@@ -1,4 +1,5 @@
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "engine/evaluate.h"
@@ -67,6 +68,8 @@ const char *c_constant(struct emitter *emitter, enum ir_kind kind, union ir_valu
 {
 	char bytes[sizeof(value)];
 	ir_value_store(kind, bytes, value);
+	if (ir_kind_is(kind, IR_CLASS_REAL) && isfinite(value.real))
+		return phrase(emitter, "(%s)%a", c_type(kind), value.real);
 	if (ir_kind_is(kind, IR_CLASS_REAL))
 		return phrase(emitter, "bits_%s(0x%" PRIx64 ")", c_type(kind),
 			      ir_value_load(kind == IR_REAL ? IR_DWORD : IR_LWORD, bytes).unsigned_value);

@@ -25,7 +25,7 @@ _Static_assert((int)IR_FAULT_COUNT <= (int)FAULT_CODES, "a fault must fit beside
 _Static_assert(sizeof(struct ir_reference) == 16, "the prelude repeats this structure");
 
 /* It includes no system header, so a cross compiler needs no C library. */
-void emit_prelude(struct text *source)
+void emit_prelude(struct text *source, bool is_large)
 {
 	text_append(source,
 		    "#define GENERATED_CODE\ntypedef __SIZE_TYPE__ size_t;\ntypedef __UINTPTR_TYPE__ uintptr_t;\n");
@@ -44,5 +44,6 @@ void emit_prelude(struct text *source)
 	CONSTANT(IR_SYSTEM_FIRST_CYCLE);
 	CONSTANT(IR_SYSTEM_COUNT);
 	CONSTANT(FAULT_CODES);
+	text_printf(source, "#define BULKY %s\n", is_large ? "__attribute__((noinline))" : "inline");
 	text_append(source, native_shared_headers);
 }

@@ -6,8 +6,10 @@ static unsigned width_of(const struct place *place)
 	return ir_kinds[place->type->kind].size;
 }
 
-static const char *text_of(struct emitter *emitter, const struct place *place)
+static const char *text_of(struct emitter *emitter, uint32_t operand, const struct place *place)
 {
+	if (emitter->measured != IR_NONE && flow_same_variable(emitter->function, operand, emitter->measured))
+		return phrase(emitter, "(TEXT){%s, length}", address_of(emitter, place));
 	if (place->constant)
 		return phrase(emitter, "(TEXT){%s, %u}", place->base,
 			      string_length(place->constant->characters, place->type->length, width_of(place)));
@@ -31,7 +33,7 @@ static void parse(struct emitter *emitter, const struct step *step, const char *
 
 static void copy(struct emitter *emitter, const struct step *step, const char *text)
 {
-	statement(emitter, "%s%s, %s, %u)",
+	statement(emitter, "length = %s%s, %s, %u)",
 		  width_of(&step->r) == width_of(&step->a) ? "string_assign(" : "x->services.transcode(x, ",
 		  destination(emitter, step), text, width_of(&step->r));
 }
@@ -40,11 +42,12 @@ void emit_string(struct emitter *emitter, const struct step *step)
 {
 	enum ir_opcode opcode = step->instruction->opcode;
 	if (opcode == IR_FORMAT)
-		return statement(emitter, "x->services.format(%s, %d, %s)", destination(emitter, step),
+		return statement(emitter, "length = x->services.format(%s, %d, %s)", destination(emitter, step),
 				 step->a.type->kind, address_of(emitter, &step->a));
 	unsigned width = width_of(&step->a);
-	const char *a = text_of(emitter, &step->a);
-	const char *b = ir_kind_is(step->b.type->kind, IR_CLASS_STRING) ? text_of(emitter, &step->b) : "";
+	const char *a = text_of(emitter, step->instruction->a, &step->a);
+	const char *b =
+		ir_kind_is(step->b.type->kind, IR_CLASS_STRING) ? text_of(emitter, step->instruction->b, &step->b) : "";
 	switch (opcode) {
 	case IR_MOVE:
 	case IR_CONVERT:
@@ -54,14 +57,14 @@ void emit_string(struct emitter *emitter, const struct step *step)
 	case IR_FIND:
 		return assign(emitter, &step->r, phrase(emitter, "string_find(%s, %s, %u)", a, b, width));
 	case IR_CONCAT:
-		return statement(emitter, "string_concat(%s, %s, %s, %u, x->scratch)", destination(emitter, step), a, b,
-				 width);
+		return statement(emitter, "length = string_concat(%s, %s, %s, %u, x->scratch)",
+				 destination(emitter, step), a, b, width);
 	case IR_SLICE:
 		return copy(emitter, step,
 			    phrase(emitter, "string_slice(%s, %s, %s, %u)", a, value_of(emitter, &step->b),
 				   value_of(emitter, &step->c), width));
 	case IR_SPLICE:
-		return statement(emitter, "string_splice(%s, %s, %s, %s, %s, %u, x->scratch)",
+		return statement(emitter, "length = string_splice(%s, %s, %s, %s, %s, %u, x->scratch)",
 				 destination(emitter, step), a, b, value_of(emitter, &step->c),
 				 value_of(emitter, &step->d), width);
 	case IR_PARSE:
@@ -73,4 +76,16 @@ void emit_string(struct emitter *emitter, const struct step *step)
 			emitter, &step->r,
 			phrase(emitter, "string_compare(%s, %s, %u) %s 0", a, b, width, comparison_operator(opcode)));
 	}
+}
+
+void track_length(struct emitter *emitter, const struct ir_instruction *instruction)
+{
+	const struct ir_operand *operands = emitter->function->operands.items;
+	uint32_t result = instruction->result;
+	if (instruction->opcode == IR_CALL || instruction->opcode == IR_CLEAR)
+		emitter->measured = IR_NONE;
+	else if (result != IR_NONE && (operands[result].kind != IR_LOCAL || !is_register(emitter, result)))
+		emitter->measured =
+			ir_kind_is(emitter->module->types.items[operands[result].type].kind, IR_CLASS_STRING) ? result
+													      : IR_NONE;
 }
