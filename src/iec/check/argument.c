@@ -43,20 +43,6 @@ static struct variable *named_parameter(struct checker *checker, const struct ca
 	return NULL;
 }
 
-/* Vendors spell the inputs of the bistables and counters out. */
-static struct argument with_standard_name(const struct pou *pou, const struct argument *argument)
-{
-	static const char *const spellings[][2] = {
-		{ "SET", "S" }, { "SET1", "S1" }, { "RESET", "R" }, { "RESET1", "R1" }, { "LOAD", "LD" }
-	};
-	struct argument renamed = *argument;
-	for (size_t i = 0; i < COUNT_OF(spellings) && pou->is_library && pou->record; i++)
-		if (names_equal(argument->name.name, spellings[i][0]) &&
-		    !find_in_record(pou->record, spellings[i][0], WANT_VARIABLE).variable)
-			renamed.name.name = spellings[i][1];
-	return renamed;
-}
-
 static uint32_t count_unnamed(argument_list arguments)
 {
 	uint32_t count = 0;
@@ -92,8 +78,7 @@ static void bind_arguments(struct checker *checker, struct call *call, argument_
 				parameter = pou->parameters.items[next++];
 			while (parameter->section == TOKEN_VAR_OUTPUT && unnamed != pou->parameters.count);
 		} else if (argument->name.name) {
-			struct argument renamed = with_standard_name(pou, argument);
-			parameter = named_parameter(checker, call, &renamed);
+			parameter = named_parameter(checker, call, argument);
 		} else {
 			check_error(checker, argument->value->span,
 				    "after a named argument, every argument needs its name");

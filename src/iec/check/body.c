@@ -80,9 +80,8 @@ static void report_undefined_labels(struct checker *checker, const struct body *
 }
 
 /* As R_TRIG and F_TRIG do. */
-static void detect_edge(struct checker *checker, struct variable *input)
+static void detect_edge(struct checker *checker, struct span span, struct variable *input)
 {
-	struct span span = input->name.span;
 	struct type *truth = input->type;
 	struct node *self = own_instance(checker, span), *memory = node_field(checker, span, self, input->edge_memory);
 	struct node *level = node_field(checker, span, self, input);
@@ -90,8 +89,34 @@ static void detect_edge(struct checker *checker, struct variable *input)
 		level = node_operation(checker, span, IR_NOT, truth, level, NULL);
 	struct node *edge = node_operation(checker, span, IR_AND, truth, level,
 					   node_operation(checker, span, IR_NOT, truth, memory, NULL));
-	emit_statement(checker, node_assign(checker, span, node_variable(checker, span, input->edge_value), edge));
+	emit_statement(checker, node_assign(checker, span, variable_place(checker, span, NULL, input), edge));
 	emit_statement(checker, node_assign(checker, span, memory, level));
+}
+
+/* Only the body of the instance's own class does this, so that SUPER() sees the same edges. */
+static void detect_edges(struct checker *checker, const struct pou *pou)
+{
+	variable_list inputs = { 0 };
+	const struct record *first = pou->record;
+	for (const struct record *record = first; record; record = record->base) {
+		first = record;
+		LIST_EACH(variable, record->pou->variables)
+			if ((*variable)->edge_value)
+				LIST_PUSH(checker->arena, inputs, *variable);
+	}
+	if (!inputs.count)
+		return;
+	uint32_t done = new_label(checker);
+	if (first->class_field)
+		emit_branch(checker,
+			    binary_operation(checker, pou->span, TOKEN_EQUAL,
+					     node_field(checker, pou->span, own_instance(checker, pou->span),
+							first->class_field),
+					     node_integer(checker, pou->span, IR_UDINT, pou->record->id), NULL),
+			    false, done);
+	LIST_EACH(input, inputs)
+		detect_edge(checker, pou->span, *input);
+	emit_label(checker, done);
 }
 
 static void enable(struct checker *checker, struct variable *variable)
@@ -104,10 +129,9 @@ static void enable(struct checker *checker, struct variable *variable)
 
 static void emit_prologue(struct checker *checker, struct pou *pou)
 {
+	detect_edges(checker, pou);
 	LIST_EACH(each, pou->variables) {
 		struct variable *variable = *each;
-		if (variable->edge_value)
-			detect_edge(checker, variable);
 		if (variable->storage != STORAGE_LOCAL || variable->alias || variable->section == TOKEN_VAR_INPUT ||
 		    variable->section == TOKEN_VAR_IN_OUT)
 			continue;

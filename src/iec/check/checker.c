@@ -100,6 +100,20 @@ static void list_main_programs(struct iec_unit *unit)
 	}
 }
 
+/* Vendors spell the inputs of the bistables and counters out. */
+static void adopt_into_library(struct checker *checker, struct pou *pou)
+{
+	static const char *const spellings[][2] = {
+		{ "SET", "S" }, { "SET1", "S1" }, { "RESET", "R" }, { "RESET1", "R1" }, { "LOAD", "LD" }
+	};
+	struct name_map *variables = &pou->scope->members->variables;
+	pou->is_library = true;
+	for (size_t i = 0; i < COUNT_OF(spellings) && pou->record; i++)
+		if (name_map_get(variables, spellings[i][1]))
+			name_map_put(variables, checker->arena, spellings[i][0],
+				     name_map_get(variables, spellings[i][1]));
+}
+
 void check_unit(struct iec_unit *unit, file_list library, file_list files, struct parse_totals totals,
 		struct report *report)
 {
@@ -108,12 +122,14 @@ void check_unit(struct iec_unit *unit, file_list library, file_list files, struc
 	checker.library = scope_create(&checker, NULL, NULL);
 	unit->global = scope_create(&checker, checker.library, NULL);
 	checker.context.scope = unit->global;
+	/* Vendors write `.x` for the global x. */
+	name_map_put(&checker.file_lists, checker.arena, ".", unit->global->members);
 	types_create_elementary(&checker);
 	standard_functions_register(&checker);
 	LIST_EACH(file, library)
 		declare_namespace(&checker, checker.library, *file);
 	LIST_EACH(pou, unit->pous)
-		(*pou)->is_library = true;
+		adopt_into_library(&checker, *pou);
 	LIST_EACH(file, files)
 		declare_namespace(&checker, unit->global, *file);
 	resolve_declarations(&checker);

@@ -227,6 +227,8 @@ struct node *coerce(struct checker *checker, struct node *value, struct type *ty
 /* Gives a plain number a type: `hint`, which may be NULL, if that suits it. */
 struct node *settle(struct checker *checker, struct node *value, const struct type *hint);
 bool constant_fits(const struct node *constant, enum ir_kind kind);
+/* Every value of the number kind `from` is one of `to`. */
+bool kind_widens(enum ir_kind from, enum ir_kind to);
 bool is_negative_constant(const struct node *node);
 /* Brings the values to one type, and returns it; NULL, with nothing reported or changed, if there is none. */
 struct type *unify(struct checker *checker, struct node **values, size_t count, const struct type *hint);

@@ -31,8 +31,7 @@ bool constant_fits(const struct node *constant, enum ir_kind kind)
 	return bits == 64 || !(constant->value.unsigned_value >> bits);
 }
 
-/* Every value of `from` is one of `to`. */
-static bool widens(enum ir_kind from, enum ir_kind to)
+bool kind_widens(enum ir_kind from, enum ir_kind to)
 {
 	if (ir_kind_is(to, IR_CLASS_REAL))
 		return from == to || size_of(from) < size_of(to);
@@ -112,7 +111,7 @@ static struct node *coerce_number(struct checker *checker, struct node *value, s
 				   constant_text(checker, value));
 	if ((value->flags & IS_UNTYPED) && !ir_kind_is(to, IR_CLASS_REAL) && !(value->flags & IS_ELASTIC))
 		return mismatch(checker, value, type);
-	if (!widens(from, to) && !(value->flags & IS_ELASTIC) && !(is_constant && to == IR_REAL))
+	if (!kind_widens(from, to) && !(value->flags & IS_ELASTIC) && !(is_constant && to == IR_REAL))
 		check_warning(checker, value->span,
 			      "implicit narrowing from %s to %s may %s; write %s_TO_%s() if that is meant",
 			      ir_kinds[from].name, ir_kinds[to].name,
@@ -297,7 +296,7 @@ struct node *settle(struct checker *checker, struct node *value, const struct ty
 /* The smallest kind that holds the values of both, or else the widest. */
 static enum ir_kind join_kinds(enum ir_kind one, enum ir_kind other)
 {
-	bool to_other = widens(one, other), to_one = widens(other, one);
+	bool to_other = kind_widens(one, other), to_one = kind_widens(other, one);
 	if (to_other != to_one)
 		return to_other ? other : one;
 	if (to_other)
@@ -353,7 +352,7 @@ static struct type *common_number(struct checker *checker, struct node **values,
 	if (enumerations == count)
 		return enumeration;
 	if (kind == IR_KIND_COUNT)
-		kind = hint && type_is(hint, CLASS_NUMBER) ? hint->kind : IR_DINT;
+		kind = hint && type_is(hint, CLASS_WHOLE) ? hint->kind : IR_DINT;
 	for (size_t i = 0; i < count; i++)
 		if (values[i]->flags & IS_UNTYPED)
 			kind = make_room(kind, values[i], hint);

@@ -9,8 +9,8 @@ static struct symbol *declare_symbol(struct checker *checker, struct scope *scop
 {
 	struct symbol *symbol = ARENA_NEW(checker->arena, struct symbol);
 	*symbol = (struct symbol){ .kind = kind, .name = name, .scope = scope };
-	if (is_internal && scope->members->name && !scope->record)
-		symbol->only_within = scope->members;
+	symbol->only_within =
+		is_internal && scope->members->name && !scope->record ? scope->members : scope->members->only_within;
 	const struct symbol *other = name_map_get(&scope->members->symbols, name.name);
 	if (other)
 		report_duplicate(checker, name, other->name.span);
@@ -159,6 +159,7 @@ static struct scope *open_namespace(struct checker *checker, struct scope *paren
 		symbol = declare_symbol(checker, parent, SYMBOL_NAMESPACE, last_name(name), is_internal);
 		symbol->members = ARENA_NEW(checker->arena, struct members);
 		symbol->members->name = qualify(checker, parent, name->name);
+		symbol->members->only_within = symbol->only_within;
 	}
 	if (strlen(symbol->members->name) > MAX_NAME_LENGTH) {
 		checker_give_up(checker, name->span, "the length of this namespace's full name", MAX_NAME_LENGTH);

@@ -3,6 +3,7 @@
  * temporary, so each instruction becomes the same operation that ST would give.
  */
 #include "iec/check/body.h"
+#include "iec/check/standard.h"
 
 struct deferred {
 	const struct il_instruction *instruction;
@@ -102,6 +103,20 @@ static void call_with_input(struct machine *machine, const struct il_instruction
 	emit_statement(checker, check_call(checker, &call, NULL));
 }
 
+static bool report_misspelt_operator(struct checker *checker, const struct expression *name)
+{
+	struct standard_name standard;
+	struct suggestion suggestion = { .wanted = name->name };
+	if (name->kind != EXPRESSION_NAME || checker->totals.is_damaged ||
+	    standard_find(checker, name->name, &standard))
+		return false;
+	offer_il_operators(&suggestion);
+	if (suggestion.best)
+		check_error(checker, name->span, "unknown operator '%s'%s", name->name,
+			    suggestion_text(checker, &suggestion));
+	return suggestion.best != NULL;
+}
+
 static void check_function(struct machine *machine, const struct il_instruction *instruction)
 {
 	struct checker *checker = machine->checker;
@@ -112,6 +127,10 @@ static void check_function(struct machine *machine, const struct il_instruction 
 	}
 	struct expression call = { EXPRESSION_CALL, .span = instruction->span, .left = instruction->name };
 	const struct symbol *symbol = find_symbol(checker, instruction->name, WANT_SYMBOL);
+	if (!symbol && report_misspelt_operator(checker, instruction->name)) {
+		machine->result = checker->error;
+		return;
+	}
 	bool takes_nothing = symbol && symbol->pou && !symbol->pou->input_count;
 	if (!instruction->is_formal && !takes_nothing && (machine->result || instruction->operands.count))
 		LIST_PUSH(checker->arena, call.arguments,
@@ -212,8 +231,12 @@ static void bring_result_to(struct machine *machine, const struct il_instruction
 	}
 	struct node *value = current_value(machine, instruction);
 	if (!label->result) {
-		struct type *wanted = value->flags & IS_UNTYPED ? type_wanted_by(checker, label->reader) : NULL;
-		value = wanted ? coerce(checker, value, wanted) : settle(checker, value, NULL);
+		struct type *wanted = type_wanted_by(checker, label->reader);
+		/* Another way to the label may bring a value as wide as the reader's. */
+		bool adapts = wanted && ((value->flags & IS_UNTYPED) ||
+					 (type_is(value->type, CLASS_NUMBER) && type_is(wanted, CLASS_NUMBER) &&
+					  kind_widens(value->type->kind, wanted->kind)));
+		value = adapts ? coerce(checker, value, wanted) : settle(checker, value, NULL);
 		struct type *type = value->type->form == FORM_STRING && value->type->length < 255
 					    ? type_string(checker, value->type->kind, 255)
 					    : value->type;

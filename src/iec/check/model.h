@@ -67,6 +67,7 @@ struct enumeration {
 struct members {
 	const char *name; /* qualified; NULL for the global ones */
 	struct name_map variables, enumerators, symbols;
+	const struct members *only_within; /* of a namespace that is INTERNAL, or lies in one that is */
 };
 
 /* One place in the text. A namespace has a scope for each time that it is opened. */

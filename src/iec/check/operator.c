@@ -262,6 +262,37 @@ static struct node *address_of(struct checker *checker, struct node *reference)
 	return node_operation(checker, reference->span, IR_ADDRESS, elementary(checker, IR_LINT), reference, NULL);
 }
 
+static bool is_beyond_lint(const struct node *value)
+{
+	return (value->type->kind == IR_ULINT || value->type->kind == IR_LWORD) &&
+	       !(value->kind == NODE_CONSTANT && constant_fits(value, IR_LINT));
+}
+
+static bool may_be_negative(const struct node *value)
+{
+	return value->kind == NODE_CONSTANT ? is_negative_constant(value) && !(value->flags & IS_PATTERN)
+					    : type_is(value->type, IR_CLASS_SIGNED);
+}
+
+/* No type holds both operands, but a negative one is less than the other whatever that is. */
+static struct node *compare_across_signs(struct checker *checker, struct operation *operation, size_t signed_side)
+{
+	node_list statements = { 0 };
+	struct node **values = operation->values, *zero = node_integer(checker, operation->span, IR_LINT, 0);
+	for (size_t i = 0; i < 2; i++)
+		values[i] = hold_value(checker, &statements,
+				       convert_kind(checker, values[i], i == signed_side ? IR_LINT : IR_LWORD));
+	struct node *is_negative =
+		binary_operation(checker, operation->span, TOKEN_LESS, values[signed_side], zero, NULL);
+	struct operation ordered = *operation;
+	ordered.values[signed_side] = node_integer(checker, operation->span, IR_LINT, -1);
+	ordered.values[!signed_side] = zero;
+	values[signed_side] = convert_kind(checker, values[signed_side], IR_LWORD);
+	return node_block(checker, operation->span, statements,
+			  node_choice(checker, is_negative, apply(checker, &ordered, IR_BOOL),
+				      apply(checker, operation, IR_BOOL)));
+}
+
 static struct node *compare(struct checker *checker, struct operation *operation)
 {
 	/* Vendors' code keeps the end of a buffer in an integer, and compares a pointer with that. */
@@ -269,6 +300,9 @@ static struct node *compare(struct checker *checker, struct operation *operation
 		if (operation->values[i]->type->form == FORM_REFERENCE &&
 		    type_is(operation->values[!i]->type, CLASS_WHOLE))
 			operation->values[i] = address_of(checker, operation->values[i]);
+	for (size_t i = 0; i < 2; i++)
+		if (may_be_negative(operation->values[i]) && is_beyond_lint(operation->values[!i]))
+			return compare_across_signs(checker, operation, i);
 	const struct type *first = operation->values[0]->type;
 	if (first->form == FORM_ARRAY || first->form == FORM_RECORD)
 		return undefined(checker, operation);

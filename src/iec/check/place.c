@@ -44,7 +44,9 @@ static struct node *stored_place(struct checker *checker, struct span span, stru
 		return node_field(checker, span, owner, variable);
 	if (!context->sees_fields || !record_is_a(own_record(checker), variable->owner))
 		return out_of_reach(checker, span, variable);
-	if (variable->edge_value && context->pou == variable->owner->pou)
+	if (variable->edge_value && variable->edge_value->storage == STORAGE_FIELD)
+		variable = variable->edge_value;
+	else if (variable->edge_value && context->pou == variable->owner->pou)
 		return node_variable(checker, span, variable->edge_value);
 	return node_field(checker, span, own_instance(checker, span), variable);
 }
@@ -217,6 +219,19 @@ static bool is_own_constant(struct checker *checker, const struct node *place)
 					 own_record(checker) == variable->owner);
 }
 
+/* An ARRAY[*] is never copied, so writing to one that is an input would change the caller's array. */
+static bool check_writable_open_array(struct checker *checker, const struct node *place, const struct node *part)
+{
+	if (part->kind == NODE_TARGET && part->a->kind == NODE_OPERATION && part->a->opcode == IR_OFFSET)
+		part = part->a->a;
+	if (part->type->form != FORM_OPEN_ARRAY || (part->kind != NODE_VARIABLE && part->kind != NODE_FIELD) ||
+	    (part->variable->section == TOKEN_VAR_IN_OUT && !part->variable->is_constant))
+		return true;
+	check_error(checker, place->span, "the ARRAY[*] '%s' can be changed only as a plain VAR_IN_OUT",
+		    part->variable->name.name);
+	return false;
+}
+
 bool require_writable(struct checker *checker, const struct node *place)
 {
 	const struct node *part = place;
@@ -228,14 +243,14 @@ bool require_writable(struct checker *checker, const struct node *place)
 			return false;
 		}
 		if (part->kind == NODE_VARIABLE)
-			return true;
+			break;
 		if (part->kind == NODE_FIELD && !check_writable_field(checker, part))
 			return false;
 	}
 	if (!is_place(part) && !failed(part))
 		check_error(checker, place->span, "only a variable can be changed, and this is %s",
 			    part->kind == NODE_CONSTANT ? "a constant" : "a value");
-	return is_place(part);
+	return is_place(part) && check_writable_open_array(checker, place, part);
 }
 
 void note_write(struct checker *checker, const struct node *place)

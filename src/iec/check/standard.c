@@ -201,15 +201,20 @@ struct node *standard_count(struct standard_call *call, size_t index)
 	return convert_kind(call->checker, standard_input_of(call, index, NULL, CLASS_WHOLE, "an integer"), IR_LINT);
 }
 
+struct node **standard_inputs(struct standard_call *call, size_t first, struct type *hint)
+{
+	struct node **values = ARENA_ARRAY(call->checker->arena, struct node *, call->count - first);
+	for (size_t i = 0; first + i < call->count; i++) {
+		values[i] = standard_input(call, first + i, hint);
+		hint = !hint && values[i]->type->enumeration ? values[i]->type : hint;
+	}
+	return values;
+}
+
 struct node **standard_unified(struct standard_call *call, size_t first, struct type *hint)
 {
 	size_t count = call->count - first;
-	struct node **values = ARENA_ARRAY(call->checker->arena, struct node *, count);
-	struct type *guide = hint;
-	for (size_t i = 0; i < count; i++) {
-		values[i] = standard_input(call, first + i, guide);
-		guide = !guide && values[i]->type->enumeration ? values[i]->type : guide;
-	}
+	struct node **values = standard_inputs(call, first, hint);
 	struct type *type = unify(call->checker, values, count, hint);
 	size_t odd = 1;
 	while (!type && odd + 1 < count && values[odd]->type->kind == values[0]->type->kind)

@@ -52,7 +52,9 @@ struct node *standard_input_of(struct standard_call *call, size_t index, struct 
 			       const char *what);
 /* A count or position, as a LINT. */
 struct node *standard_count(struct standard_call *call, size_t index);
-/* The inputs from `first` on, brought to one type; NULL after an error. */
+/* The inputs from `first` on. */
+struct node **standard_inputs(struct standard_call *call, size_t first, struct type *hint);
+/* Likewise, brought to one type; NULL after an error. */
 struct node **standard_unified(struct standard_call *call, size_t first, struct type *hint);
 /* An input that must be a variable. */
 struct node *standard_variable(struct standard_call *call, size_t index);

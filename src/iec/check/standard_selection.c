@@ -101,9 +101,7 @@ static struct node *check_mux(struct standard_call *call)
 static struct node *check_comparison(struct standard_call *call)
 {
 	struct checker *checker = call->checker;
-	struct node **values = standard_unified(call, 0, NULL), *result = NULL;
-	if (!values)
-		return checker->error;
+	struct node **values = standard_inputs(call, 0, NULL), *result = NULL;
 	node_list statements = { 0 };
 	for (size_t i = 0; i < call->count && call->count > 2; i++)
 		values[i] = hold_value(checker, &statements, values[i]);

@@ -66,6 +66,17 @@ static void name_type(struct checker *checker, const char *name, struct type *ty
 	name_map_put(&checker->library->members->symbols, checker->arena, name, symbol);
 }
 
+/* The standard's long forms, and the vendors' names. */
+static const struct {
+	const char *name;
+	enum ir_kind kind;
+} other_names[] = {
+	{ "TIME_OF_DAY", IR_TOD },    { "LTIME_OF_DAY", IR_LTOD }, { "DATE_AND_TIME", IR_DT },
+	{ "LDATE_AND_TIME", IR_LDT }, { "BIT", IR_BOOL },          { "__XINT", IR_LINT },
+	{ "__UXINT", IR_ULINT },      { "__XWORD", IR_LWORD },     { "XINT", IR_LINT },
+	{ "UXINT", IR_ULINT },        { "XWORD", IR_LWORD },
+};
+
 void types_create_elementary(struct checker *checker)
 {
 	const struct span nowhere = { 0 };
@@ -74,6 +85,8 @@ void types_create_elementary(struct checker *checker)
 								   : type_string(checker, kind, DEFAULT_STRING_LENGTH);
 		name_type(checker, ir_kinds[kind].name, elementary(checker, kind));
 	}
+	for (size_t i = 0; i < COUNT_OF(other_names); i++)
+		name_type(checker, other_names[i].name, elementary(checker, other_names[i].kind));
 	checker->error_type = type_create(checker, FORM_ERROR, IR_STRUCT, nowhere);
 	checker->void_type = type_create(checker, FORM_VOID, IR_STRUCT, nowhere);
 	checker->null_type = type_create(checker, FORM_NULL, IR_REFERENCE, nowhere);

@@ -168,7 +168,11 @@ static void resolve_edge(struct checker *checker, struct variable *variable)
 		return;
 	}
 	variable->edge_memory = variable_beside(checker, variable, "last", variable->type);
-	variable->edge_value = variable_create(checker, variable->name, STORAGE_LOCAL, variable->type);
+	/* Methods and derived blocks see the edge too, so for them it is kept in the instance. */
+	const struct record *owner = variable->owner;
+	variable->edge_value = owner->is_polymorphic || (owner->pou && owner->pou->syntax->methods.count)
+				       ? variable_beside(checker, variable, "edge", variable->type)
+				       : variable_create(checker, variable->name, STORAGE_LOCAL, variable->type);
 }
 
 static void resolve_in_out(struct checker *checker, struct variable *variable)

@@ -183,6 +183,13 @@ static bool at_end_of_declarations(const struct parser *parser)
 	       parser_at(parser, TOKEN_END_UNION);
 }
 
+static bool accept_initialiser(struct parser *parser)
+{
+	if (parser_peek(parser, 1)->kind == TOKEN_EQUAL && parser_accept_word(parser, "REF"))
+		return parser_accept(parser, TOKEN_EQUAL);
+	return parser_accept(parser, TOKEN_ASSIGN);
+}
+
 static void parse_declaration(struct parser *parser, const struct declaration *model, declaration_list *list)
 {
 	uint32_t first = list->count;
@@ -204,7 +211,7 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 		parser_accept_word(parser, "READ_WRITE");
 	if (!parser->is_lost && parser_at(parser, TOKEN_EQUAL))
 		parser_error(parser, "an initial value follows ':=', not '='");
-	if (!parser->is_lost && parser_accept(parser, TOKEN_ASSIGN))
+	if (!parser->is_lost && accept_initialiser(parser))
 		initial = parse_initial_value(parser);
 	if (initial && parser->is_lost)
 		initial->kind = EXPRESSION_ERROR;

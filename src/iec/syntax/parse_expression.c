@@ -41,6 +41,14 @@ static struct expression *join(struct parser *parser, enum expression_kind kind,
 	return expression;
 }
 
+struct expression *parser_operation(struct parser *parser, enum token_kind symbol, struct expression *left,
+				    struct expression *right)
+{
+	struct expression *operation = join(parser, right ? EXPRESSION_BINARY : EXPRESSION_UNARY, left, right);
+	operation->symbol = symbol == TOKEN_AMPERSAND ? TOKEN_AND : symbol;
+	return operation;
+}
+
 struct expression *parser_name_expression(struct parser *parser, struct iec_name name)
 {
 	struct expression *expression = create(parser, name.name ? EXPRESSION_NAME : EXPRESSION_ERROR, name.span);
@@ -117,7 +125,8 @@ static struct argument parse_argument(struct parser *parser)
 		if (parser_at(parser, TOKEN_COMMA) || parser_at(parser, TOKEN_CLOSE))
 			return argument;
 	}
-	argument.value = parse_expression(parser);
+	argument.value =
+		parser_at_nested_instructions(parser) ? parse_nested_instructions(parser) : parse_expression(parser);
 	return argument;
 }
 
@@ -223,6 +232,10 @@ static struct expression *parse_primary(struct parser *parser)
 		if (parser_peek(parser, 1)->kind == TOKEN_OPEN)
 			return parse_word(parser);
 		break;
+	case TOKEN_DOT:
+		if (parser_peek(parser, 1)->kind == TOKEN_IDENTIFIER)
+			return parse_member(parser, parse_word(parser));
+		break;
 	case TOKEN_INVALID:
 		if (parser_peek(parser, 1)->kind == TOKEN_SEMICOLON)
 			return parser_name_expression(parser, (struct iec_name){ NULL, parser_take_text(parser).span });
@@ -274,7 +287,7 @@ static struct expression *parse_typed_value(struct parser *parser)
 	return parse_primary(parser);
 }
 
-static struct expression *with_arguments(struct parser *parser, enum expression_kind kind, struct expression *left,
+struct expression *parser_with_arguments(struct parser *parser, enum expression_kind kind, struct expression *left,
 					 argument_list arguments)
 {
 	struct expression *expression = extend(parser, kind, left);
@@ -291,10 +304,10 @@ static struct expression *parse_postfix(struct parser *parser)
 					? parse_partial(parser, value)
 					: parse_member(parser, value);
 		else if (parser_accept(parser, TOKEN_OPEN_SQUARE))
-			value = with_arguments(parser, EXPRESSION_INDEX, value,
-					       parse_list(parser, parse_index, TOKEN_CLOSE_SQUARE));
+			value = parser_with_arguments(parser, EXPRESSION_INDEX, value,
+						      parse_list(parser, parse_index, TOKEN_CLOSE_SQUARE));
 		else if (parser_accept(parser, TOKEN_OPEN))
-			value = with_arguments(parser, EXPRESSION_CALL, value, parse_arguments(parser));
+			value = parser_with_arguments(parser, EXPRESSION_CALL, value, parse_arguments(parser));
 		else if (parser_accept(parser, TOKEN_CARET))
 			value = extend(parser, EXPRESSION_DEREFERENCE, value);
 		else if (parser_accept(parser, TOKEN_HASH))
@@ -330,8 +343,7 @@ static struct expression *parse_binary(struct parser *parser, unsigned weakest)
 	while (!parser->is_lost && precedences[parser->token->kind] >= weakest) {
 		enum token_kind symbol = parser->token->kind;
 		parser_advance(parser);
-		left = join(parser, EXPRESSION_BINARY, left, parse_binary(parser, precedences[symbol] + 1));
-		left->symbol = symbol == TOKEN_AMPERSAND ? TOKEN_AND : symbol;
+		left = parser_operation(parser, symbol, left, parse_binary(parser, precedences[symbol] + 1));
 	}
 	return left;
 }

@@ -58,6 +58,12 @@ static const struct il_operator *find_operator(const struct parser *parser, cons
 	return NULL;
 }
 
+void offer_il_operators(struct suggestion *suggestion)
+{
+	for (size_t i = 0; i < COUNT_OF(operators); i++)
+		suggestion_offer(suggestion, operators[i].name);
+}
+
 /* A body is IL if one of its lines starts with an operator as no statement could, before any semicolon. */
 bool parser_at_instructions(const struct parser *parser)
 {
@@ -157,9 +163,68 @@ static struct il_instruction parse_instruction(struct parser *parser)
 	return instruction;
 }
 
+bool parser_at_nested_instructions(const struct parser *parser)
+{
+	const struct token *first = parser_peek(parser, 1);
+	const struct il_operator *found = parser_at(parser, TOKEN_OPEN) ? find_operator(parser, first) : NULL;
+	enum token_kind next = parser_peek(parser, 2)->kind;
+	return parser->is_in_instructions && found && found->kind == IL_LOAD && first->starts_line &&
+	       next != TOKEN_ASSIGN && next != TOKEN_CLOSE;
+}
+
+static struct expression *parse_until_close(struct parser *parser, struct expression *result);
+
+/* What the instruction makes of the current result; NULL if it is no plain computation. */
+static struct expression *as_expression(struct parser *parser, const struct il_instruction *instruction,
+					struct expression *result)
+{
+	struct expression *operand = instruction->operands.count == 1 ? instruction->operands.items[0].value : NULL;
+	if (instruction->is_deferred)
+		operand = parse_until_close(parser, operand);
+	if (instruction->kind == IL_NOT)
+		return result ? parser_operation(parser, TOKEN_NOT, result, NULL) : NULL;
+	if (instruction->kind == IL_FUNCTION) {
+		argument_list arguments = { 0 };
+		if (result && !instruction->is_formal)
+			LIST_PUSH(parser->arena, arguments, (struct argument){ .value = result });
+		LIST_EACH(argument, instruction->operands)
+			LIST_PUSH(parser->arena, arguments, *argument);
+		return parser_with_arguments(parser, EXPRESSION_CALL, instruction->name, arguments);
+	}
+	if (operand && instruction->is_negated)
+		operand = parser_operation(parser, TOKEN_NOT, operand, NULL);
+	if (instruction->kind == IL_BINARY && result && operand)
+		return parser_operation(parser, instruction->symbol, result, operand);
+	return instruction->kind == IL_LOAD ? operand : NULL;
+}
+
+static struct expression *parse_until_close(struct parser *parser, struct expression *result)
+{
+	if (!parser_enter(parser))
+		return NULL;
+	while (!parser->is_lost && !parser_accept(parser, TOKEN_CLOSE)) {
+		struct il_instruction instruction = parse_instruction(parser);
+		result = as_expression(parser, &instruction, result);
+		if (!result)
+			parser_error(parser, "the instructions of an argument can only load and compute its value");
+	}
+	parser_leave(parser);
+	return result;
+}
+
+struct expression *parse_nested_instructions(struct parser *parser)
+{
+	struct span start = parser_span(parser);
+	parser_advance(parser);
+	parser->lines_matter = true;
+	struct expression *result = parse_until_close(parser, NULL);
+	parser->lines_matter = false;
+	return result ? result : parser_name_expression(parser, (struct iec_name){ NULL, start });
+}
+
 void parse_instructions(struct parser *parser, struct pou_syntax *pou)
 {
-	parser->lines_matter = true;
+	parser->lines_matter = parser->is_in_instructions = true;
 	while (!parser_at_boundary(parser)) {
 		const struct token *start = parser->token;
 		parser->is_lost = false;
@@ -168,5 +233,5 @@ void parse_instructions(struct parser *parser, struct pou_syntax *pou)
 		while (parser->token == start || (parser->is_lost && !at_end_of_line(parser)))
 			parser_advance(parser);
 	}
-	parser->lines_matter = false;
+	parser->lines_matter = parser->is_in_instructions = false;
 }

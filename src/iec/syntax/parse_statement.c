@@ -19,6 +19,11 @@ static bool at_statement_keyword(const struct parser *parser)
 	}
 }
 
+static bool ends_statement(enum token_kind kind)
+{
+	return kind >= TOKEN_END_CASE && kind <= TOKEN_END_WHILE;
+}
+
 static bool at_end_of_list(const struct parser *parser)
 {
 	return parser->awaited[parser->token->kind] || parser_at_boundary(parser);
@@ -176,16 +181,34 @@ static bool parse_compound(struct parser *parser, const struct compound *compoun
 	statement->kind = compound->kind;
 	parser_advance(parser);
 	await(parser, compound->awaited, 1);
+	enum token_kind outer_end = parser->innermost_end;
+	parser->innermost_end = compound->awaited[0];
+	parser->open_statements++;
 	compound->parse(parser, statement);
+	parser->open_statements--;
+	parser->innermost_end = outer_end;
 	await(parser, compound->awaited, -1);
 	parser_expect_end(parser, compound->awaited[0], statement->span);
 	parser_leave(parser);
 	return true;
 }
 
+/* x += 1 and x++. */
+static void reject_update(struct parser *parser)
+{
+	const struct token *name = parser->token, *symbol = parser_peek(parser, 1), *next = parser_peek(parser, 2);
+	if (symbol->kind < TOKEN_PLUS || symbol->kind > TOKEN_SLASH ||
+	    (next->kind != TOKEN_EQUAL && next->kind != symbol->kind))
+		return;
+	const char *text = parser->source->text + name->offset, *sign = token_spelling(symbol->kind);
+	parser_error(parser, "'%s%s' is not an operator in Structured Text; write '%.*s := %.*s %s ...'", sign,
+		     token_spelling(next->kind), (int)name->length, text, (int)name->length, text, sign);
+}
+
 static void parse_action(struct parser *parser, struct statement *statement)
 {
 	statement->kind = STATEMENT_EXPRESSION;
+	reject_update(parser);
 	statement->value = parse_assignment(parser);
 	const struct expression *first = statement->value;
 	while (first->kind == EXPRESSION_BINARY && first->symbol != TOKEN_EQUAL)
@@ -212,6 +235,9 @@ static bool parse_statement(struct parser *parser, struct statement *statement)
 		statement->kind = STATEMENT_EXIT;
 	} else if (parser_accept(parser, TOKEN_RETURN)) {
 		statement->kind = STATEMENT_RETURN;
+		if (!parser->token->starts_line && parser->token->kind < TOKEN_FIRST_KEYWORD && next != TOKEN_SEMICOLON)
+			parser_error(parser,
+				     "RETURN takes no value; assign the result to the function's name before it");
 	} else if (next == TOKEN_SEMICOLON && parser_accept_word(parser, "CONTINUE")) {
 		statement->kind = STATEMENT_CONTINUE;
 	} else if (next == TOKEN_IDENTIFIER && parser_accept_word(parser, "JMP")) {
@@ -233,6 +259,30 @@ static bool parse_statement(struct parser *parser, struct statement *statement)
 	return is_whole && !parser->is_lost;
 }
 
+enum {
+	MOST_TOKENS_SEARCHED = 2000
+};
+
+/* An end keyword that nothing waits for was meant for the innermost statement, unless there are enough ends to come. */
+static void mend_end(struct parser *parser)
+{
+	if (!parser->innermost_end || !ends_statement(parser->token->kind) || parser->awaited[parser->token->kind])
+		return;
+	const struct token *next = parser->token + 1;
+	for (int open = 0;
+	     next->kind != TOKEN_END && next->kind < TOKEN_FIRST_SECTION && next < parser->token + MOST_TOKENS_SEARCHED;
+	     next++) {
+		for (size_t i = 0; i < COUNT_OF(compounds); i++)
+			open += next->kind == compounds[i].keyword;
+		open -= ends_statement(next->kind);
+		if (open == -(int)parser->open_statements)
+			return;
+	}
+	parser->is_lost = false;
+	parser_expect(parser, parser->innermost_end);
+	parser->token->kind = parser->innermost_end;
+}
+
 static statement_list parse_until(struct parser *parser, bool stops_at_case_label)
 {
 	statement_list statements = { 0 };
@@ -240,6 +290,7 @@ static statement_list parse_until(struct parser *parser, bool stops_at_case_labe
 		while (parser_accept(parser, TOKEN_SEMICOLON))
 			continue;
 		parser_mend_keyword(parser);
+		mend_end(parser);
 		if (at_end_of_list(parser) || (stops_at_case_label && at_case_label(parser)))
 			return statements;
 		parser->is_lost = false;

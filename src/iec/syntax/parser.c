@@ -166,7 +166,8 @@ static enum token_kind misspelt_keyword(const struct parser *parser)
 {
 	if (parser_at_word(parser, "ELSEIF") || parser_at_word(parser, "ELIF") || parser_at_word(parser, "ELSE_IF"))
 		return parser->awaited[TOKEN_ELSIF] ? TOKEN_ELSIF : TOKEN_IDENTIFIER;
-	if (parser_peek(parser, 1)->kind == TOKEN_OPEN || parser->token->length < 5)
+	if (parser_peek(parser, 1)->kind == TOKEN_OPEN || parser_peek(parser, 2)->kind == TOKEN_EQUAL ||
+	    parser->token->length < 5)
 		return TOKEN_IDENTIFIER;
 	char word[MAX_NAME_LENGTH + 1] = "";
 	memcpy(word, parser->source->text + parser->token->offset, parser->token->length);
@@ -180,10 +181,28 @@ static enum token_kind misspelt_keyword(const struct parser *parser)
 	return best;
 }
 
+/* Makes one token of END IF and the like. */
+static void join_end(struct parser *parser)
+{
+	struct token *second = parser->token + 1;
+	if (!parser_at_word(parser, "END") || second->kind < TOKEN_FIRST_KEYWORD || second->starts_line)
+		return;
+	for (enum token_kind kind = TOKEN_FIRST_KEYWORD; kind < TOKEN_KIND_COUNT; kind++) {
+		const char *spelling = token_spelling(kind);
+		if (strncmp(spelling, "END_", 4) != 0 || strcmp(spelling + 4, token_spelling(second->kind)) != 0)
+			continue;
+		report_error(parser->report, parser_span(parser), "this keyword is one word; did you mean '%s'?",
+			     spelling);
+		parser_advance(parser);
+		second->kind = kind;
+		return;
+	}
+}
+
 void parser_mend_keyword(struct parser *parser)
 {
-	if (!parser_at(parser, TOKEN_IDENTIFIER) || continues_statement(parser_peek(parser, 1)->kind) ||
-	    parser_peek(parser, 2)->kind == TOKEN_EQUAL)
+	join_end(parser);
+	if (!parser_at(parser, TOKEN_IDENTIFIER) || continues_statement(parser_peek(parser, 1)->kind))
 		return;
 	enum token_kind kind = misspelt_keyword(parser);
 	if (kind == TOKEN_IDENTIFIER)

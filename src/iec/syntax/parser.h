@@ -17,9 +17,12 @@ struct parser {
 	bool is_lost;
 	bool has_given_up; /* the rest of the file is skipped in silence */
 	bool is_cut_short; /* the lexer has already said why the file ends early */
+	bool is_in_instructions;
 	bool lines_matter; /* in IL, an operand ends with its line */
 	/* For each keyword, the number of open statements that are waiting for it. */
 	uint8_t awaited[TOKEN_KIND_COUNT];
+	unsigned open_statements;
+	enum token_kind innermost_end; /* TOKEN_END outside all statements */
 };
 
 static inline bool parser_at(const struct parser *parser, enum token_kind kind)
@@ -79,9 +82,17 @@ argument_list parse_arguments(struct parser *parser);
 struct expression *parse_initial_value(struct parser *parser);
 struct range parse_range(struct parser *parser);
 struct expression *parser_name_expression(struct parser *parser, struct iec_name name);
+/* `right` is NULL for a unary operator. */
+struct expression *parser_operation(struct parser *parser, enum token_kind symbol, struct expression *left,
+				    struct expression *right);
+struct expression *parser_with_arguments(struct parser *parser, enum expression_kind kind, struct expression *left,
+					 argument_list arguments);
 
 statement_list parse_statements(struct parser *parser);
 bool parser_at_instructions(const struct parser *parser);
+/* An argument of an IL call may be a list of instructions in brackets. */
+bool parser_at_nested_instructions(const struct parser *parser);
+struct expression *parse_nested_instructions(struct parser *parser);
 void parse_instructions(struct parser *parser, struct pou_syntax *pou);
 
 struct type_syntax *parse_type(struct parser *parser);

@@ -264,3 +264,6 @@ struct namespace_syntax *parse_source(const struct source *source, struct arena 
 
 /* "FUNCTION_BLOCK" and so on. */
 const char *pou_kind_keyword(enum pou_kind kind);
+
+struct suggestion;
+void offer_il_operators(struct suggestion *suggestion);
