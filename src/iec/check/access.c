@@ -73,6 +73,12 @@ struct node *check_name(struct checker *checker, const struct expression *expres
 	const char *name = expression->name;
 	struct found found =
 		find_name(checker, checker->context.scope, last_name(expression), WANT_VARIABLE | WANT_ENUMERATOR);
+	/* A property hides what is declared outside its block. */
+	if (checker->context.sees_fields && (!found.variable || found.variable->storage == STORAGE_STATIC)) {
+		const struct symbol *symbol = find_symbol(checker, expression, WANT_VARIABLE | WANT_SYMBOL);
+		if (is_property(symbol))
+			return use_property(checker, expression, own_instance(checker, expression->span), symbol);
+	}
 	const struct enumeration *wanted = checker->context.enumeration ? checker->context.enumeration
 					   : hint                       ? hint->enumeration
 									: NULL;
@@ -158,6 +164,8 @@ struct node *member_of(struct checker *checker, struct node *owner, const struct
 		return check_error(checker, name.span, "%s has no members",
 				   owner->type->form == FORM_VOID ? "this call" : type_name(checker, owner->type));
 	struct found found = find_in_record(record, name.name, WANT_VARIABLE | WANT_SYMBOL);
+	if (is_property(found.symbol))
+		return use_property(checker, member, owner, found.symbol);
 	if (found.symbol)
 		return check_error(checker, name.span, "'%s' is a METHOD; call it with brackets", name.name);
 	if (!found.variable || owner->type->form == FORM_INTERFACE)

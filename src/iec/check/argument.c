@@ -140,7 +140,7 @@ struct node *assign_output(struct checker *checker, const struct argument *argum
 	output->span = span;
 	if (argument->is_negated)
 		output = unary_operation(checker, span, TOKEN_NOT, output, NULL);
-	return checked_assignment(checker, span, check_expression(checker, argument->value, NULL), output);
+	return checked_assignment(checker, span, check_target(checker, argument->value), output);
 }
 
 static void connect_output(struct checker *checker, struct call *call, struct variable *parameter,
@@ -249,6 +249,9 @@ static void connect_input(struct checker *checker, struct call *call, struct var
 	struct node *value;
 	if (type->form == FORM_REFERENCE && type->style == STYLE_REFERENCE)
 		value = bind_reference(checker, check_expression(checker, argument->value, NULL), type);
+	else if (type->generic_classes)
+		value = describe_variable(
+			checker, follow_implicit(checker, check_expression(checker, argument->value, NULL)), type);
 	else
 		value = coerce(checker, as_generic(checker, call, check_value(checker, argument->value, type)), type);
 	if (parameter->alias)

@@ -54,6 +54,8 @@ static struct node *is_instance_of(struct checker *checker, struct node *referen
 
 static struct node *assign_reference(struct checker *checker, struct span span, struct node *target, struct node *value)
 {
+	if (target->kind == NODE_PROPERTY)
+		return write_property(checker, span, target, value);
 	if (!require_writable(checker, target))
 		return checker->error;
 	note_write(checker, target);
@@ -110,7 +112,8 @@ static struct node *check_latch(struct checker *checker, const struct expression
 static struct node *check_plain(struct checker *checker, struct span span, struct node *target,
 				const struct expression *source)
 {
-	struct node *value = check_value(checker, source, follow_implicit(checker, target)->type);
+	target = follow_implicit(checker, target);
+	struct node *value = check_value(checker, source, target->type);
 	/* A call that EN disables leaves its target as it was. */
 	if (value->flags & IS_GATED)
 		return node_conditional(checker, span, checker->void_type, value->a,
@@ -122,8 +125,10 @@ struct node *check_assignment(struct checker *checker, const struct expression *
 {
 	struct span span = expression->span;
 	node_list statements = { 0 };
-	struct node *target = check_expression(checker, expression->left, NULL), *statement;
-	if (wants_value && is_place(target))
+	struct node *target = check_target(checker, expression->left), *statement;
+	if (wants_value && target->kind == NODE_PROPERTY && is_place(target->a))
+		target->a = hold_place(checker, &statements, target->a);
+	else if (wants_value && is_place(target))
 		target = hold_place(checker, &statements, target);
 	if (expression->assignment == ASSIGN_VALUE)
 		statement = check_plain(checker, span, target, expression->right);

@@ -42,6 +42,8 @@ static bool call_symbol(struct checker *checker, struct symbol *symbol, const st
 {
 	struct pou *pou = symbol->pou;
 	check_internal(checker, symbol, name->span);
+	if (is_property(symbol))
+		return call_instance(checker, check_owner(checker, name), callee);
 	if (pou && pou->kind == POU_METHOD)
 		return call_method(checker, own_instance(checker, name->span), pou, name, callee);
 	if (pou && pou->kind == POU_PROGRAM) {
@@ -93,7 +95,7 @@ static bool resolve_member(struct checker *checker, const struct expression *nam
 		owner->type->record
 			? find_in_record(owner->type->record, name->name, WANT_VARIABLE | WANT_SYMBOL).symbol
 			: NULL;
-	if (method)
+	if (method && !is_property(method))
 		return call_method(checker, owner, method->pou, name, callee);
 	return call_instance(checker, follow_implicit(checker, member_of(checker, owner, name)), callee);
 }

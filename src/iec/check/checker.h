@@ -34,7 +34,8 @@ struct checker {
 
 	struct type *error_type, *void_type, *null_type, *pointer_type;
 	struct node *error;
-	struct body *body; /* the statements being collected */
+	struct body *body;               /* the statements being collected */
+	const struct expression *target; /* what check_target() is working on */
 };
 
 static inline struct type *elementary(const struct checker *checker, enum ir_kind kind)
@@ -164,6 +165,8 @@ struct pou *dispatcher_for(struct checker *checker, struct record *record, struc
 
 /* initial.c */
 
+/* The elements that one list of values covers: those of all the array's dimensions. */
+struct type *innermost_element(struct type *array, uint64_t *count);
 struct initial *check_initial(struct checker *checker, const struct expression *expression, struct type *type);
 struct initial *variable_initial(struct checker *checker, struct variable *variable);
 struct initial *symbol_initial(struct checker *checker, struct symbol *symbol);
@@ -216,6 +219,8 @@ struct expression *as_expression(struct checker *checker, struct node *node);
 struct node *convert_kind(struct checker *checker, struct node *value, enum ir_kind kind);
 /* As x_TO_y does. NULL, with nothing reported, if there is no such conversion. */
 struct node *convert_explicitly(struct checker *checker, struct span span, struct node *value, struct type *type);
+/* The name of an enumeration's value, or its number if it has none. */
+struct node *enumerator_name(struct checker *checker, struct node *value);
 struct node *character_to_string(struct checker *checker, struct node *character);
 /* Rounds a LINT down to a multiple of `unit`, or gives what that takes off. */
 struct node *round_down(struct checker *checker, struct node *value, int64_t unit, bool wants_rest);
@@ -268,6 +273,33 @@ struct node *member_of(struct checker *checker, struct node *owner, const struct
 struct node *enumerator_value(struct checker *checker, struct span span, struct enumerator *enumerator);
 struct node *named_instance(struct checker *checker, struct span span, struct pou *program);
 bool is_accessible(struct checker *checker, const struct record *owner, enum access access, struct iec_name name);
+
+/* property.c */
+
+bool is_property(const struct symbol *symbol);
+struct node *node_property(struct checker *checker, struct span span, struct node *owner, const struct symbol *symbol);
+struct node *read_property(struct checker *checker, struct node *property);
+struct node *write_property(struct checker *checker, struct span span, struct node *property, struct node *value);
+/* Its value, unless `name` is the target of an assignment. */
+struct node *use_property(struct checker *checker, const struct expression *name, struct node *owner,
+			  const struct symbol *symbol);
+/* As check_expression(), but may give a NODE_PROPERTY for checked_assignment(). */
+struct node *check_target(struct checker *checker, const struct expression *expression);
+
+/* construct.c */
+
+bool is_constructor(const struct pou *method);
+/* An initial value that runs code on a block: `instance` is a temporary that stands for it in `statement`. */
+struct initial *initial_code(struct checker *checker, struct node *instance, struct node *statement);
+/* `stated`, which may be NULL, with the calls that the blocks in the variable need before and after it. */
+struct initial *with_construction(struct checker *checker, const struct variable *variable, struct initial *stated);
+
+/* generic.c */
+
+/* ANY, ANY_NUM and so on, as the type of an input; NULL for any other name. */
+struct type *generic_type(struct checker *checker, const char *name);
+/* What a generic input receives for a variable. */
+struct node *describe_variable(struct checker *checker, struct node *variable, struct type *generic);
 
 /* index.c */
 

@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "engine/literal.h"
 #include "iec/check/checker.h"
+#include "iec/limits.h"
 
 struct node *convert_kind(struct checker *checker, struct node *value, enum ir_kind kind)
 {
@@ -85,10 +86,35 @@ static struct node *change_width(struct checker *checker, struct node *string, e
 			      string, NULL);
 }
 
+struct node *enumerator_name(struct checker *checker, struct node *value)
+{
+	struct span span = value->span;
+	const struct enumeration *enumeration = value->type->enumeration;
+	node_list statements = { 0 };
+	value = hold_value(checker, &statements, value);
+	struct node *name = node_temporary(checker, span, type_string(checker, IR_STRING, MAX_NAME_LENGTH));
+	LIST_PUSH(checker->arena, statements,
+		  node_assign(checker, span, name,
+			      node_operation(checker, span, IR_FORMAT, name->type,
+					     convert_kind(checker, value, value->type->kind), NULL)));
+	for (uint32_t i = enumeration->count; i--;) {
+		const struct enumerator *each = &enumeration->values[i];
+		struct node *matches = binary_operation(checker, span, TOKEN_EQUAL, value,
+							node_constant(checker, span, value->type, each->value), NULL);
+		struct node *assignment =
+			node_assign(checker, span, name, node_text(checker, span, IR_STRING, each->name.name));
+		LIST_PUSH(checker->arena, statements,
+			  node_conditional(checker, span, checker->void_type, matches, assignment, NULL));
+	}
+	return node_block(checker, span, statements, name);
+}
+
 static struct node *to_string(struct checker *checker, struct node *value, enum ir_kind kind)
 {
 	if (type_is(value->type, IR_CLASS_CHARACTER))
 		value = character_to_string(checker, value);
+	else if (value->type->enumeration && (value->type->enumeration->syntax->attributes & ATTRIBUTE_TO_STRING))
+		value = enumerator_name(checker, value);
 	else if (value->type->form == FORM_SCALAR)
 		value = node_operation(checker, value->span, IR_FORMAT,
 				       type_string(checker, IR_STRING, LITERAL_TEXT_SIZE - 1), value, NULL);

@@ -83,6 +83,10 @@ static void declare_execution_control(struct checker *checker, struct pou *pou)
 static void name_pou(struct checker *checker, struct scope *parent, struct pou *pou)
 {
 	struct iec_name name = pou->syntax->name;
+	struct iec_name property = pou->syntax->property;
+	const struct symbol *namesake = property.name ? name_map_get(&parent->members->symbols, property.name) : NULL;
+	if (property.name && !is_property(namesake))
+		declare_symbol(checker, parent, SYMBOL_POU, property, false)->pou = pou;
 	if (pou->kind != POU_TEST) {
 		declare_symbol(checker, parent, SYMBOL_POU, name, pou->syntax->access == ACCESS_INTERNAL)->pou = pou;
 		return;
@@ -119,13 +123,16 @@ static void declare_pou(struct checker *checker, struct scope *parent, const str
 	if (pou->kind == POU_FUNCTION || pou->kind == POU_METHOD) {
 		pou->scope = inner_scope(checker, parent, pou->name);
 		pou->self = parent->record;
+		if (pou->self && (syntax->attributes & ATTRIBUTE_CALL_AFTER_INIT))
+			pou->self->has_finisher = true;
 	} else {
 		create_block(checker, parent, pou);
 	}
 	pou->scope->pou = pou;
 	pou->scope->using_names = &syntax->usings;
 	if (syntax->result)
-		pou->result = imply(checker, pou, syntax->name, TOKEN_VAR, syntax->result);
+		pou->result = imply(checker, pou, syntax->property.name ? syntax->property : syntax->name, TOKEN_VAR,
+				    syntax->result);
 	LIST_EACH(declaration, syntax->variables)
 		declare_variable(checker, pou->scope, *declaration);
 	declare_execution_control(checker, pou);
@@ -168,11 +175,26 @@ static struct scope *open_namespace(struct checker *checker, struct scope *paren
 	return scope_create(checker, parent, symbol->members);
 }
 
-static void name_list_after_file(struct checker *checker, const struct source *source, struct members *members)
+/* Lists of globals that must be qualified may use the same names, so each is a namespace. */
+static bool is_qualified_list(const struct namespace_syntax *file)
 {
-	const char *slash = strrchr(source->path, '/'), *name = slash ? slash + 1 : source->path;
-	name_map_put(&checker->file_lists, checker->arena, arena_copy(checker->arena, name, strcspn(name, ".")),
-		     members);
+	return (file->globals.items[0]->attributes & ATTRIBUTE_QUALIFIED_ONLY) && !file->pous.count &&
+	       !file->types.count && !file->namespaces.count && !file->configurations.count;
+}
+
+/* Returns the scope for the file's globals. */
+static struct scope *name_list_after_file(struct checker *checker, struct scope *scope,
+					  const struct namespace_syntax *file)
+{
+	const char *path = file->source->path, *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+	name = arena_copy(checker->arena, name, strcspn(name, "."));
+	if (is_qualified_list(file))
+		return open_namespace(checker, scope,
+				      &(struct expression){ EXPRESSION_NAME, .span = file->globals.items[0]->name.span,
+							    .name = name },
+				      false);
+	name_map_put(&checker->file_lists, checker->arena, name, scope->members);
+	return scope;
 }
 
 void declare_namespace(struct checker *checker, struct scope *parent, const struct namespace_syntax *syntax)
@@ -183,7 +205,7 @@ void declare_namespace(struct checker *checker, struct scope *parent, const stru
 		return;
 	scope->using_names = &syntax->usings;
 	if (!syntax->name && syntax->globals.count)
-		name_list_after_file(checker, syntax->source, scope->members);
+		scope = name_list_after_file(checker, scope, syntax);
 	LIST_EACH(type, syntax->types)
 		declare_type(checker, scope, *type);
 	LIST_EACH(global, syntax->globals)

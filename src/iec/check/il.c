@@ -177,7 +177,7 @@ static void check_close(struct machine *machine, const struct il_instruction *in
 static void check_store(struct machine *machine, const struct il_instruction *instruction)
 {
 	struct checker *checker = machine->checker;
-	struct node *target = check_expression(checker, only_operand(checker, instruction), NULL);
+	struct node *target = check_target(checker, only_operand(checker, instruction));
 	bool is_instance =
 		machine->result && machine->result->type->form == FORM_RECORD && type_pou(machine->result->type);
 	struct node *value = is_instance ? current(machine, instruction) : current_value(machine, instruction);

@@ -176,6 +176,11 @@ static bool has_no_code(const struct pou *method)
 	return method->syntax->is_abstract || method->self->type->form == FORM_INTERFACE;
 }
 
+static bool is_virtual(const struct pou *method)
+{
+	return has_no_code(method) || (method->syntax->access != ACCESS_PRIVATE && !is_constructor(method));
+}
+
 static bool signatures_equal(const struct pou *one, const struct pou *other)
 {
 	if (!one->result != !other->result || one->passed.count != other->passed.count ||
@@ -202,7 +207,7 @@ static void check_own_method(struct checker *checker, const struct record *recor
 {
 	const struct pou_syntax *syntax = method->syntax;
 	const struct pou *original = record->base ? method_of(record->base, syntax->name.name) : NULL;
-	if (original && original->syntax->access == ACCESS_PRIVATE)
+	if (original && !is_virtual(original))
 		original = NULL;
 	if (original && original->syntax->is_final)
 		check_error(checker, syntax->name.span, "%s is FINAL, so it cannot be overridden", original->name);
@@ -216,9 +221,10 @@ static void check_own_method(struct checker *checker, const struct record *recor
 			    record->type->name);
 	if (has_no_code(method) && (syntax->statements.count || syntax->instructions.count))
 		check_error(checker, syntax->name.span, "%s cannot have a body", method->name);
-	if (names_equal(syntax->name.name, "FB_init"))
-		check_warning(checker, syntax->name.span,
-			      "FB_init is an ordinary method here, and runs only when it is called");
+	const struct pou *hidden =
+		record->base && syntax->property.name ? method_of(record->base, syntax->property.name) : original;
+	if (hidden && !hidden->syntax->property.name != !syntax->property.name)
+		report_duplicate(checker, syntax->property.name ? syntax->property : syntax->name, hidden->span);
 }
 
 /* The methods that `parent` leaves open. */
@@ -231,8 +237,8 @@ static void check_duties(struct checker *checker, const struct record *record, c
 			continue;
 		if (has_no_code(given) && !record->pou->syntax->is_abstract && record->type->form != FORM_INTERFACE) {
 			if (!record->is_damaged && given == wanted)
-				check_error(checker, record->type->span, "%s lacks the method %s", record->type->name,
-					    wanted->name);
+				check_error(checker, record->type->span, "%s lacks the %s %s", record->type->name,
+					    wanted->syntax->property.name ? "property" : "method", wanted->name);
 		} else if (parent->type->form == FORM_INTERFACE) {
 			check_signature(checker, given, wanted);
 			if (given->syntax->access == ACCESS_PRIVATE || given->syntax->access == ACCESS_PROTECTED)
@@ -262,7 +268,7 @@ static struct pou *override_in(const struct record *class, struct pou *method)
 {
 	if (method->record)
 		return class->pou;
-	return method->syntax->access == ACCESS_PRIVATE ? method : method_of(class, method->syntax->name.name);
+	return is_virtual(method) ? method_of(class, method->syntax->name.name) : method;
 }
 
 struct pou *dispatcher_for(struct checker *checker, struct record *record, struct pou *method)

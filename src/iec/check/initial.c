@@ -8,8 +8,7 @@ static struct initial *whole_value(struct checker *checker, struct node *value)
 	return initial;
 }
 
-/* The elements that one list of values covers: those of all the array's dimensions. */
-static struct type *innermost(struct type *array, uint64_t *count)
+struct type *innermost_element(struct type *array, uint64_t *count)
 {
 	for (*count = array->length; array->continues && *count <= IR_MAX_MEMORY_SIZE; *count *= array->length)
 		array = array->element;
@@ -53,7 +52,7 @@ static void fill_nested(struct checker *checker, struct filling *filling, const 
 	uint64_t row = 0;
 	bool is_row = array->continues && item->value->span.source->text[item->value->span.offset] == '[';
 	if (is_row)
-		innermost(array->element, &row);
+		innermost_element(array->element, &row);
 	for (; count && filling->used <= filling->room && checker_enter(checker, item->value->span); count--) {
 		uint64_t start = filling->used;
 		unsigned errors = checker->report->errors;
@@ -89,7 +88,7 @@ static void fill(struct checker *checker, struct filling *filling, const struct 
 static struct initial *check_array(struct checker *checker, const struct expression *list, struct type *type)
 {
 	struct filling filling = { ARENA_NEW(checker->arena, struct initial) };
-	filling.element = innermost(type, &filling.room);
+	filling.element = innermost_element(type, &filling.room);
 	fill(checker, &filling, list, type);
 	if (filling.used > filling.room)
 		check_error(checker, list->span, "too many initial values: the array has %llu elements",
@@ -97,9 +96,20 @@ static struct initial *check_array(struct checker *checker, const struct express
 	return filling.initial;
 }
 
+/* A property is assigned after the fields have their values. */
+static struct initial *check_property(struct checker *checker, const struct record *record, const struct symbol *symbol,
+				      const struct argument *item)
+{
+	struct node *instance = node_temporary(checker, item->name.span, record->type);
+	struct node *property = node_property(checker, item->name.span, instance, symbol);
+	struct node *value = check_expression(checker, item->value, property->type);
+	return initial_code(checker, instance, write_property(checker, item->name.span, property, value));
+}
+
 static struct initial *check_record(struct checker *checker, const struct expression *list, const struct record *record)
 {
 	struct initial *initial = ARENA_NEW(checker->arena, struct initial);
+	struct initial *last = initial;
 	struct name_map seen = { 0 };
 	LIST_EACH(item, list->arguments) {
 		if (!item->name.name || item->is_output || !item->value) {
@@ -107,8 +117,11 @@ static struct initial *check_record(struct checker *checker, const struct expres
 				    "expected NAME := VALUE");
 			continue;
 		}
-		struct variable *field = find_in_record(record, item->name.name, WANT_VARIABLE).variable;
-		if (!field) {
+		struct found found = find_in_record(record, item->name.name, WANT_VARIABLE | WANT_SYMBOL);
+		struct variable *field = found.variable;
+		if (is_property(found.symbol)) {
+			last = last->next = check_property(checker, record, found.symbol, item);
+		} else if (!field) {
 			report_unknown_member(checker, record, item->name);
 		} else if (name_map_get(&seen, item->name.name)) {
 			check_error(checker, item->name.span, "'%s' is given twice", item->name.name);
@@ -176,8 +189,13 @@ struct initial *variable_initial(struct checker *checker, struct variable *varia
 		return variable->initial;
 	variable->initial_progress = PROGRESS_BUSY;
 	const struct expression *expression = variable->declaration->initial;
-	if (expression && variable->section != TOKEN_VAR_EXTERNAL && variable->section != TOKEN_VAR_IN_OUT)
-		variable->initial = check_in(checker, context_of(variable), expression, type);
+	if (variable->section != TOKEN_VAR_EXTERNAL && variable->section != TOKEN_VAR_IN_OUT) {
+		struct context outer = checker->context;
+		checker->context = context_of(variable);
+		variable->initial = with_construction(checker, variable,
+						      expression ? check_initial(checker, expression, type) : NULL);
+		checker->context = outer;
+	}
 	variable->initial_progress = PROGRESS_DONE;
 	if (variable->storage == STORAGE_STATIC)
 		LIST_PUSH(checker->arena, checker->unit->statics, variable);
@@ -211,7 +229,7 @@ static struct node *scalar_default(struct checker *checker, struct span span, st
 
 struct node *initialised_value(struct checker *checker, struct span span, struct type *type, struct initial *initial)
 {
-	if (initial && initial->value)
+	if (initial && initial->value && !initial->next)
 		return initial->value;
 	if (type->form == FORM_ERROR)
 		return checker->error;

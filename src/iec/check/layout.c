@@ -28,7 +28,7 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 		resolve_signature(checker, record->pou);
 	for (uint32_t i = 0; i < record->fields.count; i++)
 		variable_type(checker, record->fields.items[i]);
-	uint64_t size = 0;
+	uint64_t size = 0, used = 0;
 	LIST_EACH(each, record->fields) {
 		struct variable *field = *each;
 		if (field->alias)
@@ -36,11 +36,16 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 		const struct layout *part = layout_of(checker, field->stored_type);
 		uint64_t offset = record->is_union ? 0 : align_up(size, part->alignment);
 		field->offset = (uint32_t)offset;
+		used += part->size;
 		size = offset + part->size > size ? offset + part->size : size;
 		include_part(layout, part);
 	}
 	if (record->is_union && layout->holds_block)
 		check_error(checker, record->type->span, "a UNION cannot hold a function block or class");
+	if (record->wants_packing && used < align_up(size, layout->alignment))
+		check_warning(
+			checker, record->type->span,
+			"'pack_mode' has no effect: each field is aligned to its size, so this structure has gaps");
 	layout->holds_block |= record->pou != NULL;
 	layout->holds_polymorphic |= record->is_polymorphic;
 	if (size)

@@ -41,6 +41,7 @@ struct type {
 	int64_t low, high;
 	bool is_subrange, continues, is_instant;
 	enum reference_style style;
+	unsigned generic_classes; /* what ANY or one of its kin accepts */
 	struct enumeration *enumeration;
 	struct record *record;
 	struct symbol *with_initial; /* the declaration that gives the type its initial value, if any does */
@@ -121,6 +122,8 @@ struct record {
 	enum progress inheritance;
 	uint32_t generations;
 	bool is_union, is_damaged, is_polymorphic;
+	bool has_finisher; /* one of its own methods is marked 'call_after_init' */
+	bool wants_packing;
 	struct layout layout;
 };
 
@@ -203,6 +206,10 @@ struct initial {
 		struct initial *initial; /* NULL to skip them */
 	})
 	parts;
+	/* Or a statement that works on a block, for which `instance` stands. */
+	struct node *statement;
+	struct variable *instance;
+	struct initial *next; /* is applied after this one */
 };
 
 /* A program instance of the CONFIGURATION. */

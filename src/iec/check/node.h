@@ -18,6 +18,8 @@ enum node_kind {
 	NODE_VIEW,    /* a as another type */
 	NODE_PART,    /* the bits of a from bit `extra` on; only until it is read or assigned */
 
+	NODE_PROPERTY, /* of instance a, with `pou` as one of its methods; only as the target of an assignment */
+
 	NODE_OPERATION,   /* `opcode` with `extra` on a to d */
 	NODE_CONDITIONAL, /* a ? b : c, computing only one; without a type, b and c are statements or NULL */
 	NODE_CALL,        /* `pou` on instance a, with `list` for its passed parameters */

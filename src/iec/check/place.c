@@ -86,7 +86,8 @@ struct node *dereference(struct checker *checker, struct span span, struct node 
 struct node *follow_implicit(struct checker *checker, struct node *node)
 {
 	return node->type->form == FORM_REFERENCE && node->type->style == STYLE_REFERENCE
-		       ? dereference(checker, node->span, node)
+		       ? dereference(checker, node->span,
+				     node->kind == NODE_PROPERTY ? read_property(checker, node) : node)
 		       : node;
 }
 
@@ -119,6 +120,8 @@ struct node *read_value(struct checker *checker, struct node *node)
 	if (node->type->form == FORM_VOID)
 		return check_error(checker, node->span, "this call has no result to use");
 	node = follow_implicit(checker, node);
+	if (node->kind == NODE_PROPERTY)
+		return read_property(checker, node);
 	if (!is_place(node))
 		return node;
 	if (node->kind == NODE_PART)
@@ -265,6 +268,8 @@ void note_write(struct checker *checker, const struct node *place)
 struct node *checked_assignment(struct checker *checker, struct span span, struct node *target, struct node *value)
 {
 	target = follow_implicit(checker, target);
+	if (target->kind == NODE_PROPERTY)
+		return write_property(checker, span, target, value);
 	if (!require_writable(checker, target))
 		return checker->error;
 	note_write(checker, target);

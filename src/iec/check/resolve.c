@@ -49,6 +49,7 @@ static void declare_structure(struct checker *checker, struct scope *scope, stru
 	struct record *record = declare_record(checker, scope, name, syntax->span);
 	record->is_union = syntax->is_union;
 	record->is_damaged = syntax->is_damaged;
+	record->wants_packing = syntax->attributes & ATTRIBUTE_PACK_MODE;
 	record->base_name = syntax->name;
 	syntax->resolved = record->type;
 	LIST_EACH(field, syntax->fields)
@@ -224,8 +225,11 @@ static struct type *resolve_named(struct checker *checker, const struct expressi
 		return check_error(checker, name->span, "'%s' is a function, which is called without an instance",
 				   name->name)
 			->type;
-	if (name->kind == EXPRESSION_NAME && (names_equal(name->name, "ANY") || !strncasecmp(name->name, "ANY_", 4)))
-		return check_error(checker, name->span, "generic types such as %s are for the standard functions only",
+	struct type *generic = name->kind == EXPRESSION_NAME ? generic_type(checker, name->name) : NULL;
+	if (generic)
+		return generic;
+	if (name->kind == EXPRESSION_NAME && !strncasecmp(name->name, "ANY_", 4))
+		return check_error(checker, name->span, "the generic type %s is for the standard functions only",
 				   name->name)
 			->type;
 	return report_unknown(checker, name, "type", WANT_TYPE)->type;
@@ -268,6 +272,11 @@ struct type *resolve_type(struct checker *checker, struct scope *scope, struct t
 static struct type *resolve_declared(struct checker *checker, struct symbol *symbol)
 {
 	const struct declaration *declaration = symbol->declaration;
+	const struct type_syntax *element = declaration->type;
+	while (element->kind == TYPE_SYNTAX_ARRAY)
+		element = element->element;
+	if (element->constructions.count)
+		check_error(checker, element->span, "only a variable can give arguments to FB_init");
 	struct type *type = resolve_type(checker, symbol->scope, declaration->type);
 	if (type->form == FORM_OPEN_ARRAY)
 		return check_error(checker, declaration->type->span,

@@ -69,11 +69,20 @@ static bool find_typed(struct checker *checker, const char *name, struct standar
 	return found->function != NULL;
 }
 
+/* Vendors' WLEN, WCONCAT and so on. */
+static bool find_wide(const char *name, struct standard_name *found)
+{
+	for (const struct standard_function *row = string_functions; row->name && (*name | 0x20) == 'w'; row++)
+		if (names_equal(row->name, name + 1))
+			found->function = row;
+	return found->function != NULL;
+}
+
 bool standard_find(struct checker *checker, const char *name, struct standard_name *found)
 {
 	*found = (struct standard_name){ name, name_map_get(&checker->standard_functions, name) };
 	return found->function || standard_find_conversion(checker, name, found) ||
-	       find_time_function(checker, name, found) || find_typed(checker, name, found);
+	       find_time_function(checker, name, found) || find_wide(name, found) || find_typed(checker, name, found);
 }
 
 enum {

@@ -74,6 +74,9 @@ static const struct family {
 
 static bool read_type(struct checker *checker, const char *name, size_t length, unsigned classes, struct type **type)
 {
+	/* Vendors' ANY_TO_INT is TO_INT. */
+	if (length == 3 && !strncasecmp(name, "ANY", length))
+		length = 0;
 	enum ir_kind kind = length ? elementary_kind(name, length) : IR_KIND_COUNT;
 	*type = kind == IR_KIND_COUNT ? NULL : elementary(checker, kind);
 	return length ? *type && ir_kind_is(kind, classes) : classes & NO_TYPE;

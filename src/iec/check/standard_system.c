@@ -108,6 +108,21 @@ static struct node *check_is_bound(struct standard_call *call)
 			      node_constant(checker, call->span, checker->null_type, (union ir_value){ 0 }));
 }
 
+/* target ?= source, which tells whether that worked. */
+static struct node *check_query(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	node_list statements = { 0 };
+	struct node *source = standard_input(call, 0, NULL);
+	struct node *target = hold_place(checker, &statements, standard_variable(call, 1));
+	struct node *attempt = attempt_assignment(checker, call->span, target, source);
+	if (failed(attempt))
+		return attempt;
+	LIST_PUSH(checker->arena, statements, attempt);
+	call->inputs[0] = as_expression(checker, target);
+	return node_block(checker, call->span, statements, check_is_bound(call));
+}
+
 static struct node *system_value(struct standard_call *call, enum ir_system_value which, enum ir_kind kind)
 {
 	return node_instruction(call->checker, call->span, IR_SYSTEM, elementary(call->checker, kind), which,
@@ -198,14 +213,9 @@ enum {
 static struct node *shown(struct standard_call *call, struct node *value)
 {
 	struct checker *checker = call->checker;
-	const struct enumeration *enumeration = value->type->enumeration;
-	struct node *result = convert_explicitly(checker, call->span, value, elementary(checker, IR_STRING));
-	for (uint32_t i = 0; enumeration && enumeration->count <= MOST_NAMED_VALUES && i < enumeration->count; i++) {
-		struct node *matches = binary_operation(
-			checker, call->span, TOKEN_EQUAL, value,
-			node_constant(checker, call->span, value->type, enumeration->values[i].value), NULL);
-		result = node_choice(checker, matches, text(call, enumeration->values[i].name.name), result);
-	}
+	struct node *result = value->type->enumeration && value->type->enumeration->count <= MOST_NAMED_VALUES
+				      ? enumerator_name(checker, value)
+				      : convert_explicitly(checker, call->span, value, elementary(checker, IR_STRING));
 	return value->type->form == FORM_STRING ? join(call, join(call, text(call, "'"), result), text(call, "'"))
 						: result;
 }
@@ -247,10 +257,13 @@ const struct standard_function system_functions[] = {
 	{ "REF", "IN", check_address, STYLE_REF_TO },
 	{ "ADR", "IN", check_address, STYLE_POINTER },
 	{ "SIZEOF", "IN", check_sizeof },
+	{ "XSIZEOF", "IN", check_sizeof },
 	{ "LOWER_BOUND", "ARR DIM", check_bound, false },
 	{ "UPPER_BOUND", "ARR DIM", check_bound, true },
 	{ "VALID", "IN", check_valid },
 	{ "__ISVALIDREF", "IN", check_is_bound },
+	{ "__QUERYINTERFACE", "SOURCE TARGET", check_query },
+	{ "__QUERYPOINTER", "SOURCE TARGET", check_query },
 	{ "TIME", "", check_now, IR_TIME },
 	{ "LTIME", "", check_now, IR_LTIME },
 	{ "CURRENT_DT", "", check_wall_clock },

@@ -62,7 +62,8 @@ static void check_leave(struct checker *checker, const struct statement *stateme
 static bool names_routine(struct checker *checker, const struct expression *name)
 {
 	const struct symbol *symbol = find_symbol(checker, name, WANT_VARIABLE | WANT_SYMBOL);
-	return symbol && symbol->pou && (symbol->pou->kind == POU_PROGRAM || symbol->pou->kind == POU_METHOD);
+	return symbol && symbol->pou && !is_property(symbol) &&
+	       (symbol->pou->kind == POU_PROGRAM || symbol->pou->kind == POU_METHOD);
 }
 
 static void check_action(struct checker *checker, const struct expression *expression)

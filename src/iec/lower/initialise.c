@@ -100,9 +100,15 @@ static void set_run(struct builder *builder, const struct row *row, uint32_t fir
 	emit_goto(builder, IR_JUMP_IF, goes_on, top);
 }
 
-static void apply(struct builder *builder, uint32_t place, const struct type *type, const struct initial *initial,
-		  bool holds_zeros)
+static void apply_one(struct builder *builder, uint32_t place, const struct type *type, const struct initial *initial,
+		      bool holds_zeros)
 {
+	if (initial->statement) {
+		builder->variables[initial->instance->id].function = builder->index + 1;
+		builder->variables[initial->instance->id].operand = place;
+		lower_statement(builder, initial->statement);
+		return;
+	}
 	if (initial->value) {
 		uint32_t kept = builder->temporaries_in_use.count;
 		if (!holds_zeros || !is_zero(initial->value))
@@ -120,6 +126,13 @@ static void apply(struct builder *builder, uint32_t place, const struct type *ty
 			set_run(builder, &row, next, part->count, part->initial, holds_zeros);
 		next += part->count;
 	}
+}
+
+static void apply(struct builder *builder, uint32_t place, const struct type *type, const struct initial *initial,
+		  bool holds_zeros)
+{
+	for (; initial; initial = initial->next, holds_zeros = false)
+		apply_one(builder, place, type, initial, holds_zeros);
 }
 
 static void initialise_fields(struct builder *builder, uint32_t place, const struct record *record)

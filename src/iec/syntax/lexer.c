@@ -6,6 +6,7 @@
 #include "base/encoding.h"
 #include "engine/literal.h"
 #include "iec/limits.h"
+#include "iec/syntax/pragma.h"
 
 struct lexer {
 	const struct source *source;
@@ -13,6 +14,7 @@ struct lexer {
 	struct report *report;
 	struct tokens *tokens;
 	struct name_map keywords;
+	struct pragmas pragmas;
 	bool starts_line;
 };
 
@@ -133,7 +135,7 @@ static bool starts_with(const char *at, const char *text)
 	return at[0] == text[0] && !strncmp(at, text, strlen(text));
 }
 
-/* Returns the end of a comment or pragma that starts at `at`, or NULL. */
+/* Returns the end of a comment that starts at `at`, or NULL. */
 static const char *end_of_comment(const char *at, const char *open, const char *close)
 {
 	for (size_t depth = 0; *at;) {
@@ -153,7 +155,7 @@ static const char *end_of_comment(const char *at, const char *open, const char *
 
 static void skip_comment(struct lexer *lexer, const char *open, const char *close)
 {
-	const char *start = lexer->at, *end = end_of_comment(start, open, close);
+	const char *start = lexer->at, *end = *open == '{' ? pragma_end(start) : end_of_comment(start, open, close);
 	if (!end) {
 		lexer->at += strlen(open);
 		report_error(lexer->report, span_from(lexer, start), "this %s is never closed with '%s'%s",
@@ -166,14 +168,20 @@ static void skip_comment(struct lexer *lexer, const char *open, const char *clos
 	lexer->at = end;
 }
 
-/* Pragmas are ignored, but ignoring a condition would compile both of its branches. */
 static void skip_pragma(struct lexer *lexer)
 {
-	const char *start = lexer->at, *word = start + 1 + strspn(start + 1, " \t");
+	const char *start = lexer->at;
 	skip_comment(lexer, "{", "}");
-	if (!strncasecmp(word, "IF", 2) && !name_character(word + 2))
-		report_error(lexer->report, span_from(lexer, start),
-			     "conditional compilation is not supported; use IF with a constant");
+	if (!lexer->tokens->cut_short)
+		pragma_read(&lexer->pragmas, span_from(lexer, start), lexer->report);
+}
+
+/* One character of what a condition leaves out, or a whole string, which may hold a brace. */
+static void skip_excluded(struct lexer *lexer)
+{
+	const char *start = lexer->at++;
+	while ((*start == '\'' || *start == '"') && *lexer->at && *lexer->at != '\n' && *lexer->at++ != *start)
+		lexer->at += lexer->at[-1] == '$' && *lexer->at;
 }
 
 static void skip_space(struct lexer *lexer)
@@ -193,6 +201,8 @@ static void skip_space(struct lexer *lexer)
 			skip_pragma(lexer);
 		} else if ((*at & 0x80) && peek_character(at, &code) > 1 && is_unusual_space(code)) {
 			lexer->at += peek_character(at, &code);
+		} else if (*at && pragmas_exclude(&lexer->pragmas)) {
+			skip_excluded(lexer);
 		} else {
 			return;
 		}
@@ -382,6 +392,8 @@ static enum token_kind append_token(struct lexer *lexer)
 	*token = (struct token){ .offset = span_from(lexer, lexer->at).offset, .starts_line = lexer->starts_line };
 	token->kind = lex_token(lexer, token);
 	token->length = span_from(lexer, lexer->at).offset - token->offset;
+	token->attributes = lexer->pragmas.attributes;
+	lexer->pragmas.attributes = 0;
 	lexer->starts_line = false;
 	tokens->count++;
 	return token->kind;
@@ -397,6 +409,8 @@ bool lex_source(const struct source *source, uint32_t limit, struct tokens *toke
 	while (append_token(&lexer) != TOKEN_END && tokens->count <= limit)
 		continue;
 	arena_release(&arena);
+	tokens->cut_short |= pragmas_exclude(&lexer.pragmas);
+	pragmas_finish(&lexer.pragmas, report);
 	if (tokens->count <= limit)
 		return true;
 	free(tokens->items);

@@ -9,14 +9,15 @@
 #define KEYWORDS(X)                                                                                                    \
 	X(AND)                                                                                                         \
 	X(AND_THEN)                                                                                                    \
-	X(ARRAY) X(AT) X(BY) X(CASE) X(CONSTANT) X(DO) X(ELSE) X(ELSIF) X(EXIT) X(FALSE) X(FOR) X(IF) X(MOD)           \
-		X(NON_RETAIN) X(NOT) X(OF) X(OR) X(OR_ELSE) X(PERSISTENT) X(REF_TO) X(REPEAT) X(RETAIN) X(RETURN)      \
-			X(STRUCT) X(THEN) X(TO) X(TRUE) X(UNTIL) X(WHILE) X(XOR) X(END_CASE) X(END_FOR) X(END_IF) X(   \
-				END_REPEAT) X(END_WHILE) X(END_STRUCT) X(END_UNION) X(END_VAR) X(VAR) X(VAR_ACCESS)    \
-				X(VAR_CONFIG) X(VAR_EXTERNAL) X(VAR_INPUT) X(VAR_INST) X(VAR_IN_OUT) X(VAR_OUTPUT)     \
-					X(VAR_STAT) X(VAR_TEMP) X(VAR_GLOBAL) X(CONFIGURATION) X(FUNCTION)             \
-						X(FUNCTION_BLOCK) X(PROGRAM) X(TYPE) X(END_ACTION) X(END_CLASS)        \
-							X(END_CONFIGURATION) X(END_FUNCTION) X(END_FUNCTION_BLOCK)     \
+	X(ARRAY)                                                                                                       \
+	X(AT) X(BY) X(CASE) X(CONSTANT) X(DO) X(ELSE) X(ELSIF) X(EXIT) X(FALSE) X(FOR) X(IF) X(MOD) X(NON_RETAIN) X(   \
+		NOT) X(OF) X(OR) X(OR_ELSE) X(PERSISTENT) X(REF_TO) X(REPEAT) X(RETAIN) X(RETURN) X(STRUCT) X(THEN)    \
+		X(TO) X(TRUE) X(UNTIL) X(WHILE) X(XOR) X(END_CASE) X(END_FOR) X(END_IF) X(END_REPEAT) X(END_WHILE)     \
+			X(END_STRUCT) X(END_UNION) X(END_VAR) X(VAR) X(VAR_ACCESS) X(VAR_CONFIG) X(VAR_EXTERNAL)       \
+				X(VAR_INPUT) X(VAR_INST) X(VAR_IN_OUT) X(VAR_OUTPUT) X(VAR_STAT) X(VAR_TEMP)           \
+					X(VAR_GLOBAL) X(CONFIGURATION) X(FUNCTION) X(FUNCTION_BLOCK) X(PROGRAM)        \
+						X(TYPE) X(END_ACTION) X(END_CLASS) X(END_CONFIGURATION) X(END_GET)     \
+							X(END_SET) X(END_FUNCTION) X(END_FUNCTION_BLOCK)               \
 								X(END_INTERFACE) X(END_METHOD) X(END_NAMESPACE)        \
 									X(END_PROGRAM) X(END_PROPERTY) X(END_RESOURCE) \
 										X(END_TEST) X(END_TYPE)
@@ -66,11 +67,20 @@ enum token_kind {
 	TOKEN_FIRST_UNIT_WORD = TOKEN_CONFIGURATION, /* from here on, each starts or ends a declaration */
 };
 
+/* The {attribute} pragmas that matter. */
+enum attribute {
+	ATTRIBUTE_QUALIFIED_ONLY = 1 << 0,
+	ATTRIBUTE_TO_STRING = 1 << 1,
+	ATTRIBUTE_PACK_MODE = 1 << 2,
+	ATTRIBUTE_CALL_AFTER_INIT = 1 << 3,
+};
+
 struct token {
 	uint8_t kind;         /* an enum token_kind */
 	uint8_t literal_kind; /* an enum ir_kind: LINT, ULINT above that, LREAL, or one of time */
 	bool is_based;        /* written as 2#, 8# or 16# */
 	bool starts_line;
+	uint8_t attributes; /* the enum attribute that stand before it */
 	uint32_t offset, length;
 	union ir_value value;
 };

@@ -1,4 +1,6 @@
 /* Types, and lists of variables. */
+#include <string.h>
+
 #include "iec/syntax/parser.h"
 
 static void parse_declarations(struct parser *parser, const struct declaration *model, declaration_list *list);
@@ -66,7 +68,31 @@ static void parse_enumeration(struct parser *parser, struct type_syntax *type)
 		type->element = parse_type(parser);
 }
 
-/* A name, and what may follow it: a string's length, a subrange, or named values. */
+/* After the opening bracket. Named values need an elementary base, and a subrange has its two dots. */
+static bool at_construction(const struct parser *parser, const struct expression *name)
+{
+	if (name->kind == EXPRESSION_NAME && elementary_kind(name->name, strlen(name->name)) != IR_KIND_COUNT)
+		return false;
+	const struct token *token = parser->token;
+	while (token->kind != TOKEN_END && token->kind != TOKEN_RANGE && token->kind != TOKEN_SEMICOLON &&
+	       token->kind != TOKEN_COLON)
+		token++;
+	return token->kind != TOKEN_RANGE;
+}
+
+/* Block[(1), (2)], after the square bracket. */
+static void parse_constructions(struct parser *parser, struct type_syntax *type)
+{
+	type->is_per_element = true;
+	while (parser_expect(parser, TOKEN_OPEN)) {
+		LIST_PUSH(parser->arena, type->constructions, parse_arguments(parser));
+		if (parser->is_lost || !parser_accept(parser, TOKEN_COMMA))
+			break;
+	}
+	parser_expect(parser, TOKEN_CLOSE_SQUARE);
+}
+
+/* A name, and what may follow it: a string's length, a subrange, named values, or arguments for FB_init. */
 static void parse_named(struct parser *parser, struct type_syntax *type)
 {
 	bool is_string = parser_at_word(parser, "STRING") || parser_at_word(parser, "WSTRING");
@@ -80,15 +106,21 @@ static void parse_named(struct parser *parser, struct type_syntax *type)
 		parser_expect(parser, close);
 		return;
 	}
+	if (!parser->is_lost && parser_accept(parser, TOKEN_OPEN_SQUARE)) {
+		parse_constructions(parser, type);
+		return;
+	}
 	if (parser->is_lost || !parser_accept(parser, TOKEN_OPEN))
 		return;
+	if (at_construction(parser, type->name)) {
+		LIST_PUSH(parser->arena, type->constructions, parse_arguments(parser));
+		return;
+	}
 	type->element = arena_copy(parser->arena, type, sizeof(*type));
 	enum token_kind second = parser_peek(parser, 1)->kind;
 	if (parser_at(parser, TOKEN_IDENTIFIER) &&
 	    (second == TOKEN_ASSIGN || second == TOKEN_COMMA || second == TOKEN_CLOSE)) {
 		parse_enumeration(parser, type);
-	} else if (parser_accept(parser, TOKEN_CLOSE)) {
-		type->element = NULL;
 	} else {
 		type->kind = TYPE_SYNTAX_SUBRANGE;
 		LIST_PUSH(parser->arena, type->ranges, parse_bounds(parser));
@@ -193,6 +225,7 @@ static bool accept_initialiser(struct parser *parser)
 static void parse_declaration(struct parser *parser, const struct declaration *model, declaration_list *list)
 {
 	uint32_t first = list->count;
+	uint8_t attributes = model->attributes | parser->token->attributes;
 	parse_names(parser, model, list);
 	struct expression *base = NULL, *initial = NULL;
 	if (model->section == TOKEN_TYPE && parser_accept_word(parser, "EXTENDS"))
@@ -200,6 +233,7 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 	if (!parser_expect(parser, TOKEN_COLON))
 		parser_note_damage(parser);
 	struct type_syntax *type = parse_type(parser);
+	type->attributes = attributes;
 	if (base && type->kind == TYPE_SYNTAX_STRUCTURE)
 		type->name = base;
 	else if (base)
@@ -297,7 +331,7 @@ static bool accept_qualifier(struct parser *parser, struct declaration *model)
 void parse_variable_section(struct parser *parser, declaration_list *variables)
 {
 	struct span opening = parser_span(parser);
-	struct declaration model = { .section = parser->token->kind };
+	struct declaration model = { .section = parser->token->kind, .attributes = parser->token->attributes };
 	parser->is_lost = false;
 	parser_advance(parser);
 	while (accept_qualifier(parser, &model))
@@ -313,8 +347,9 @@ void parse_variable_section(struct parser *parser, declaration_list *variables)
 void parse_type_section(struct parser *parser, declaration_list *types)
 {
 	struct span opening = parser_span(parser);
+	struct declaration model = { .section = TOKEN_TYPE, .attributes = parser->token->attributes };
 	parser_advance(parser);
-	struct declaration model = { .section = TOKEN_TYPE, .access = parse_access(parser) };
+	model.access = parse_access(parser);
 	parse_declarations(parser, &model, types);
 	parser_expect_end(parser, TOKEN_END_TYPE, opening);
 }

@@ -1,5 +1,6 @@
 /* Files, namespaces, and program organisation units. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "iec/limits.h"
 #include "iec/syntax/parser.h"
@@ -87,21 +88,73 @@ static void parse_heading(struct parser *parser, struct pou_syntax *pou, bool ha
 		parser_advance(parser);
 }
 
-static void skip_property(struct parser *parser)
+static void parse_contents_of(struct parser *parser, struct pou_syntax *pou, enum token_kind end, struct span opening);
+
+static struct pou_syntax *add_accessor(struct parser *parser, struct pou_syntax *owner,
+				       const struct pou_syntax *heading, bool is_setter)
 {
-	parser_error(parser, "PROPERTY is not part of IEC 61131-3 and is not supported; use a METHOD");
-	parser->totals->is_damaged = true;
-	while (!parser_at(parser, TOKEN_END) && parser->token->kind < TOKEN_FIRST_UNIT_WORD)
+	struct pou_syntax *accessor = arena_copy(parser->arena, heading, sizeof(*heading));
+	if (!heading->name.name || !heading->result)
+		return accessor;
+	accessor->property = heading->name;
+	accessor->name.name = arena_format(parser->arena, "%s.%s", heading->name.name, is_setter ? "SET" : "GET");
+	if (is_setter) {
+		struct declaration input = { heading->name, .type = heading->result, .section = TOKEN_VAR_INPUT };
+		LIST_PUSH(parser->arena, accessor->variables, arena_copy(parser->arena, &input, sizeof(input)));
+		accessor->result = NULL;
+	}
+	LIST_PUSH(parser->arena, owner->methods, accessor);
+	return accessor;
+}
+
+static void parse_accessors(struct parser *parser, struct pou_syntax *owner, const struct pou_syntax *heading)
+{
+	if (!parser_at_word(parser, "GET") && !parser_at_word(parser, "SET")) {
+		parser_unexpected(parser, "GET or SET");
+		parser->totals->is_damaged = true;
+		while (!parser_at(parser, TOKEN_END) && parser->token->kind < TOKEN_FIRST_UNIT_WORD)
+			parser_advance(parser);
+	}
+	while (parser_at_word(parser, "GET") || parser_at_word(parser, "SET")) {
+		struct span opening = parser_span(parser);
+		bool is_setter = parser_at_word(parser, "SET");
+		struct pou_syntax *accessor = add_accessor(parser, owner, heading, is_setter);
 		parser_advance(parser);
-	parser->is_lost = !parser_accept(parser, TOKEN_END_PROPERTY);
+		enum access access = parse_access(parser);
+		accessor->access = access == ACCESS_DEFAULT ? accessor->access : access;
+		parse_contents_of(parser, accessor, is_setter ? TOKEN_END_SET : TOKEN_END_GET, opening);
+		parser_accept(parser, TOKEN_SEMICOLON);
+	}
+}
+
+/* PROPERTY holds a GET, a SET or both; PROPERTY_GET and PROPERTY_SET are one each. */
+static void parse_property(struct parser *parser, struct pou_syntax *owner)
+{
+	struct span opening = parser_span(parser);
+	struct pou_syntax heading = { POU_METHOD };
+	bool is_pair = parser_at_word(parser, "PROPERTY"), is_setter = parser_at_word(parser, "PROPERTY_SET");
+	parser->is_lost = false;
+	parser_advance(parser);
+	parse_heading(parser, &heading, true);
+	if (!heading.result) {
+		parser_unexpected(parser, "':' and the type of the property");
+		parser->totals->is_damaged = true;
+	}
+	if (is_pair) {
+		parse_accessors(parser, owner, &heading);
+		parser_expect_end(parser, TOKEN_END_PROPERTY, opening);
+	} else {
+		parse_contents_of(parser, add_accessor(parser, owner, &heading, is_setter), TOKEN_END_PROPERTY,
+				  opening);
+	}
 }
 
 /* An ACTION is a method without parameters. */
 static bool accept_member(struct parser *parser, struct pou_syntax *owner)
 {
 	bool is_action = parser_at_word_and_name(parser, "ACTION");
-	if (parser_at_word_and_name(parser, "PROPERTY")) {
-		skip_property(parser);
+	if (owner->kind != POU_METHOD && parser_at_property(parser)) {
+		parse_property(parser, owner);
 		return true;
 	}
 	if (owner->kind == POU_METHOD || (!is_action && !parser_at_word_and_name(parser, "METHOD")))
@@ -129,15 +182,10 @@ static bool at_start_of_pou(const struct parser *parser, enum pou_kind kind)
 						     : parser_at(parser, forms[kind].start);
 }
 
-static struct pou_syntax *parse_pou(struct parser *parser, enum pou_kind kind, enum token_kind end)
+static void parse_contents_of(struct parser *parser, struct pou_syntax *pou, enum token_kind end, struct span opening)
 {
-	struct span opening = parser_span(parser);
-	struct pou_syntax *outer = parser->pou, *pou = ARENA_NEW(parser->arena, struct pou_syntax);
-	pou->kind = kind;
+	struct pou_syntax *outer = parser->pou;
 	parser->pou = pou;
-	parser->is_lost = false;
-	parser_advance(parser);
-	parse_heading(parser, pou, kind == POU_FUNCTION || end == TOKEN_END_METHOD);
 	for (;;) {
 		parser_mend_keyword(parser);
 		if (parser_at_section(parser))
@@ -154,6 +202,18 @@ static struct pou_syntax *parse_pou(struct parser *parser, enum pou_kind kind, e
 	    !parser_at(parser, TOKEN_END_NAMESPACE))
 		parser_advance(parser);
 	parser->pou = outer;
+}
+
+static struct pou_syntax *parse_pou(struct parser *parser, enum pou_kind kind, enum token_kind end)
+{
+	struct span opening = parser_span(parser);
+	struct pou_syntax *pou = ARENA_NEW(parser->arena, struct pou_syntax);
+	pou->kind = kind;
+	pou->attributes = parser->token->attributes;
+	parser->is_lost = false;
+	parser_advance(parser);
+	parse_heading(parser, pou, kind == POU_FUNCTION || end == TOKEN_END_METHOD);
+	parse_contents_of(parser, pou, end, opening);
 	return pou;
 }
 

@@ -34,11 +34,17 @@ bool parser_at_section(const struct parser *parser)
 	return parser->token->kind >= TOKEN_FIRST_SECTION && parser->token->kind <= TOKEN_LAST_SECTION;
 }
 
+bool parser_at_property(const struct parser *parser)
+{
+	return parser_at_word_and_name(parser, "PROPERTY") || parser_at_word_and_name(parser, "PROPERTY_GET") ||
+	       parser_at_word_and_name(parser, "PROPERTY_SET");
+}
+
 bool parser_at_boundary(const struct parser *parser)
 {
 	return parser_at(parser, TOKEN_END) || parser->token->kind >= TOKEN_FIRST_SECTION ||
 	       parser_at_word_and_name(parser, "METHOD") || parser_at_word_and_name(parser, "ACTION") ||
-	       parser_at_word_and_name(parser, "PROPERTY");
+	       parser_at_property(parser);
 }
 
 void parser_advance(struct parser *parser)

@@ -37,6 +37,7 @@ bool parser_at_word(const struct parser *parser, const char *word);
 /* At a word that is a keyword only where a name follows it, such as METHOD. */
 bool parser_at_word_and_name(const struct parser *parser, const char *word);
 bool parser_at_section(const struct parser *parser);
+bool parser_at_property(const struct parser *parser);
 /* At something that no statement or variable list reaches past. */
 bool parser_at_boundary(const struct parser *parser);
 

@@ -160,7 +160,11 @@ struct type_syntax {
 	argument_list values;
 	declaration_list fields;
 	enum reference_style style;
+	/* A block's arguments for FB_init: one list for all instances, or one for each element of an array. */
+	LIST_OF(argument_list) constructions;
+	bool is_per_element;
 	bool is_union, is_damaged;
+	uint8_t attributes;    /* enum attribute */
 	struct type *resolved; /* by the checker, so that `a, b : (x, y)` share one type */
 };
 
@@ -188,6 +192,7 @@ struct declaration {
 	enum access access;
 	enum edge edge;
 	bool is_constant, is_retained, is_volatile;
+	uint8_t attributes; /* the enum attribute before its section */
 };
 
 enum pou_kind {
@@ -203,6 +208,8 @@ enum pou_kind {
 struct pou_syntax {
 	enum pou_kind kind;
 	struct iec_name name;
+	/* A property is one or two methods, NAME.GET and NAME.SET, in which its name is the result or the input. */
+	struct iec_name property;
 	struct type_syntax *result;
 	expression_list extends, implements, usings;
 	declaration_list variables;
@@ -212,7 +219,8 @@ struct pou_syntax {
 	enum access access;
 	bool is_abstract, is_final, is_override;
 	bool mentions_eno;
-	bool is_damaged; /* a syntax error may have hidden one of its declarations */
+	uint8_t attributes; /* enum attribute */
+	bool is_damaged;    /* a syntax error may have hidden one of its declarations */
 };
 
 struct task_syntax {

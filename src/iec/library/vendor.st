@@ -1,0 +1,41 @@
+(* Types and blocks that vendors' programs take for granted. *)
+
+TYPE T_MaxString : STRING[255]; END_TYPE
+
+NAMESPACE __SYSTEM
+  INTERFACE IQueryInterface END_INTERFACE
+
+  TYPE
+    TYPE_CLASS : DWORD (
+      TYPE_BOOL, TYPE_BIT, TYPE_BYTE, TYPE_WORD, TYPE_DWORD, TYPE_LWORD, TYPE_SINT, TYPE_INT, TYPE_DINT, TYPE_LINT,
+      TYPE_USINT, TYPE_UINT, TYPE_UDINT, TYPE_ULINT, TYPE_REAL, TYPE_LREAL, TYPE_STRING, TYPE_WSTRING, TYPE_TIME,
+      TYPE_DATE, TYPE_DATEANDTIME, TYPE_TIMEOFDAY, TYPE_POINTER, TYPE_REFERENCE, TYPE_SUBRANGE, TYPE_ENUM, TYPE_ARRAY,
+      TYPE_PARAMS, TYPE_USERDEF, TYPE_NONE, TYPE_ANY, TYPE_ANYBIT, TYPE_ANYDATE, TYPE_ANYINT, TYPE_ANYNUM,
+      TYPE_ANYREAL, TYPE_LAZY, TYPE_LTIME, TYPE_BITCONST, TYPE_LDATE := 46, TYPE_LDATEANDTIME, TYPE_LTIMEOFDAY);
+
+    (* What an input of type ANY receives. The compiler fills the fields in this order. *)
+    AnyType : STRUCT TypeClass : TYPE_CLASS := TYPE_NONE; pValue : PVOID; diSize : DINT; END_STRUCT;
+  END_TYPE
+END_NAMESPACE
+
+(* BUSY tells whether it had been claimed before this call. A claim wins over a release. *)
+FUNCTION_BLOCK SEMA
+  VAR_INPUT CLAIM, RELEASE : BOOL; END_VAR
+  VAR_OUTPUT BUSY : BOOL; END_VAR
+  VAR claimed : BOOL; END_VAR
+  BUSY := claimed AND (CLAIM OR NOT RELEASE);
+  claimed := CLAIM OR BUSY;
+END_FUNCTION_BLOCK
+
+(* A clock that starts from PDT at a rising edge. Its input is IN in OpenPLC, and EN in CODESYS. *)
+FUNCTION_BLOCK RTC
+  VAR_INPUT IN : BOOL; PDT : DT; EN : BOOL; END_VAR
+  VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR
+  VAR preset : DT; start : __INSTANT; END_VAR
+  IF NOT Q THEN
+    preset := PDT;
+    start := TIME();
+  END_IF;
+  Q := IN OR EN;
+  CDT := SEL(Q, DT#1970-01-01-00:00:00, preset + (TIME() - start));
+END_FUNCTION_BLOCK
