@@ -6,6 +6,21 @@
 #include "engine/interpreter/interpreter.h"
 #include "engine/native/native.h"
 
+enum {
+	SMALLEST_PAGE = 4096,
+	MOST_TOUCHED = 8 << 20 /* only the deepest recursion would reach the rest */
+};
+
+/* With its pages present, so that no cycle waits for them. */
+static char *allocate_touched(size_t size)
+{
+	volatile char *bytes = memory_allocate(size + 1, 1);
+	for (size_t at = 0; at < size && at < MOST_TOUCHED; at += SMALLEST_PAGE)
+		bytes[at] = 0;
+	bytes[size] = 0;
+	return (char *)bytes;
+}
+
 static size_t longest_string(const struct ir_module *module)
 {
 	size_t size = 0;
@@ -23,9 +38,9 @@ struct executor *executor_create(const struct engine *engine, void *memory)
 		stack_size = native_frames_size(engine->native);
 	executor->engine = engine;
 	executor->memory = memory;
-	executor->stack = memory_allocate(stack_size, 1);
+	executor->stack = allocate_touched(stack_size);
 	executor->context.services = executor_services;
-	executor->context.scratch = memory_allocate(longest_string(engine->module), 1);
+	executor->context.scratch = allocate_touched(longest_string(engine->module));
 	return executor;
 }
 
