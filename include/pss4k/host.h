@@ -35,6 +35,7 @@ enum pss4k_device_flag {
 	PSS4K_DEVICE_MODULE_BUS_ERROR = 1 << 4,
 	PSS4K_DEVICE_FS_NETWORK_ERROR = 1 << 5, /* in the connections to the project's other devices */
 	PSS4K_DEVICE_ST_NETWORK_ERROR = 1 << 6,
+	PSS4K_DEVICE_MAJOR_FS_ERROR = 1 << 7,
 };
 
 typedef void pss4k_callback(void *context);
@@ -88,4 +89,13 @@ struct pss4k_host {
 	 */
 	void (*offload)(struct pss4k_host *host, pss4k_callback *work, void (*done)(void *job, bool stopped),
 			void *job);
+
+	/* Raises a major FS error: the FS resource stops and all FS areas are invalid until a reset. */
+	PSS4K_PRINTF(2) void (*fail_safe)(struct pss4k_host *host, const char *format, ...);
+
+	/*
+	 * Holds the bits that are set in `mask` at zero and invalid, for fetch() and for users alike, until the
+	 * next call or the section's stop. Only for an output that is `failsafe` or `module_bus`.
+	 */
+	void (*suppress)(struct pss4k_host *host, uint32_t area, const void *mask);
 };

@@ -42,6 +42,12 @@ struct pss4k_area {
 	enum pss4k_substitute substitute;
 	bool notify;   /* call the plugin's changed() for this output, or its consumed() for this input */
 	bool writable; /* an output on which the plugin may use write_back() */
+	/*
+	 * These two select the area's row or column in the matrix of permitted mappings. With either, an output
+	 * is not writable, and its substitute is zero.
+	 */
+	bool failsafe;   /* FS data: zero and invalid during a major FS error, and closed to `pss4kctl set` */
+	bool module_bus; /* the device's own terminals, rather than external communication */
 };
 
 /*

@@ -84,6 +84,14 @@ struct pss4k_plugin {
 
 	const struct pss4k_command *const *commands; /* ends with NULL */
 	const struct pss4k_file *const *files;       /* likewise */
+
+	/*
+	 * Takes over `pss4kctl set` of its inputs, as a simulation does: the bits that are set in `mask` are to get
+	 * their values from `data`. Prints the reason for returning false. Without it, `set` overwrites an ST input
+	 * until the next publish(), and is refused for an FS input.
+	 */
+	bool (*set)(void *instance, uint32_t area, const uint8_t *data, const uint8_t *mask,
+		    struct pss4k_output *output);
 };
 
 #define PSS4K_PLUGIN(...)                                                                                   \

@@ -1,5 +1,6 @@
 /* The device at a glance. */
 #include "control/commands.h"
+#include "runtime/major_error.h"
 
 enum {
 	FIRST_HISTOGRAM_BOUND_US = 16,
@@ -49,16 +50,20 @@ static json_t *resource_json(const struct device *device, const struct resource 
 		[CONDITION_STOP] = "stopped by command",
 		[CONDITION_TASK_TERMINATED] = "task terminated",
 		[CONDITION_STORE_ERROR] = "retain error",
+		[CONDITION_MAJOR_FS_ERROR] = "major FS error",
 	};
 	enum image_resource_kind kind = resource->image->kind;
 	json_t *tasks = json_object();
 	DEPLOYMENT_EACH_RUNNER(runner, device->deployment)
 		if (runner->task->resource == resource)
 			json_object_set_new(tasks, runner->task->image->name, task_json(runner));
-	return json_pack("{ss ss ss so sb so}", "state", device_runs(device, kind) ? "run" : "stop", "condition",
+	json_t *channels = resource->second_engine ? json_pack("[ss]", engine_name(resource->engine),
+							       engine_name(resource->second_engine))
+						   : NULL;
+	return json_pack("{ss ss ss so* so sb so}", "state", device_runs(device, kind) ? "run" : "stop", "condition",
 			 conditions[device_condition(device, kind)], "engine", engine_name(resource->engine),
-			 "engine_reason", json_text(engine_fallback_reason(resource->engine)), "forcing",
-			 forcing_count(device, kind) > 0, "tasks", tasks);
+			 "channels", channels, "engine_reason", json_text(engine_fallback_reason(resource->engine)),
+			 "forcing", forcing_count(device, kind) > 0, "tasks", tasks);
 }
 
 static void add_link(void *context, const struct pss4k_link *link)
@@ -95,6 +100,26 @@ static json_t *forces_json(const struct device *device)
 							device_runs(device, force->kind)));
 	}
 	return forces;
+}
+
+static json_t *enables_json(const struct application *application)
+{
+	json_t *enables = json_array();
+	LIST_EACH(enable, application->image->enables) {
+		const struct image_mapping *mapping = &application->image->mappings.items[enable->mapping];
+		struct area *area = &application->sections[mapping->sink.owner].areas[mapping->sink.area];
+		area_refresh(area);
+		json_array_append_new(enables, json_pack("{so so so sb}", "output", json_text(mapping->sink.address),
+							 "source", json_text(mapping->source.address), "enable",
+							 json_text(enable->signal.source.address), "enabled",
+							 gate_enables(area->gate, mapping)));
+	}
+	return enables;
+}
+
+static const char *bus_led(const struct device *device, const struct port *bus)
+{
+	return major_error_is_raised(device) ? "flashing red" : !bus->instance || bus->errors ? "red" : "green";
 }
 
 static const char *run_led(const struct device *device, enum image_resource_kind kind)
@@ -142,6 +167,10 @@ static void add_project(json_t *status, const struct device *device)
 	for (uint32_t index = 0; index < application->section_count; index++)
 		json_object_set_new(json_object_get(status, "sections"), image->sections.items[index].name,
 				    section_json(ports_find(device, &application->sections[index])));
+	const struct port *bus = ports_module_bus(device);
+	if (bus)
+		json_object_set_new(json_object_get(status, "leds"), "MBUS", json_string(bus_led(device, bus)));
+	json_object_set_new(status, "enables", enables_json(application));
 	json_object_set_new(status, "state", json_string(runs ? "run" : "stop"));
 	json_object_set_new(
 		status, "project",

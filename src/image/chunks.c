@@ -182,28 +182,78 @@ static void codec_native(struct codec *codec, struct image *image)
 	}
 }
 
+static void codec_enable(struct codec *codec, struct image_enable *enable)
+{
+	codec_u32(codec, &enable->mapping);
+	codec_mapping(codec, &enable->signal);
+}
+
+static void codec_failsafe(struct codec *codec, struct image *image)
+{
+	LIST_EACH(section, image->sections)
+		LIST_EACH(area, section->areas)
+			codec_boolean(codec, &area->is_failsafe);
+	CODEC_LIST(codec, image->enables, 18, codec_enable);
+}
+
+static bool has_failsafe_area(const struct image_section *section)
+{
+	LIST_EACH(area, section->areas)
+		if (area->is_failsafe)
+			return true;
+	return false;
+}
+
+static bool has_failsafe_section(const struct image *image)
+{
+	LIST_EACH(section, image->sections)
+		if (has_failsafe_area(section))
+			return true;
+	return false;
+}
+
 const struct chunk image_chunks[] = {
-	{ "DEVC", codec_device },   { "SRCS", codec_sources },  { "RSRC", codec_resources }, { "SECT", codec_sections },
-	{ "MAPS", codec_mappings }, { "MSGS", codec_messages }, { "natv", codec_native },    { 0 },
+	{ "DEVC", codec_device },
+	{ "SRCS", codec_sources },
+	{ "RSRC", codec_resources },
+	{ "SECT", codec_sections },
+	{ "MAPS", codec_mappings },
+	{ "MSGS", codec_messages },
+	{ "SAFE", codec_failsafe, has_failsafe_section },
+	{ "natv", codec_native },
+	{ 0 },
 };
 
 static bool is_failsafe(const struct image *image, const struct image_end *end)
 {
-	return end->kind == IMAGE_END_VARIABLE && image->resources.items[end->owner].kind == IMAGE_RESOURCE_FS;
+	return end->kind == IMAGE_END_VARIABLE ? image->resources.items[end->owner].kind == IMAGE_RESOURCE_FS
+					       : image->sections.items[end->owner].areas.items[end->area].is_failsafe;
 }
 
 /* A mapping is covered by its addresses, as its indices and offsets also depend on the ST side. */
+static void write_addresses(struct codec *codec, struct image_mapping *mapping)
+{
+	codec_text(codec, &mapping->source.address);
+	codec_number(codec, mapping->source.order, UINT64_MAX);
+	codec_text(codec, &mapping->sink.address);
+	codec_number(codec, mapping->sink.order, UINT64_MAX);
+	LIST_EACH(run, mapping->runs) {
+		codec_number(codec, run->kind, UINT64_MAX);
+		codec_u32(codec, &run->count);
+	}
+}
+
 void chunks_write_failsafe(struct codec *codec, struct image *image)
 {
 	LIST_EACH(resource, image->resources)
 		if (resource->kind == IMAGE_RESOURCE_FS)
 			codec_resource(codec, resource);
-	LIST_EACH(mapping, image->mappings) {
-		if (!is_failsafe(image, &mapping->source) && !is_failsafe(image, &mapping->sink))
-			continue;
-		codec_text(codec, &mapping->source.address);
-		codec_number(codec, mapping->source.order, UINT64_MAX);
-		codec_text(codec, &mapping->sink.address);
-		codec_number(codec, mapping->sink.order, UINT64_MAX);
-	}
+	LIST_EACH(section, image->sections)
+		if (has_failsafe_area(section))
+			codec_section(codec, section);
+	LIST_EACH(mapping, image->mappings)
+		if (is_failsafe(image, &mapping->source) || is_failsafe(image, &mapping->sink))
+			write_addresses(codec, mapping);
+	LIST_EACH(enable, image->enables)
+		write_addresses(codec, &enable->signal);
 }

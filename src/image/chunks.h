@@ -12,6 +12,7 @@ struct chunk {
 	/* A reader may pass over an unknown chunk only if its tag starts with a lower-case letter. */
 	const char *tag;
 	void (*describe)(struct codec *codec, struct image *image);
+	bool (*is_needed)(const struct image *image); /* if not NULL, the chunk is left out when this says so */
 };
 
 /* In the order of the file. Ends with a NULL tag. */

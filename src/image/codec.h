@@ -16,6 +16,7 @@ struct codec {
 	struct arena *arena; /* for what is read */
 	size_t unclaimed;    /* bytes that no list has claimed for its items; this bounds the memory of a bad file */
 	const char *failure; /* the first, or NULL */
+	bool omits_places;   /* for a checksum that does not depend on files and lines */
 };
 
 void codec_fail(struct codec *codec, const char *why);

@@ -43,7 +43,7 @@ static bool is_optional(const char *tag)
 static void append_chunks(const struct image *image, bool with_optional, struct text *bytes)
 {
 	for (const struct chunk *chunk = image_chunks; chunk->tag; chunk++) {
-		if (!with_optional && is_optional(chunk->tag))
+		if ((!with_optional && is_optional(chunk->tag)) || (chunk->is_needed && !chunk->is_needed(image)))
 			continue;
 		text_append(bytes, chunk->tag);
 		size_t size_at = append_word(bytes, 0);
@@ -106,6 +106,19 @@ static bool read_chunk(const struct chunk *chunk, const uint8_t *bytes, size_t s
 	       error_set(error, "the image is invalid: in its part %s, %s", chunk->tag, codec.failure);
 }
 
+static bool may_be_absent(const struct chunk *chunk)
+{
+	return is_optional(chunk->tag) || chunk->is_needed;
+}
+
+/* NULL unless the tag is one of those that may come next. */
+static const struct chunk *find_chunk(const struct chunk *next, const char *tag)
+{
+	while (next->tag && strcmp(next->tag, tag) != 0 && may_be_absent(next))
+		next++;
+	return next->tag && strcmp(next->tag, tag) == 0 ? next : NULL;
+}
+
 static bool read_chunks(struct reader body, struct image *image, struct error *error)
 {
 	const struct chunk *expected = image_chunks;
@@ -118,15 +131,18 @@ static bool read_chunks(struct reader body, struct image *image, struct error *e
 		char tag[CHUNK_TAG_SIZE + 1] = "";
 		for (int index = 0; index < CHUNK_TAG_SIZE; index++)
 			tag[index] = isalnum(letters[index]) ? (char)letters[index] : '?';
-		if (expected->tag && strcmp(tag, expected->tag) == 0) {
-			if (!read_chunk(expected++, content, size, image, error))
+		const struct chunk *found = find_chunk(expected, tag);
+		if (found) {
+			if (!read_chunk(found, content, size, image, error))
 				return false;
+			expected = found + 1;
 		} else if (!is_optional(tag)) {
 			return error_set(error, "the image has an unexpected part %s; it may need a newer pss4k", tag);
 		}
 	}
-	return !expected->tag || is_optional(expected->tag) ||
-	       error_set(error, "the image is invalid: its part %s is missing", expected->tag);
+	while (expected->tag && may_be_absent(expected))
+		expected++;
+	return !expected->tag || error_set(error, "the image is invalid: its part %s is missing", expected->tag);
 }
 
 struct image *image_decode(const void *bytes, size_t size, struct error *error)
@@ -153,7 +169,7 @@ void image_checksum(const struct image *image, char text[IMAGE_CHECKSUM_TEXT_SIZ
 void image_fs_checksum(const struct image *image, char text[IMAGE_CHECKSUM_TEXT_SIZE])
 {
 	struct text bytes = { 0 };
-	chunks_write_failsafe(&(struct codec){ .output = &bytes }, (struct image *)image);
+	chunks_write_failsafe(&(struct codec){ .output = &bytes, .omits_places = true }, (struct image *)image);
 	sha256_text(text_string(&bytes), bytes.length, text);
 	text_release(&bytes);
 }

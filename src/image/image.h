@@ -77,6 +77,7 @@ struct image_area {
 	const char *name;
 	uint32_t size;  /* bytes */
 	bool is_source; /* the section publishes it; else it is a sink, which the section fetches */
+	bool is_failsafe;
 };
 
 struct image_section {
@@ -144,6 +145,12 @@ struct image_mapping {
 	LIST_OF(struct image_run) runs; /* at least one */
 };
 
+/* The enable principle: a mapping from an ST source reaches its FS output only while an FS signal is TRUE and valid. */
+struct image_enable {
+	uint32_t mapping;            /* index */
+	struct image_mapping signal; /* of one BOOL, to the first bit of that mapping's sink */
+};
+
 struct image_realtime {
 	uint32_t priority; /* of SCHED_FIFO, for the most urgent task */
 	uint64_t cpus;     /* for tasks that name none; 0 allows all */
@@ -177,6 +184,7 @@ struct image {
 	LIST_OF(struct image_resource) resources;
 	LIST_OF(struct image_section) sections;
 	LIST_OF(struct image_mapping) mappings;
+	LIST_OF(struct image_enable) enables;
 	LIST_OF(struct image_message) messages;
 	int64_t retain_interval_ns;
 	struct image_realtime realtime;

@@ -7,6 +7,8 @@ static void codec_field(struct codec *codec, struct ir_field *field)
 	codec_u32(codec, &field->offset);
 	codec_u32(codec, &field->flags);
 	codec_index(codec, &field->link);
+	if (codec->omits_places)
+		return;
 	codec_index(codec, &field->file);
 	codec_u32(codec, &field->line);
 }
@@ -85,7 +87,8 @@ static void codec_instruction(struct codec *codec, struct ir_instruction *instru
 	codec_index(codec, &instruction->extra);
 	codec_index(codec, &instruction->list);
 	codec_u32(codec, &instruction->count);
-	codec_u32(codec, &instruction->line);
+	if (!codec->omits_places)
+		codec_u32(codec, &instruction->line);
 }
 
 static void codec_case(struct codec *codec, struct ir_case *range)
@@ -98,7 +101,8 @@ static void codec_case(struct codec *codec, struct ir_case *range)
 static void codec_function(struct codec *codec, const struct ir_module *module, struct ir_function *function)
 {
 	codec_text(codec, &function->name);
-	codec_index(codec, &function->file);
+	if (!codec->omits_places)
+		codec_index(codec, &function->file);
 	codec_boolean(codec, &function->is_library);
 	codec_index(codec, &function->result_type);
 	codec_u32(codec, &function->parameter_count);
@@ -114,7 +118,8 @@ void codec_module(struct codec *codec, struct ir_module *module)
 {
 	struct arena *outer = codec->arena;
 	codec->arena = &module->arena;
-	CODEC_LIST(codec, module->files, 1, codec_text);
+	if (!codec->omits_places)
+		CODEC_LIST(codec, module->files, 1, codec_text);
 	CODEC_LIST(codec, module->types, 14, codec_type);
 	CODEC_ARRAY(codec, module->functions.items, module->functions.count, 9);
 	for (uint32_t index = 0; index < module->functions.count && !codec->failure; index++)

@@ -194,6 +194,33 @@ static bool check_mappings(struct verifier *verifier)
 	return !overlap_find(verifier->image, NULL, NULL) || error_set(verifier->error, "two mappings overlap");
 }
 
+static bool fits_mapping(const struct image *image, const struct image_enable *enable)
+{
+	const struct image_mapping *signal = &enable->signal;
+	if (enable->mapping >= image->mappings.count || signal->runs.count != 1)
+		return false;
+	const struct image_mapping *mapping = &image->mappings.items[enable->mapping];
+	const struct image_end *sink = &mapping->sink;
+	const struct image_run *run = signal->runs.items;
+	return sink->kind == IMAGE_END_AREA && image->sections.items[sink->owner].areas.items[sink->area].is_failsafe &&
+	       signal->sink.kind == IMAGE_END_AREA && signal->sink.owner == sink->owner &&
+	       signal->sink.area == sink->area && !signal->sink.bool_size && run->kind == IR_BOOL && run->count == 1 &&
+	       memcmp(&run->sink, &mapping->runs.items[0].sink, sizeof(run->sink)) == 0;
+}
+
+static bool check_enables(struct verifier *verifier)
+{
+	const struct image *image = verifier->image;
+	for (uint32_t index = 0; index < image->enables.count; index++) {
+		const struct image_enable *enable = &image->enables.items[index];
+		if (!fits_mapping(image, enable) || (index && enable->mapping <= enable[-1].mapping))
+			return error_set(verifier->error, "enable %u is malformed", index + 1);
+		if (!check_end(verifier, &enable->signal, false))
+			return error_prefix(verifier->error, "enable %u", index + 1);
+	}
+	return true;
+}
+
 static bool check_messages(struct verifier *verifier)
 {
 	for (uint32_t index = 0; index < verifier->image->messages.count; index++) {
@@ -228,7 +255,7 @@ bool image_verify(const struct image *image, struct error *error)
 {
 	struct verifier verifier = { .image = image, .error = error };
 	bool is_right = check_resources(&verifier) && check_device(&verifier) && check_sections(&verifier) &&
-			check_mappings(&verifier) && check_messages(&verifier);
+			check_mappings(&verifier) && check_enables(&verifier) && check_messages(&verifier);
 	for (size_t index = 0; index < COUNT_OF(verifier.variables); index++)
 		if (verifier.variables[index])
 			variable_index_destroy(verifier.variables[index]);

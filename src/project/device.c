@@ -50,7 +50,7 @@ static void add_section(struct plan *plan, struct plan_device *device, const str
 		const struct pss4k_area *area = section_area(section, index);
 		LIST_PUSH(&image->arena, added.areas,
 			  (struct image_area){ arena_copy_text(&image->arena, area->name), area->size,
-					       area->direction == PSS4K_INPUT });
+					       area->direction == PSS4K_INPUT, area->failsafe });
 	}
 	LIST_PUSH(&image->arena, image->sections, added);
 	LIST_PUSH(&plan->arena, device->sections, section);

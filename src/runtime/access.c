@@ -165,6 +165,25 @@ static void write_variable(struct runner *runner, void *context)
 	task_patch(runner->task, setting->patches, setting->patch_count);
 }
 
+static bool write_address(struct operation *operation, const struct target *target, const struct patch *patch)
+{
+	struct error *error = &operation->error;
+	const struct pss4k_area *layout = target->area->layout;
+	const struct port *port = ports_find(operation->device, target->section);
+	if (!target_is_writable(target, error))
+		return false;
+	if (port && port->instance && section_plugin(target->section->section)->set) {
+		uint8_t *data = arena_allocate(&operation->arena, layout->size, 2), *mask = data + layout->size;
+		target_lay_out(target, patch, data, mask);
+		return section_set(port->instance, (uint32_t)(target->area - target->section->areas), data, mask,
+				   error) ||
+		       error_prefix(error, "%s", target->name);
+	}
+	if (layout->failsafe)
+		return error_set(error, "%s is FS data, which can only be forced", target->name);
+	return target_write_address(target, patch, error);
+}
+
 static enum step_result post_write(struct operation *operation)
 {
 	struct setting *setting = operation->data;
@@ -175,7 +194,7 @@ static enum step_result post_write(struct operation *operation)
 			  &operation->error))
 		return STEP_FAILED;
 	if (!target.resource)
-		return step_from(target_write_address(&target, setting->patches, &operation->error));
+		return step_from(write_address(operation, &target, setting->patches));
 	if (target.resource->image->kind == IMAGE_RESOURCE_FS)
 		return operation_fail(operation, "%s belongs to the FS resource, whose variables can only be forced",
 				      target.name);

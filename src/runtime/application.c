@@ -19,6 +19,7 @@ static bool has_areas_of(const struct section *section, const struct image_secti
 	for (uint32_t index = 0; index < image->areas.count; index++) {
 		const struct pss4k_area *area = section_area(section, index);
 		if (area->size != image->areas.items[index].size ||
+		    area->failsafe != image->areas.items[index].is_failsafe ||
 		    (area->direction == PSS4K_INPUT) != image->areas.items[index].is_source)
 			return false;
 	}
@@ -53,8 +54,14 @@ static bool open_section(struct application *application, const struct image_sec
 				 wanted->name);
 	data->area_count = wanted->areas.count;
 	data->areas = ARENA_ARRAY(&application->arena, struct area, data->area_count);
-	for (uint32_t index = 0; index < data->area_count; index++)
-		area_open(&data->areas[index], &application->arena, section_area(section, index), &application->stamps);
+	for (uint32_t index = 0; index < data->area_count; index++) {
+		const struct pss4k_area *layout = section_area(section, index);
+		area_open(&data->areas[index], &application->arena, layout, &application->stamps);
+		if (section_area_is_gated(layout))
+			data->areas[index].gate =
+				gate_create(&application->arena, layout->size,
+					    layout->failsafe ? &application->major_error.is_raised : NULL);
+	}
 	return true;
 }
 
@@ -66,6 +73,8 @@ static bool precedes(const struct task *one, const struct task *other)
 static void add_task(struct application *application, struct task *task)
 {
 	task->inhibit = &application->inhibit;
+	if (task->second)
+		task->second->major_error = &application->major_error;
 	LIST_PUSH(&application->arena, application->tasks, task);
 	struct task **place = &application->tasks.items[application->tasks.count - 1];
 	for (; place > application->tasks.items && precedes(task, place[-1]); place--)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/area.h"
+#include "runtime/channels.h"
 #include "runtime/resource.h"
 #include "section/section.h"
 
@@ -22,6 +23,7 @@ struct application {
 	LIST_OF(struct task *) tasks; /* of all resources, the most urgent first */
 	struct taps taps;             /* those of the output areas */
 	struct inhibit inhibit;
+	struct major_error major_error;
 };
 
 /* The variables have their initial values. The image must outlive it. It may run the C compiler. */

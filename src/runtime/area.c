@@ -23,6 +23,9 @@ void area_finish(struct area *area, struct arena *arena)
 		exchange_touch(area->exchange, 0, sizeof(struct block) + 2 * area->layout->size);
 	LIST_EACH(feed, area->feeds)
 		feed_finish(feed);
+	if (area->gate)
+		LIST_EACH(feed, area->gate->signals)
+			feed_finish(feed);
 	if (!area->layout->writable)
 		return;
 	area->feed_masks = ARENA_ARRAY(arena, uint8_t *, area->feeds.count);
@@ -75,6 +78,13 @@ void area_publish(struct area *area)
 	exchange_publish(area->exchange);
 }
 
+void area_invalidate(struct area *area)
+{
+	memset(area->data, 0, area->layout->size);
+	memset(area->valid, 0, area->layout->size);
+	area_publish(area);
+}
+
 /* Returns whether any feed has yet to see it. */
 static bool show_write_back(struct area *area, const struct write_back *write)
 {
@@ -94,13 +104,9 @@ static bool show_write_back(struct area *area, const struct write_back *write)
 
 void area_refresh(struct area *area)
 {
-	bool changed = false;
-	LIST_EACH(feed, area->feeds) {
-		LIST_EACH(tap, feed->taps)
-			tap_renew(*tap);
-		changed |= feed_into_area(feed, area->data, area->valid,
-					  area->layout->substitute == PSS4K_SUBSTITUTE_LAST_VALID);
-	}
+	bool changed = area->gate ? gate_pass(area->gate, &area->feeds, area->data, area->valid)
+				  : feeds_into_area(&area->feeds, area->data, area->valid,
+						    area->layout->substitute == PSS4K_SUBSTITUTE_LAST_VALID);
 	if (!changed)
 		return;
 	area->changed = true;
@@ -154,6 +160,10 @@ void area_adopt(struct area *area, struct area *old)
 		memcpy(area->valid, old->valid, size);
 		area_publish(area);
 		area->unconsumed = old->unconsumed ? area->unconsumed : 0;
+		return;
+	}
+	if (area->gate) {
+		gate_suppress(area->gate, old->gate->suppressed);
 		return;
 	}
 	area_refresh(old);

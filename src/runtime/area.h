@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pss4k/layout.h"
-#include "runtime/feed.h"
+#include "runtime/gate.h"
 
 /* Bits that a section wrote into an output. They are shown until a cycle has run on them. */
 struct write_back {
@@ -27,6 +27,7 @@ struct area {
 
 	/* An output. */
 	struct feeds feeds;
+	struct gate *gate;    /* NULL unless it is FS data or the module bus */
 	uint8_t **feed_masks; /* if it is writable: the bits that each feed writes */
 	bool changed;         /* since the section was last told */
 	struct write_back *write_backs;
@@ -40,6 +41,9 @@ void area_close(struct area *area);
 
 /* Hands an input's `data` and `valid` to those that read it. */
 void area_publish(struct area *area);
+
+/* The same with all of it zero and invalid. */
+void area_invalidate(struct area *area);
 
 /* Brings an output's `data` and `valid` up to date. */
 void area_refresh(struct area *area);

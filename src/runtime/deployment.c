@@ -51,7 +51,7 @@ static bool open_runners(struct deployment *deployment, struct error *error)
 		runner->crew = &deployment->crew;
 		runner->period_ns = application_period(application, task);
 		runner->priority = priority_of(deployment, task->image, (int)rank);
-		runner->stack_size = engine_stack_size(task->resource->engine);
+		runner->stack_size = task->resource->stack_size;
 		if (!runner_open(runner, task->image->cpus ? task->image->cpus : deployment->image->realtime.cpus,
 				 error))
 			return false;

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "runtime/major_error.h"
 #include "runtime/reports.h"
 #include "runtime/timer.h"
 
@@ -93,7 +94,7 @@ void device_adopt(struct device *device, struct deployment *deployment)
 
 static enum ir_device_state state_for_programs(const struct device *device)
 {
-	bool has_stopped = false, has_error = ports_have_error(device);
+	bool has_stopped = false, has_error = ports_have_error(device) || major_error_is_raised(device);
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		has_stopped |= device_resource(device, kind) && !device_runs(device, kind);
 	DEPLOYMENT_EACH_RUNNER(runner, device->deployment)
@@ -106,6 +107,7 @@ void device_poll(struct device *device)
 	if (!device->deployment)
 		return;
 	reports_collect(device);
+	major_error_poll(device);
 	forcing_poll(device);
 	atomic_store(&device->deployment->crew.device_state, state_for_programs(device));
 }
@@ -129,11 +131,14 @@ bool device_is_guest(const struct device *device)
 
 bool device_runs(const struct device *device, enum image_resource_kind kind)
 {
-	return device_resource(device, kind) && !device->stopped[kind] && !retainer_has_failed(device, kind);
+	return device_resource(device, kind) && !device->stopped[kind] && !retainer_has_failed(device, kind) &&
+	       !(kind == IMAGE_RESOURCE_FS && major_error_is_raised(device));
 }
 
 enum condition device_condition(const struct device *device, enum image_resource_kind kind)
 {
+	if (kind == IMAGE_RESOURCE_FS && major_error_is_raised(device))
+		return CONDITION_MAJOR_FS_ERROR;
 	if (retainer_has_failed(device, kind))
 		return CONDITION_STORE_ERROR;
 	enum condition condition = device->stopped[kind] ? CONDITION_STOP : CONDITION_RUN;

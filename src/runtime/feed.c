@@ -74,7 +74,7 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory)
 	}
 }
 
-bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid)
+static bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid)
 {
 	const struct block *block = feed_block(feed);
 	if (block->stamp == feed->stamp)
@@ -94,4 +94,15 @@ bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_
 	feed->stamp = block->stamp;
 	feed->validity = block->validity;
 	return true;
+}
+
+bool feeds_into_area(struct feeds *feeds, uint8_t *data, uint8_t *valid, bool keep_last_valid)
+{
+	bool changed = false;
+	LIST_EACH(feed, *feeds) {
+		LIST_EACH(tap, feed->taps)
+			tap_renew(*tap);
+		changed |= feed_into_area(feed, data, valid, keep_last_valid);
+	}
+	return changed;
 }

@@ -55,8 +55,8 @@ const struct block *feed_block(const struct feed *feed);
 /* Writes values and valid bits; an invalid value is zero. */
 void feed_into_memory(const struct feed *feed, uint8_t *memory);
 
-/* Writes values and the mask of valid bits, unless the block is the one that it wrote before. */
-bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid);
+/* Renews the taps, and writes values and the mask of valid bits. False if no feed had a new block. */
+bool feeds_into_area(struct feeds *feeds, uint8_t *data, uint8_t *valid, bool keep_last_valid);
 
 /* Sets or clears the bits that a link writes at its sink. */
 void link_fill(const struct link *link, uint8_t *sink, bool value);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "runtime/major_error.h"
 #include "runtime/realtime.h"
 #include "runtime/reports.h"
 
@@ -30,6 +31,8 @@ bool online_is_possible(const struct device *device, const struct deployment *ne
 	DEPLOYMENT_EACH_RUNNER(runner, old)
 		if (atomic_load(&runner->state) == TASK_TERMINATED)
 			return error_set(error, "task '%s' is terminated", runner->task->image->name);
+	if (major_error_is_raised(device))
+		return error_set(error, "the device has a major FS error");
 	if (strcmp(old->fs_checksum, next->fs_checksum) != 0)
 		return error_set(error, "the FS resource or its mapping has changed");
 	if (device->forcing.first)
@@ -130,7 +133,10 @@ static void take_over(struct operation *operation, struct deployment *next, cons
 		if (atomic_load(&runner->state) >= TASK_FAULTED)
 			task_recall_retained(runner->task);
 	APPLICATION_EACH_RESOURCE(resource, next->application) {
-		migration_run(plan->migrations[resource->image->kind]);
+		if (resource->image->kind == IMAGE_RESOURCE_FS)
+			channels_carry_over(device_resource(device, IMAGE_RESOURCE_FS), resource);
+		else
+			migration_run(plan->migrations[resource->image->kind]);
 		resource_settle(resource, now_ns);
 	}
 	reports_hand_over(device, next);
@@ -160,6 +166,8 @@ enum step_result online_swap(struct operation *operation, struct deployment *nex
 	int64_t waited_ns = now_ns - plan->first_try_ns;
 	bool swapped =
 		(waited_ns > CHOOSY_NS || has_wide_gap(old, now_ns, plan->duration_ns)) && crew_dismiss(&old->crew);
+	if (swapped && major_error_is_raised(device))
+		major_error_raise(next->application, "online change", "it arose just before the swap; see the log");
 	if (swapped)
 		take_over(operation, next, plan, now_ns);
 	realtime_restore(before);

@@ -24,16 +24,21 @@ void outlet_touch(struct outlet *outlet)
 		exchange_touch(outlet->exchange, offsetof(struct block, data) + range->packed, range->size);
 }
 
-void outlet_publish(struct outlet *outlet, const uint8_t *memory, uint64_t stamp, int64_t now_ns,
+bool outlet_publish(struct outlet *outlet, const uint8_t *memory, uint64_t stamp, int64_t now_ns,
 		    enum validity validity)
 {
 	if (!outlet->exchange)
-		return;
+		return true;
 	struct block *block = exchange_begin(outlet->exchange);
 	*block = (struct block){ stamp, now_ns, validity };
 	LIST_EACH(range, outlet->ranges.list)
 		memcpy(block->data + range->packed, memory + range->offset, range->size);
+	if (outlet->mirror)
+		LIST_EACH(range, outlet->ranges.list)
+			if (memcmp(block->data + range->packed, outlet->mirror + range->offset, range->size) != 0)
+				return false;
 	exchange_publish(outlet->exchange);
+	return true;
 }
 
 struct block *outlet_amend(struct outlet *outlet, uint64_t stamp)

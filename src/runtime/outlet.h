@@ -9,6 +9,7 @@
 struct outlet {
 	struct ranges ranges;
 	struct exchange *exchange; /* NULL if there are no ranges */
+	const uint8_t *mirror;     /* the memory of an FS task's second channel; else NULL */
 };
 
 /*
@@ -19,7 +20,8 @@ void outlet_open(struct outlet *outlet, const struct ranges *layout, uint32_t ga
 void outlet_close(struct outlet *outlet);
 void outlet_touch(struct outlet *outlet);
 
-void outlet_publish(struct outlet *outlet, const uint8_t *memory, uint64_t stamp, int64_t now_ns,
+/* False, and nothing is published, if what it has copied differs from the mirror. */
+bool outlet_publish(struct outlet *outlet, const uint8_t *memory, uint64_t stamp, int64_t now_ns,
 		    enum validity validity);
 
 /* Begins a block with the data of the last one, for the caller to change and publish. NULL if it is closed. */

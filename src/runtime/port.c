@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "runtime/device.h"
+#include "runtime/major_error.h"
 #include "runtime/timer.h"
 #include "runtime/write_back.h"
 
@@ -16,7 +16,12 @@ static const char *name_of(const struct port *port)
 
 static void publish(void *context, uint32_t index, const uint8_t *data, const uint8_t *valid)
 {
-	struct area *area = &((struct port *)context)->data->areas[index];
+	struct port *port = context;
+	struct area *area = &port->data->areas[index];
+	if (area->layout->failsafe && atomic_load(&port->application->major_error.is_raised)) {
+		area_invalidate(area);
+		return;
+	}
 	memcpy(area->data, data, area->layout->size);
 	memcpy(area->valid, valid, area->layout->size);
 	area_publish(area);
@@ -67,14 +72,28 @@ static void diagnose(void *context, const struct pss4k_diagnostic *diagnostic, c
 
 static uint32_t device_flags(void *context)
 {
-	const struct device *device = ((struct port *)context)->device;
-	return (diagnostics_have(&device->diagnostics, MESSAGE_ERROR) ? PSS4K_DEVICE_ERROR : 0) |
+	const struct port *port = context, *bus = ports_module_bus(port->device);
+	const struct device *device = port->device;
+	return (atomic_load(&port->application->major_error.is_raised) ? PSS4K_DEVICE_MAJOR_FS_ERROR : 0) |
+	       (bus && (!bus->instance || bus->errors) ? PSS4K_DEVICE_MODULE_BUS_ERROR : 0) |
+	       (diagnostics_have(&device->diagnostics, MESSAGE_ERROR) ? PSS4K_DEVICE_ERROR : 0) |
 	       (diagnostics_have(&device->diagnostics, MESSAGE_WARNING) ? PSS4K_DEVICE_WARNING : 0) |
 	       (forcing_count(device, IMAGE_RESOURCE_FS) ? PSS4K_DEVICE_FS_FORCING : 0) |
 	       (forcing_count(device, IMAGE_RESOURCE_ST) ? PSS4K_DEVICE_ST_FORCING : 0);
 }
 
-static const struct section_owner owner = { publish, fetch, write_back, diagnose, device_flags };
+static void fail_safe(void *context, const char *cause)
+{
+	struct port *port = context;
+	major_error_raise(port->application, name_of(port), cause);
+}
+
+static void suppress(void *context, uint32_t index, const uint8_t *mask)
+{
+	gate_suppress(((struct port *)context)->data->areas[index].gate, mask);
+}
+
+static const struct section_owner owner = { publish, fetch, write_back, diagnose, device_flags, fail_safe, suppress };
 
 /* Whether the running tasks that read the input, of which there must be one if any reads it, have all seen it. */
 static bool is_consumed(const struct deployment *deployment, const struct area *area)
@@ -157,6 +176,15 @@ struct port *ports_find(const struct device *device, const struct section_data *
 	return port;
 }
 
+struct port *ports_module_bus(const struct device *device)
+{
+	for (struct port *port = device->ports.first; port; port = port->next)
+		for (uint32_t index = 0; index < port->data->area_count; index++)
+			if (port->data->areas[index].layout->module_bus)
+				return port;
+	return NULL;
+}
+
 static uint32_t find_unchanged(const struct application *application, uint32_t index, const struct application *other)
 {
 	const struct image_section *section = &application->image->sections.items[index];
@@ -209,11 +237,11 @@ static void stop_port(struct port *port)
 		section_stop(port->instance);
 	diagnostics_clear_system(&port->device->diagnostics, SYSTEM_SECTION_STOPPED, name_of(port));
 	for (struct area *area = port->data->areas; area < port->data->areas + port->data->area_count; area++) {
+		if (area->gate)
+			gate_suppress(area->gate, NULL);
 		if (area->layout->direction != PSS4K_INPUT)
 			continue;
-		memset(area->data, 0, area->layout->size);
-		memset(area->valid, 0, area->layout->size);
-		area_publish(area);
+		area_invalidate(area);
 		area->unconsumed = 0;
 	}
 	free(port);

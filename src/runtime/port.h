@@ -47,4 +47,7 @@ bool ports_is_unchanged(const struct application *application, uint32_t index, c
 /* NULL if that section of the device's application has none. */
 struct port *ports_find(const struct device *device, const struct section_data *data);
 
+/* That of the section with the device's own terminals; NULL if there is none. */
+struct port *ports_module_bus(const struct device *device);
+
 bool ports_have_error(const struct device *device);

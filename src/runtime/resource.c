@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/thread.h"
+#include "runtime/channels.h"
 
 /* Each writer publishes a retained variable, so that it is still saved when one of them has stopped. */
 static void open_retained(struct resource *resource)
@@ -49,6 +50,7 @@ bool resource_open(struct resource *resource, const struct image_resource *image
 	resource->engine = engine_create(image->module, &engine_options, error);
 	if (!resource->engine)
 		return false;
+	resource->stack_size = engine_stack_size(resource->engine);
 	resource->variables = variable_index_create(image->module);
 	ownership_find(&resource->ownership, &resource->arena, image);
 	resource->task_count = image->tasks.count;
@@ -58,11 +60,12 @@ bool resource_open(struct resource *resource, const struct image_resource *image
 		open_task(resource, index, stamps);
 	if (options->retains)
 		open_retained(resource);
-	return true;
+	return image->kind != IMAGE_RESOURCE_FS || channels_open(resource, error);
 }
 
 void resource_release(struct resource *resource)
 {
+	channels_close(resource);
 	for (uint32_t index = 0; index < resource->task_count; index++) {
 		struct task *task = &resource->tasks[index];
 		outlet_close(&task->outputs);
@@ -131,7 +134,7 @@ void resource_load(struct resource *resource, const uint8_t *memory, int64_t now
 		task_refresh(task);
 		LIST_EACH(holding, resource->ownership.holdings)
 			if (holding->users & task_bit(task->index))
-				memcpy(task->memory + holding->offset, memory + holding->offset, holding->size);
+				task_write(task, holding->offset, memory + holding->offset, holding->size);
 		task->system[IR_SYSTEM_FIRST_CYCLE] = 1;
 		atomic_store(&task->trigger.level, false);
 		atomic_store(&task->trigger.pending, false);

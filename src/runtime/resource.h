@@ -17,6 +17,8 @@ struct resource {
 	const struct ir_module *module;
 	const char *name;
 	struct engine *engine;
+	struct engine *second_engine; /* of the FS resource's second channel; else NULL */
+	size_t stack_size;            /* that a thread needs to run its tasks */
 	struct variable_index *variables;
 	struct ownership ownership;
 	struct sharing *sharing;

@@ -5,6 +5,7 @@
 #include <sys/prctl.h>
 
 #include "base/thread.h"
+#include "runtime/channels.h"
 #include "runtime/futex.h"
 #include "runtime/realtime.h"
 
@@ -87,13 +88,16 @@ static int64_t run_cycle(struct runner *runner, int64_t release_ns, int64_t star
 	bool done = task_execute(task);
 	bool overran =
 		atomic_exchange(&runner->deadline_ns, 0) == DEADLINE_PASSED || clock_monotonic_ns() > deadline_ns;
-	if (done && !overran) {
-		task_give(task, validity);
+	if (done && !overran && task_give(task, validity)) {
 		int64_t end_ns = clock_monotonic_ns();
 		statistics_record(&runner->statistics, start_ns - release_ns, end_ns - start_ns);
 		return end_ns;
 	}
 	task_abandon(task);
+	if (channels_are_down(task)) {
+		undergo(runner, TASK_EVENT_STOP);
+		return 0;
+	}
 	if (done)
 		task->fault = (struct engine_fault){ .kind = IR_FAULT_WATCHDOG };
 	runner->overran = overran || task->fault.kind == IR_FAULT_WATCHDOG;
@@ -226,7 +230,7 @@ void runner_acknowledge(struct runner *runner)
 
 void runner_reset(struct runner *runner)
 {
-	executor_interrupt(runner->task->executor, false);
+	task_interrupt(runner->task, false);
 	statistics_copy(&runner->statistics, NULL);
 	undergo(runner, TASK_EVENT_CLEAR);
 }
@@ -244,7 +248,7 @@ int64_t runner_supervise(struct runner *runner, int64_t now_ns)
 	int64_t deadline_ns = atomic_load(&runner->deadline_ns);
 	if (deadline_ns > 0 && now_ns > deadline_ns &&
 	    atomic_compare_exchange_strong(&runner->deadline_ns, &deadline_ns, DEADLINE_PASSED))
-		executor_interrupt(runner->task->executor, true);
+		task_interrupt(runner->task, true);
 	int64_t start_ns = deadline_ns > 0 ? deadline_ns - watchdog_ns : now_ns;
 	bool is_hogging = now_ns - start_ns >= patience_ns;
 	demote_hog(runner, is_hogging);

@@ -46,6 +46,7 @@ struct sharer {
 	LIST_OF(const struct chunk *) used;
 	struct block *agreed; /* contested cells as last imported or exported */
 	LIST_OF(struct peer) peers;
+	uint8_t *mirror; /* or NULL */
 };
 
 struct sharing {
@@ -221,6 +222,18 @@ struct sharer *sharing_sharer(struct sharing *sharing, uint32_t task)
 	return sharer->exchange || sharer->peers.count ? sharer : NULL;
 }
 
+void sharer_mirror(struct sharer *sharer, uint8_t *mirror)
+{
+	sharer->mirror = mirror;
+}
+
+static void deliver(const struct sharer *sharer, uint8_t *memory, uint32_t offset, const uint8_t *bytes, uint32_t size)
+{
+	memcpy(memory + offset, bytes, size);
+	if (sharer->mirror)
+		memcpy(sharer->mirror + offset, bytes, size);
+}
+
 static void import_chunk(struct sharer *sharer, const struct chunk *chunk, const struct block *block, uint8_t *memory)
 {
 	const struct sharing *sharing = sharer->sharing;
@@ -231,7 +244,7 @@ static void import_chunk(struct sharer *sharer, const struct chunk *chunk, const
 			continue;
 		const struct cell *cell = &sharing->cells.items[chunk->first_cell + index];
 		uint32_t packed = chunk->range.packed + cell->offset - chunk->range.offset;
-		memcpy(memory + cell->offset, block->data + packed, cell->size);
+		deliver(sharer, memory, cell->offset, block->data + packed, cell->size);
 		memcpy(sharer->agreed->data + packed, block->data + packed, cell->size);
 		ours[index] = theirs[index];
 	}
@@ -244,7 +257,7 @@ void sharer_import(struct sharer *sharer, uint8_t *memory)
 		if (block->stamp == peer->seen)
 			continue;
 		LIST_EACH(range, peer->parts.whole)
-			memcpy(memory + range->offset, block->data + range->packed, range->size);
+			deliver(sharer, memory, range->offset, block->data + range->packed, range->size);
 		LIST_EACH(chunk, peer->parts.chunks)
 			if (*stamps_of(sharer->sharing, block, *chunk) > peer->seen)
 				import_chunk(sharer, *chunk, block, memory);
@@ -267,10 +280,26 @@ static void stamp_changes(struct sharer *sharer, const struct chunk *chunk, cons
 	memcpy(agreed, memory + chunk->range.offset, chunk->range.size);
 }
 
-void sharer_export(struct sharer *sharer, const uint8_t *memory)
+static bool is_mirrored(const struct sharer *sharer, const struct block *block, const struct range *range)
+{
+	return memcmp(block->data + range->packed, sharer->mirror + range->offset, range->size) == 0;
+}
+
+static bool agrees_with_mirror(const struct sharer *sharer, const struct block *block)
+{
+	LIST_EACH(range, sharer->written.whole)
+		if (!is_mirrored(sharer, block, range))
+			return false;
+	LIST_EACH(chunk, sharer->written.chunks)
+		if (!is_mirrored(sharer, sharer->agreed, &(*chunk)->range))
+			return false;
+	return true;
+}
+
+bool sharer_export(struct sharer *sharer, const uint8_t *memory)
 {
 	if (!sharer->exchange)
-		return;
+		return true;
 	const struct sharing *sharing = sharer->sharing;
 	uint64_t stamp = stamp_next(sharing->stamps);
 	struct block *block = exchange_begin(sharer->exchange);
@@ -286,8 +315,11 @@ void sharer_export(struct sharer *sharer, const uint8_t *memory)
 		       chunk->range.size);
 		memcpy(stamps_of(sharing, block, chunk), stamps, (1 + chunk->cell_count) * sizeof(uint64_t));
 	}
+	if (sharer->mirror && !agrees_with_mirror(sharer, block))
+		return false;
 	block->stamp = stamp;
 	exchange_publish(sharer->exchange);
+	return true;
 }
 
 void sharer_revert(struct sharer *sharer, uint8_t *memory)
@@ -296,10 +328,10 @@ void sharer_revert(struct sharer *sharer, uint8_t *memory)
 		return;
 	const struct block *last = exchange_published(sharer->exchange);
 	LIST_EACH(range, sharer->written.whole)
-		memcpy(memory + range->offset, last->data + range->packed, range->size);
+		deliver(sharer, memory, range->offset, last->data + range->packed, range->size);
 	LIST_EACH(chunk, sharer->written.chunks)
-		memcpy(memory + (*chunk)->range.offset, sharer->agreed->data + (*chunk)->range.packed,
-		       (*chunk)->range.size);
+		deliver(sharer, memory, (*chunk)->range.offset, sharer->agreed->data + (*chunk)->range.packed,
+			(*chunk)->range.size);
 }
 
 void sharer_settle(struct sharer *sharer, const uint8_t *memory)

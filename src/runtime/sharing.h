@@ -20,11 +20,14 @@ void sharing_destroy(struct sharing *sharing);
 /* NULL if the task shares nothing. */
 struct sharer *sharing_sharer(struct sharing *sharing, uint32_t task);
 
+/* From now on it writes to this memory, an FS task's second channel, whatever it writes to the first. */
+void sharer_mirror(struct sharer *sharer, uint8_t *mirror);
+
 /* Takes in what the other tasks have published. */
 void sharer_import(struct sharer *sharer, uint8_t *memory);
 
-/* Publishes what has changed in the memory. */
-void sharer_export(struct sharer *sharer, const uint8_t *memory);
+/* Publishes what has changed in the memory. False, and it does not, if what it has copied differs from the mirror. */
+bool sharer_export(struct sharer *sharer, const uint8_t *memory);
 
 /* Takes the changes back instead. */
 void sharer_revert(struct sharer *sharer, uint8_t *memory);

@@ -41,7 +41,7 @@ static int64_t supervise(void *context, int64_t now_ns)
 		simulation->seen_ns = now_ns;
 	} else if (now_ns - simulation->seen_ns >= SIMULATION_WATCHDOG_NS) {
 		LIST_EACH(task, simulation->application->tasks)
-			executor_interrupt((*task)->executor, true);
+			task_interrupt(*task, true);
 	}
 	return now_ns + WATCHDOG_STEP_NS;
 }
@@ -53,8 +53,8 @@ static void schedule_tasks(struct simulation *simulation)
 		int64_t cycle = (*task)->image->cycle_ns;
 		if (cycle && (!simulation->cycle_ns || cycle < simulation->cycle_ns))
 			simulation->cycle_ns = cycle;
-		if (engine_stack_size((*task)->resource->engine) > simulation->stack_size)
-			simulation->stack_size = engine_stack_size((*task)->resource->engine);
+		if ((*task)->resource->stack_size > simulation->stack_size)
+			simulation->stack_size = (*task)->resource->stack_size;
 	}
 	if (!simulation->cycle_ns)
 		simulation->cycle_ns = MS(10);
@@ -107,12 +107,10 @@ static inline bool run_task(struct schedule *schedule)
 	task_take(task);
 	if (!task_is_due(task))
 		return true;
-	if (!task_execute(task)) {
-		task_abandon(task);
-		return false;
-	}
-	task_give(task, VALIDITY_ALL);
-	return true;
+	if (task_execute(task) && task_give(task, VALIDITY_ALL))
+		return true;
+	task_abandon(task);
+	return false;
 }
 
 /* Runs what starts before the next cycle, earliest first. Returns the task that faulted, or NULL. */
@@ -156,6 +154,17 @@ static void *run_cycles(void *context)
 	return NULL;
 }
 
+static const char *describe_major_error(struct simulation *simulation, const struct task *task)
+{
+	if (!channels_are_down(task))
+		return NULL;
+	struct text cause = { 0 };
+	channels_describe(task, &cause);
+	const char *copy = arena_copy_text(&simulation->arena, text_string(&cause));
+	text_release(&cause);
+	return copy;
+}
+
 bool simulation_run(struct simulation *simulation, uint64_t cycles, struct simulation_fault *fault)
 {
 	struct run run = { simulation, cycles };
@@ -163,8 +172,8 @@ bool simulation_run(struct simulation *simulation, uint64_t cycles, struct simul
 	if (!thread_call_with_stack(simulation->stack_size, run_cycles, &run, NULL))
 		run_cycles(&run);
 	if (run.faulted)
-		*fault = (struct simulation_fault){ run.faulted->fault, run.faulted->image->name,
-						    simulation->cycle - 1 };
+		*fault = (struct simulation_fault){ run.faulted->fault, run.faulted->image->name, simulation->cycle - 1,
+						    describe_major_error(simulation, run.faulted) };
 	return !run.faulted;
 }
 

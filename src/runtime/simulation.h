@@ -21,6 +21,7 @@ struct simulation_fault {
 	struct engine_fault cause;
 	const char *task;
 	uint64_t cycle;
+	const char *major_error; /* how the FS channels differed, in place of `cause`; else NULL */
 };
 
 /* Runs the next cycles, and with them all slower tasks that fall due. False after a fault, which ends it. */

@@ -33,6 +33,8 @@ const char *transition_refusal(enum transition transition, enum condition condit
 {
 	if (transition == TRANSITION_STOP || transition >= TRANSITION_RESET_WARM)
 		return NULL;
+	if (condition == CONDITION_MAJOR_FS_ERROR)
+		return "has a major FS error; 'diag' says why, and only 'reset' starts it again";
 	if (condition == CONDITION_STORE_ERROR)
 		return "cannot use its retained values; 'diag' says why, and only 'reset' starts it again";
 	if (condition == CONDITION_TASK_TERMINATED)

@@ -24,13 +24,26 @@ static bool find_in(struct resource *resource, const char *path, struct arena *a
 	return found;
 }
 
-/* The ST resource is asked last, so that its variable wins and its error is the one shown. */
+static bool starts_with_program(const struct resource *resource, const char *name)
+{
+	size_t length = strcspn(name, ".");
+	LIST_EACH(task, resource->image->tasks)
+		LIST_EACH(program, task->programs)
+			if (strlen(*program) == length && strncasecmp(*program, name, length) == 0)
+				return true;
+	return false;
+}
+
+/* Unless the name says whose it is, the ST resource is asked last, so that its variable wins and its error is shown. */
 static bool find_variable(struct application *application, const char *name, struct arena *arena, struct target *target,
 			  struct error *error)
 {
 	APPLICATION_EACH_RESOURCE(resource, application)
 		if (strncasecmp(name, resource->name, 2) == 0 && name[2] == ':')
 			return find_in(resource, name + 3, arena, target, error);
+	APPLICATION_EACH_RESOURCE(resource, application)
+		if (starts_with_program(resource, name))
+			return find_in(resource, name, arena, target, error);
 	bool found = false;
 	error_set(error, "'%s' is no I/O address, and the device has no variables", name);
 	for (int kind = IMAGE_RESOURCE_KIND_COUNT; kind--;) {
@@ -121,6 +134,7 @@ static bool find_address(struct application *application, uint32_t section, cons
 		return false;
 	target->name = arena_format(arena, "%s.%s.%s", application->image->device, section_plugin(data->section)->name,
 				    address);
+	target->section = data;
 	target->area = &data->areas[place.area];
 	if (find_mapped(application, section, place, arena, target))
 		return true;
@@ -207,22 +221,26 @@ bool target_is_writable(const struct target *target, struct error *error)
 			 target->name);
 }
 
-bool target_write_address(const struct target *target, const struct patch *patch, struct error *error)
+void target_lay_out(const struct target *target, const struct patch *patch, uint8_t *data, uint8_t *mask)
 {
-	struct area *area = target->area;
-	if (!target_is_writable(target, error))
-		return false;
 	uint8_t *value = memory_allocate(1, target->size + 1);
 	target_read(target, value);
 	mask_blend(value, patch->bytes, patch->mask, patch->size);
 	for (const struct image_run *run = target->runs.items; run < target->runs.items + target->runs.count; run++) {
 		struct image_run back = { run->kind, run->count, run->sink, run->source };
 		struct transfer transfer = transfer_of_run(&variable_end, &target->end, &back);
-		transfer_apply(&transfer, value, area->data);
-		mask_fill(area->valid, transfer_extent(&target->end, run, run->source), true);
+		transfer_apply(&transfer, value, data);
+		mask_fill(mask, transfer_extent(&target->end, run, run->source), true);
 	}
 	free(value);
-	area_publish(area);
+}
+
+bool target_write_address(const struct target *target, const struct patch *patch, struct error *error)
+{
+	if (!target_is_writable(target, error))
+		return false;
+	target_lay_out(target, patch, target->area->data, target->area->valid);
+	area_publish(target->area);
 	return true;
 }
 

@@ -12,6 +12,7 @@ struct target {
 	struct variable variable;
 	/* An address. Its value is seen as the variable that is mapped to it, or else as a BOOL or an unsigned number.
 	 */
+	struct section_data *section;
 	struct area *area;
 	struct image_end end;
 	LIST_OF(struct image_run) runs; /* from the area to a value at offset 0 */
@@ -37,6 +38,9 @@ struct patch target_valid_patch(const struct target *target, bool valid, struct 
 
 /* False for the address of an output. */
 bool target_is_writable(const struct target *target, struct error *error);
+
+/* Writes an address's new value into `data`, and sets its bits in `mask`. Both have the size of its area. */
+void target_lay_out(const struct target *target, const struct patch *patch, uint8_t *data, uint8_t *mask);
 
 /* Writes an address of an input area, makes it valid and publishes the area. */
 bool target_write_address(const struct target *target, const struct patch *patch, struct error *error);

@@ -3,11 +3,39 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "runtime/channels.h"
+
 bool task_is_isolated(const struct task *task)
 {
 	return !task->sharer && !task->feeds.count && !task->outputs.exchange && !task->retained.exchange &&
 	       !task->sampled_triggers.count && !task->image->single.path && !task->sentry.watched.count &&
 	       !task->samples_inhibit && !task->clamps;
+}
+
+void task_interrupt(struct task *task, bool interrupted)
+{
+	executor_interrupt(task->executor, interrupted);
+	if (task->second)
+		executor_interrupt(task->second->executor, interrupted);
+}
+
+void task_write(struct task *task, uint32_t offset, const uint8_t *bytes, uint32_t size)
+{
+	memcpy(task->memory + offset, bytes, size);
+	if (task->second)
+		memcpy(task->second->memory + offset, bytes, size);
+}
+
+static void blend(struct task *task, const struct patch *patch)
+{
+	mask_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
+	if (task->second)
+		mask_blend(task->second->memory + patch->offset, patch->bytes, patch->mask, patch->size);
+}
+
+static bool export(struct task *task)
+{
+	return !task->sharer || sharer_export(task->sharer, task->memory) || channels_condemn(task);
 }
 
 void task_refresh(struct task *task)
@@ -53,7 +81,7 @@ static void apply_clamps(struct task *task, bool after_programs)
 		const struct patch *patch = &clamp->patch;
 		if (!(clamp->tasks & task_bit(task->index)) || !differs(patch, task->memory))
 			continue;
-		mask_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
+		blend(task, patch);
 		if (after_programs)
 			atomic_store(&clamp->overwritten, true);
 	}
@@ -71,6 +99,9 @@ void task_take(struct task *task)
 		tap_renew(*tap);
 	LIST_EACH(feed, task->feeds)
 		feed_into_memory(feed, task->memory);
+	if (task->second)
+		LIST_EACH(feed, task->feeds)
+			feed_into_memory(feed, task->second->memory);
 	sample_inhibit(task);
 	apply_clamps(task, false);
 	sample_triggers(task);
@@ -83,8 +114,7 @@ bool task_is_due(struct task *task)
 	    (task->image->cycle_ns && !atomic_load(&task->trigger.level)))
 		return true;
 	/* Other tasks see the inputs whose home it is only through its exports. */
-	if (task->sharer)
-		sharer_export(task->sharer, task->memory);
+	export(task);
 	return false;
 }
 
@@ -119,30 +149,34 @@ bool task_next_flank(struct task *task, struct flank *flank)
 
 /*
  * The stamp is taken between export and import. Of two tasks that write one variable, the block with the
- * higher stamp therefore holds the changes of both.
+ * higher stamp therefore holds the changes of both. Returns 0 after a major FS error.
  */
 static uint64_t share_changes(struct task *task)
 {
-	if (task->sharer)
-		sharer_export(task->sharer, task->memory);
+	if (!export(task))
+		return 0;
 	uint64_t stamp = stamp_next(task->stamps);
 	task_refresh(task);
 	return stamp;
 }
 
-void task_give(struct task *task, enum validity validity)
+bool task_give(struct task *task, enum validity validity)
 {
 	sample_inhibit(task);
 	apply_clamps(task, true);
 	uint64_t stamp = share_changes(task);
+	if (!stamp)
+		return false;
 	if (task->sharer)
 		apply_clamps(task, false);
-	outlet_publish(&task->outputs, task->memory, stamp, task->system[IR_SYSTEM_NOW], validity);
-	outlet_publish(&task->retained, task->memory, stamp, task->system[IR_SYSTEM_NOW], VALIDITY_ALL);
+	if (!outlet_publish(&task->outputs, task->memory, stamp, task->system[IR_SYSTEM_NOW], validity) ||
+	    !outlet_publish(&task->retained, task->memory, stamp, task->system[IR_SYSTEM_NOW], VALIDITY_ALL))
+		return channels_condemn(task);
 	LIST_EACH(tap, task->taps)
 		atomic_store_explicit(&(*tap)->finished, (*tap)->block->stamp, memory_order_release);
 	sample_triggers(task);
 	watch_messages(task);
+	return true;
 }
 
 void task_invalidate(struct task *task)
@@ -167,7 +201,7 @@ void task_recall_retained(struct task *task)
 		return;
 	const struct block *last = exchange_published(task->retained.exchange);
 	LIST_EACH(range, task->retained.ranges.list)
-		memcpy(task->memory + range->offset, last->data + range->packed, range->size);
+		task_write(task, range->offset, last->data + range->packed, range->size);
 	if (task->sharer)
 		sharer_revert(task->sharer, task->memory);
 }
@@ -187,10 +221,14 @@ static void patch_retained(struct task *task, const struct patch *patches, uint3
 
 void task_patch(struct task *task, const struct patch *patches, uint32_t count)
 {
+	if (channels_are_down(task))
+		return;
 	task_refresh(task);
 	for (const struct patch *patch = patches; patch < patches + count; patch++)
-		mask_blend(task->memory + patch->offset, patch->bytes, patch->mask, patch->size);
-	patch_retained(task, patches, count, share_changes(task));
+		blend(task, patch);
+	uint64_t stamp = share_changes(task);
+	if (stamp)
+		patch_retained(task, patches, count, stamp);
 	sample_inhibit(task);
 	sample_triggers(task);
 }

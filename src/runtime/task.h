@@ -48,6 +48,7 @@ struct task {
 	uint32_t index; /* in the resource */
 	uint8_t *memory;
 	struct executor *executor;
+	struct second_channel *second; /* of an FS task; else NULL */
 	int64_t system[IR_SYSTEM_COUNT];
 	struct engine_fault fault; /* of the last cycle that failed */
 
@@ -74,23 +75,33 @@ void task_take(struct task *task);
 /* After task_take(): whether a cycle is to run now, which for a task with `single` depends on its variable. */
 bool task_is_due(struct task *task);
 
-/* Runs the programs at the times in `system`. False after a fault. */
+/* What task_execute() does for an FS task; see channels.h. */
+bool task_execute_twice(struct task *task);
+
+/* Runs the programs at the times in `system`. False after a fault or a major FS error. */
 static inline bool task_execute(struct task *task)
 {
-	bool done = executor_run(task->executor, task->index, task->system, &task->fault);
+	bool done = task->second ? task_execute_twice(task)
+				 : executor_run(task->executor, task->index, task->system, &task->fault);
 	if (done)
 		task->system[IR_SYSTEM_FIRST_CYCLE] = 0;
 	return done;
 }
 
-/* After a whole cycle: publishes its results. Its outputs get this validity. */
-void task_give(struct task *task, enum validity validity);
+/* After a whole cycle: publishes its results. Its outputs get this validity. False after a major FS error. */
+bool task_give(struct task *task, enum validity validity);
 
 /* After a cycle that failed, instead: it publishes nothing, and shared variables get their last values back. */
 void task_abandon(struct task *task);
 
 /* After a fault: the retained variables get the values of the last whole cycle back. */
 void task_recall_retained(struct task *task);
+
+/* As executor_interrupt(), so any thread may call it. */
+void task_interrupt(struct task *task, bool interrupted);
+
+/* Between cycles: overwrites a part of its memory, and tells no other task. */
+void task_write(struct task *task, uint32_t offset, const uint8_t *bytes, uint32_t size);
 
 /* Marks the outputs as invalid. */
 void task_invalidate(struct task *task);

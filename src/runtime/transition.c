@@ -1,5 +1,6 @@
 #include "runtime/transition.h"
 
+#include "runtime/major_error.h"
 #include "runtime/reports.h"
 #include "runtime/timer.h"
 
@@ -203,6 +204,7 @@ static enum step_result collect_reports(struct operation *operation)
 static enum step_result restart_sections(struct operation *operation)
 {
 	stop_sections(operation);
+	major_error_clear(operation->device->deployment->application);
 	ports_start(operation->device, operation->device->deployment->application, NULL);
 	return STEP_DONE;
 }
@@ -272,7 +274,7 @@ void transition_request(struct device *device, enum transition transition, unsig
 static void interrupt_tasks(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	DEPLOYMENT_EACH_RUNNER(runner, ((struct device *)context)->deployment)
-		executor_interrupt(runner->task->executor, true);
+		task_interrupt(runner->task, true);
 }
 
 void transition_shut_down(struct device *device, struct completion completion)

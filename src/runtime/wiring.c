@@ -115,6 +115,16 @@ static void add_area_sink(struct wiring *wiring, const struct image_mapping *map
 	feed_add(feed, wiring->arena, link_of(wiring, mapping));
 }
 
+static void add_enable(struct wiring *wiring, const struct image_enable *enable)
+{
+	const struct image_mapping *signal = &enable->signal;
+	struct gate *gate = area_of(wiring->application, &signal->sink)->gate;
+	feed_add(feed_of(wiring, &gate->signals, &wiring->application->taps, signal), wiring->arena,
+		 link_of(wiring, signal));
+	LIST_PUSH(wiring->arena, gate->controlled,
+		  link_of(wiring, &wiring->application->image->mappings.items[enable->mapping]));
+}
+
 static void add_variable_sink(struct wiring *wiring, const struct image_mapping *mapping)
 {
 	const struct image_end *sink = &mapping->sink;
@@ -142,6 +152,8 @@ static uint32_t open_sources(struct application *application)
 		if (mapping->source.kind == IMAGE_END_AREA)
 			largest = MAX(largest, area_of(application, &mapping->source)->layout->size);
 	}
+	LIST_EACH(enable, image->enables)
+		add_source(application, &enable->signal);
 	APPLICATION_EACH_RESOURCE(resource, application) {
 		ranges_join(&resource->outputs, OUTPUT_GAP);
 		largest = MAX(largest, resource->outputs.packed_size);
@@ -162,6 +174,8 @@ void wiring_connect(struct application *application)
 		const struct image_mapping *mapping = &image->mappings.items[index];
 		(mapping->sink.kind == IMAGE_END_AREA ? add_area_sink : add_variable_sink)(&wiring, mapping);
 	}
+	LIST_EACH(enable, image->enables)
+		add_enable(&wiring, enable);
 	APPLICATION_EACH_RESOURCE(resource, application)
 		ranges_join(&resource->fed, 0);
 	LIST_EACH(task, application->tasks) {

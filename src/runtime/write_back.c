@@ -69,7 +69,7 @@ static void take_area(struct operation *operation, struct area *area)
 	}
 	area_restamp(area, WRITE_BACK_WAITING, WRITE_BACK_TAKEN);
 	LIST_EACH(feed, area->feeds)
-		if (feed->publishers)
+		if (feed->publishers && ((const struct resource *)feed->source)->image->kind != IMAGE_RESOURCE_FS)
 			add_patches(operation, feed, written);
 	free(written.data);
 	free(written.mask);

@@ -153,6 +153,25 @@ static uint32_t device_flags(struct pss4k_host *host)
 	return instance_of(host)->owner->device_flags(instance_of(host)->context);
 }
 
+PRINTF_LIKE(2) static void fail_safe(struct pss4k_host *host, const char *format, ...)
+{
+	struct text cause = { 0 };
+	va_list arguments;
+	va_start(arguments, format);
+	text_vprintf(&cause, format, arguments);
+	va_end(arguments);
+	instance_of(host)->owner->fail_safe(instance_of(host)->context, text_string(&cause));
+	text_release(&cause);
+}
+
+static void suppress(struct pss4k_host *host, uint32_t area, const void *mask)
+{
+	struct section_instance *instance = instance_of(host);
+	if (expect_area(instance, area, PSS4K_OUTPUT, "suppress") &&
+	    expect(instance, section_area_is_gated(section_area(instance->section, area)), "suppress", area))
+		instance->owner->suppress(instance->context, area, mask);
+}
+
 static void on_subscription(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	const struct subscription *subscription = context;
@@ -206,7 +225,7 @@ struct section_instance *section_start(const struct section *section, struct eve
 	struct section_instance *instance = memory_allocate(1, sizeof(*instance));
 	*instance = (struct section_instance){
 		.host = { section_device(section), events, publish, invalidate, fetch, write_back, raise_diagnostic,
-			  clear_diagnostic, refuse, device_flags, repeat, watch, offload },
+			  clear_diagnostic, refuse, device_flags, repeat, watch, offload, fail_safe, suppress },
 		.section = section,
 		.owner = owner,
 		.context = context,
@@ -259,6 +278,17 @@ void section_consumed(struct section_instance *instance, uint32_t area)
 	const struct pss4k_plugin *plugin = section_plugin(instance->section);
 	if (plugin->consumed && section_area(instance->section, area)->notify)
 		plugin->consumed(instance->state, area);
+}
+
+bool section_set(struct section_instance *instance, uint32_t area, const uint8_t *data, const uint8_t *mask,
+		 struct error *error)
+{
+	struct text reason = { 0 };
+	struct text_output output = text_output_to(&reason);
+	bool done = section_plugin(instance->section)->set(instance->state, area, data, mask, &output.output) ||
+		    error_set(error, "%s", text_string(&reason));
+	text_release(&reason);
+	return done;
 }
 
 struct link_visit {

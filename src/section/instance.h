@@ -13,6 +13,8 @@ struct section_owner {
 	void (*diagnose)(void *context, const struct pss4k_diagnostic *diagnostic, const char *location,
 			 const char *text, bool active);
 	uint32_t (*device_flags)(void *context);
+	void (*fail_safe)(void *context, const char *cause);
+	void (*suppress)(void *context, uint32_t area, const uint8_t *mask);
 };
 
 struct section_instance;
@@ -26,6 +28,10 @@ void section_stop(struct section_instance *instance);
 /* The plugin's changed() and consumed(). They do nothing for an area without `notify`. Not from within `owner`. */
 void section_changed(struct section_instance *instance, uint32_t area);
 void section_consumed(struct section_instance *instance, uint32_t area);
+
+/* The plugin's set(), which it must have. */
+bool section_set(struct section_instance *instance, uint32_t area, const uint8_t *data, const uint8_t *mask,
+		 struct error *error);
 
 /* Calls `visit` for each of the section's links. */
 void section_report(struct section_instance *instance, void (*visit)(void *context, const struct pss4k_link *link),

@@ -31,6 +31,12 @@ const void *section_settings(const struct section *section);
 uint32_t section_area_count(const struct section *section);
 const struct pss4k_area *section_area(const struct section *section, uint32_t area);
 
+/* Whether it is an output that can be switched off, whatever is mapped to it. */
+static inline bool section_area_is_gated(const struct pss4k_area *area)
+{
+	return area->direction == PSS4K_OUTPUT && (area->failsafe || area->module_bus);
+}
+
 /* Where an address leads. */
 struct section_place {
 	uint32_t area;

@@ -119,8 +119,12 @@ static enum exit_code refuse(const struct error *error)
 static enum exit_code show_fault(struct run *run, const struct simulation_fault *fault)
 {
 	struct report report = { 0 };
-	offline_report_fault(&report, run->image, &fault->cause,
-			     arena_format(&run->arena, "task %s, cycle %" PRIu64, fault->task, fault->cycle));
+	if (fault->major_error)
+		report_error(&report, (struct span){ 0 }, "major FS error in cycle %" PRIu64 ": %s", fault->cycle,
+			     fault->major_error);
+	else
+		offline_report_fault(&report, run->image, &fault->cause,
+				     arena_format(&run->arena, "task %s, cycle %" PRIu64, fault->task, fault->cycle));
 	offline_show(&report);
 	return EXIT_FAULTED;
 }

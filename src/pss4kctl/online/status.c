@@ -132,6 +132,15 @@ static void show_histogram(json_t *tasks)
 	table_print(&table, "  ");
 }
 
+static const char *engine_words(const json_t *resource)
+{
+	bool is_native = is(resource, "engine", "native");
+	if (json_object_get(resource, "channels"))
+		return is_native ? "two channels, native code and interpreter"
+				 : "two interpreters, so the channels are not diverse";
+	return is_native ? "native code" : json_field_text(resource, "engine");
+}
+
 static void show_resource(struct arena *arena, const char *name, const json_t *resource)
 {
 	bool is_well = is(resource, "condition", "run"),
@@ -140,8 +149,7 @@ static void show_resource(struct arena *arena, const char *name, const json_t *r
 	output(STYLE_BOLD, "%s resource  ", capitals(arena, name));
 	output(state_style(resource, has_error), "%s%s%s", capitals(arena, json_field_text(resource, "state")),
 	       is_well ? "" : ", ", is_well ? "" : json_field_text(resource, "condition"));
-	output_line(STYLE_FAINT, "  %s%s%s",
-		    is(resource, "engine", "native") ? "native code" : json_field_text(resource, "engine"),
+	output_line(STYLE_FAINT, "  %s%s%s", engine_words(resource),
 		    *json_field_text(resource, "engine_reason") ? ": " : "",
 		    json_field_text(resource, "engine_reason"));
 	struct table table = { 0 };
@@ -245,6 +253,25 @@ static void show_realtime(const json_t *status)
 		    is_scheduled && is_locked ? "" : "; see 'pss4kctl doctor'");
 }
 
+static void show_enables(const json_t *status)
+{
+	struct table table = { 0 };
+	FIELD_EACH(enable, status, "enables") {
+		bool is_enabled = json_field_flag(enable, "enabled");
+		if (!enable_index) {
+			putchar('\n');
+			table_head(&table, (const char *const[]){ "FS OUTPUT", "SOURCE", "ENABLE", "STATE", NULL });
+		}
+		table_row(&table);
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(enable, "output"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(enable, "source"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(enable, "enable"));
+		table_cell(&table, is_enabled ? STYLE_GREEN : STYLE_YELLOW, "%s",
+			   is_enabled ? "enabled" : "not enabled");
+	}
+	table_print(&table, "  ");
+}
+
 static void show_status(const json_t *status)
 {
 	struct arena arena = { 0 };
@@ -259,6 +286,7 @@ static void show_status(const json_t *status)
 		show_resource(&arena, name, part);
 	json_object_foreach(json_object_get(status, "sections"), name, part)
 		show_section(&arena, name, part);
+	show_enables(status);
 	arena_release(&arena);
 }
 

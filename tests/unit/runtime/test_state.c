@@ -23,7 +23,7 @@ TEST(each_command_in_each_condition_of_a_resource)
 	static const char *const allowed[CONDITION_COUNT] = {
 		[CONDITION_RUN] = "++-+++++",         [CONDITION_TASK_FAULTED] = "++-+++++",
 		[CONDITION_STOP] = "++++++++",        [CONDITION_TASK_TERMINATED] = "+----+++",
-		[CONDITION_STORE_ERROR] = "+----+++",
+		[CONDITION_STORE_ERROR] = "+----+++", [CONDITION_MAJOR_FS_ERROR] = "+----+++",
 	};
 	for (int condition = 0; condition < CONDITION_COUNT; condition++)
 		for (int transition = 0; transition < TRANSITION_COUNT; transition++)

@@ -1,0 +1,52 @@
+#include "runtime/gate.h"
+
+struct gate *gate_create(struct arena *arena, uint32_t size, const atomic_bool *major_error)
+{
+	struct gate *gate = ARENA_NEW(arena, struct gate);
+	*gate = (struct gate){ .size = size,
+			       .data = arena_allocate(arena, size, 1),
+			       .valid = arena_allocate(arena, size, 1),
+			       .suppressed = arena_allocate(arena, size, 1),
+			       .enabled = arena_allocate(arena, size, 1),
+			       .signal_valid = arena_allocate(arena, size, 1),
+			       .major_error = major_error };
+	return gate;
+}
+
+void gate_suppress(struct gate *gate, const uint8_t *mask)
+{
+	for (uint32_t index = 0; index < gate->size; index++) {
+		uint8_t bits = mask ? mask[index] : 0;
+		gate->is_stale |= bits != gate->suppressed[index];
+		gate->suppressed[index] = bits;
+	}
+}
+
+/* An invalid signal has its substitute value, which is FALSE. */
+bool gate_enables(const struct gate *gate, const struct image_mapping *mapping)
+{
+	struct image_position first = mapping->runs.items[0].sink;
+	return !gate->is_shut && bit_get(gate->enabled + first.offset, first.bit);
+}
+
+bool gate_pass(struct gate *gate, struct feeds *feeds, uint8_t *data, uint8_t *valid)
+{
+	gate->is_stale |= feeds_into_area(feeds, gate->data, gate->valid, false);
+	gate->is_stale |= feeds_into_area(&gate->signals, gate->enabled, gate->signal_valid, false);
+	bool is_shut = gate->major_error && atomic_load(gate->major_error);
+	if (!gate->is_stale && is_shut == gate->is_shut)
+		return false;
+	gate->is_stale = false;
+	gate->is_shut = is_shut;
+	for (uint32_t index = 0; index < gate->size; index++) {
+		uint8_t open = is_shut ? 0 : (uint8_t)~gate->suppressed[index];
+		data[index] = gate->data[index] & open;
+		valid[index] = gate->valid[index] & open;
+	}
+	LIST_EACH(link, gate->controlled)
+		if (!gate_enables(gate, link->mapping)) {
+			link_fill(link, data, false);
+			link_fill(link, valid, false);
+		}
+	return true;
+}
