@@ -83,6 +83,8 @@ static bool resolve_name(struct checker *checker, const struct expression *name,
 static bool resolve_member(struct checker *checker, const struct expression *name, struct callee *callee)
 {
 	const struct members *members = find_namespace(checker, name->left);
+	if (members == checker->library->members && standard_find(checker, name->name, &callee->standard))
+		return true;
 	if (members) {
 		struct found found = find_in_members(members, name->name, WANT_VARIABLE | WANT_SYMBOL);
 		if (!found.variable && !found.symbol)

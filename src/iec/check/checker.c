@@ -114,6 +114,15 @@ static void adopt_into_library(struct checker *checker, struct pou *pou)
 				     name_map_get(variables, spellings[i][1]));
 }
 
+/* Vendors write `.x` for the global x, and may put a library's name before what it declares. */
+static void name_vendors_scopes(struct checker *checker)
+{
+	static const char *const libraries[] = { "Standard", "Standard64", "Tc2_Standard", "Tc2_System" };
+	name_map_put(&checker->file_lists, checker->arena, ".", checker->unit->global->members);
+	for (size_t i = 0; i < COUNT_OF(libraries); i++)
+		name_map_put(&checker->file_lists, checker->arena, libraries[i], checker->library->members);
+}
+
 void check_unit(struct iec_unit *unit, file_list library, file_list files, struct parse_totals totals,
 		struct report *report)
 {
@@ -122,8 +131,7 @@ void check_unit(struct iec_unit *unit, file_list library, file_list files, struc
 	checker.library = scope_create(&checker, NULL, NULL);
 	unit->global = scope_create(&checker, checker.library, NULL);
 	checker.context.scope = unit->global;
-	/* Vendors write `.x` for the global x. */
-	name_map_put(&checker.file_lists, checker.arena, ".", unit->global->members);
+	name_vendors_scopes(&checker);
 	types_create_elementary(&checker);
 	standard_functions_register(&checker);
 	LIST_EACH(file, library)

@@ -235,6 +235,7 @@ bool constant_fits(const struct node *constant, enum ir_kind kind);
 /* Every value of the number kind `from` is one of `to`. */
 bool kind_widens(enum ir_kind from, enum ir_kind to);
 bool is_negative_constant(const struct node *node);
+bool is_unsigned_64(const struct node *value);
 /* Brings the values to one type, and returns it; NULL, with nothing reported or changed, if there is none. */
 struct type *unify(struct checker *checker, struct node **values, size_t count, const struct type *hint);
 

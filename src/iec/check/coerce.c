@@ -326,12 +326,16 @@ static enum ir_kind make_room(enum ir_kind kind, const struct node *constant, co
 	return kind;
 }
 
-/* A constant of an integer type does not make an unsigned operation signed. */
-static bool adapts(const struct node *value, enum ir_kind others)
+bool is_unsigned_64(const struct node *value)
 {
-	return (value->flags & IS_UNTYPED) ||
-	       (value->kind == NODE_CONSTANT && type_is(value->type, IR_CLASS_SIGNED) &&
-		(others == IR_ULINT || others == IR_LWORD) && !is_negative_constant(value));
+	return value->type->kind == IR_ULINT || value->type->kind == IR_LWORD;
+}
+
+/* A constant of an integer type does not make an unsigned operation signed. */
+static bool adapts(const struct node *value, bool is_beside_unsigned_64)
+{
+	return (value->flags & IS_UNTYPED) || (value->kind == NODE_CONSTANT && type_is(value->type, IR_CLASS_SIGNED) &&
+					       is_beside_unsigned_64 && !is_negative_constant(value));
 }
 
 static struct type *common_number(struct checker *checker, struct node **values, size_t count, const struct type *hint)
@@ -339,6 +343,9 @@ static struct type *common_number(struct checker *checker, struct node **values,
 	enum ir_kind kind = IR_KIND_COUNT;
 	struct type *enumeration = NULL;
 	size_t enumerations = 0;
+	bool has_unsigned_64 = false;
+	for (size_t i = 0; i < count; i++)
+		has_unsigned_64 |= is_unsigned_64(values[i]) && !(values[i]->flags & IS_UNTYPED);
 	for (size_t i = 0; i < count; i++) {
 		const struct type *type = values[i]->type;
 		if (!type_is(type, CLASS_NUMBER) ||
@@ -346,7 +353,7 @@ static struct type *common_number(struct checker *checker, struct node **values,
 			return NULL;
 		enumeration = type->enumeration ? values[i]->type : enumeration;
 		enumerations += type->enumeration != NULL;
-		if (!adapts(values[i], kind))
+		if (!adapts(values[i], has_unsigned_64))
 			kind = kind == IR_KIND_COUNT ? type->kind : join_kinds(kind, type->kind);
 	}
 	if (enumerations == count)

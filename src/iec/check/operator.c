@@ -262,16 +262,10 @@ static struct node *address_of(struct checker *checker, struct node *reference)
 	return node_operation(checker, reference->span, IR_ADDRESS, elementary(checker, IR_LINT), reference, NULL);
 }
 
-static bool is_beyond_lint(const struct node *value)
-{
-	return (value->type->kind == IR_ULINT || value->type->kind == IR_LWORD) &&
-	       !(value->kind == NODE_CONSTANT && constant_fits(value, IR_LINT));
-}
-
 static bool may_be_negative(const struct node *value)
 {
-	return value->kind == NODE_CONSTANT ? is_negative_constant(value) && !(value->flags & IS_PATTERN)
-					    : type_is(value->type, IR_CLASS_SIGNED);
+	return value->flags & IS_UNTYPED ? is_negative_constant(value) && !(value->flags & IS_PATTERN)
+					 : type_is(value->type, IR_CLASS_SIGNED);
 }
 
 /* No type holds both operands, but a negative one is less than the other whatever that is. */
@@ -301,7 +295,7 @@ static struct node *compare(struct checker *checker, struct operation *operation
 		    type_is(operation->values[!i]->type, CLASS_WHOLE))
 			operation->values[i] = address_of(checker, operation->values[i]);
 	for (size_t i = 0; i < 2; i++)
-		if (may_be_negative(operation->values[i]) && is_beyond_lint(operation->values[!i]))
+		if (may_be_negative(operation->values[i]) && is_unsigned_64(operation->values[!i]))
 			return compare_across_signs(checker, operation, i);
 	const struct type *first = operation->values[0]->type;
 	if (first->form == FORM_ARRAY || first->form == FORM_RECORD)
@@ -346,9 +340,20 @@ static bool check_divisor(struct checker *checker, const struct node *divisor)
 	return divisor->flags & IS_NAMED;
 }
 
+/* A bound or length is never computed at run time, so its constants are exact whatever their types. */
+static struct node *exact_in_declaration(struct checker *checker, enum ir_opcode opcode, struct node *value)
+{
+	if (!checker->context.is_declaration || opcode < IR_ADD || opcode > IR_MULTIPLY ||
+	    value->kind != NODE_CONSTANT || !type_is(value->type, CLASS_WHOLE))
+		return value;
+	return untyped(checker, value->span, is_negative_constant(value) ? IR_LINT : IR_ULINT, value->value, 0);
+}
+
 struct node *binary_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *left,
 			      struct node *right, struct type *hint)
 {
+	left = exact_in_declaration(checker, opcodes[symbol], left);
+	right = exact_in_declaration(checker, opcodes[symbol], right);
 	struct operation operation = { span, symbol, opcodes[symbol], { left, right }, hint };
 	if (failed(left) || failed(right) || (operation.opcode == IR_DIVIDE && !check_divisor(checker, right)))
 		return checker->error;

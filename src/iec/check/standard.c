@@ -114,6 +114,18 @@ static struct signature read_signature(const char *text)
 	return signature;
 }
 
+/* Vendors name the parameters of the string functions differently. */
+static const char *standard_parameter(const char *name)
+{
+	static const char *const spellings[][2] = {
+		{ "STR", "IN" }, { "STR1", "IN1" }, { "STR2", "IN2" }, { "SIZE", "L" }, { "LEN", "L" }, { "POS", "P" },
+	};
+	for (size_t i = 0; i < COUNT_OF(spellings); i++)
+		if (names_equal(name, spellings[i][0]))
+			return spellings[i][1];
+	return name;
+}
+
 /* SIZE_MAX if there is no such parameter. */
 static size_t position_of(const struct signature *signature, const char *name)
 {
@@ -148,7 +160,8 @@ static bool bind_arguments(struct standard_call *call, const struct signature *s
 {
 	for (size_t i = 0; i < call->count; i++) {
 		const struct argument *argument = &arguments.items[i];
-		size_t position = argument->name.name ? position_of(signature, argument->name.name) : i;
+		size_t position =
+			argument->name.name ? position_of(signature, standard_parameter(argument->name.name)) : i;
 		if (position < call->count && !call->inputs[position] && argument->value && !argument->is_output) {
 			call->inputs[position] = argument->value;
 			continue;

@@ -102,6 +102,11 @@ static struct node *check_is_bound(struct standard_call *call)
 {
 	struct checker *checker = call->checker;
 	struct node *reference = check_expression(checker, call->inputs[0], NULL);
+	/* An in-out is unbound only in a method that runs before its block was first called. */
+	if (reference->kind == NODE_VARIABLE && reference->variable->is_borrowed && !type_is_reference(reference->type))
+		return node_integer(checker, call->span, IR_BOOL, 1);
+	if (reference->kind == NODE_TARGET && !type_is_reference(reference->type))
+		reference = reference->a;
 	if (!failed(reference) && !type_is_reference(reference->type))
 		return check_error(checker, reference->span, "%s needs a reference", call->name);
 	return node_operation(checker, call->span, IR_NOT_EQUAL, elementary(checker, IR_BOOL), reference,

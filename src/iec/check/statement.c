@@ -55,6 +55,8 @@ static void check_leave(struct checker *checker, const struct statement *stateme
 	if (label == IR_NONE)
 		check_error(checker, statement->span, "%s is allowed only inside a loop",
 			    statement->kind == STATEMENT_EXIT ? "EXIT" : "CONTINUE");
+	else if (statement->value)
+		emit_branch(checker, check_condition(checker, statement->value), true, label);
 	else
 		emit_jump(checker, statement->span, label);
 }
@@ -110,13 +112,13 @@ static void check_statement(struct checker *checker, const struct statement *sta
 		check_leave(checker, statement, checker->body->continue_label);
 		break;
 	case STATEMENT_RETURN:
-		emit_jump(checker, statement->span, checker->body->return_label);
+		check_leave(checker, statement, checker->body->return_label);
 		break;
 	case STATEMENT_LABEL:
-		define_label(checker, statement->value);
+		define_label(checker, statement->control);
 		break;
 	case STATEMENT_JUMP:
-		emit_jump(checker, statement->span, named_label(checker, statement->value)->number);
+		check_leave(checker, statement, named_label(checker, statement->control)->number);
 		break;
 	}
 }

@@ -60,6 +60,17 @@ static const struct {
 	{ "–", TOKEN_MINUS },  { "−", TOKEN_MINUS },
 };
 
+static const struct {
+	const char *word, *reason;
+} unsupported_words[] = {
+	{ "__NEW", "all memory is laid out when the program is built" },
+	{ "__DELETE", "all memory is laid out when the program is built" },
+	{ "__TRY", "a fault always stops its task" },
+	{ "__CATCH", "a fault always stops its task" },
+	{ "__FINALLY", "a fault always stops its task" },
+	{ "__ENDTRY", "a fault always stops its task" },
+};
+
 const char *token_spelling(enum token_kind kind)
 {
 	return spellings[kind];
@@ -296,6 +307,13 @@ static enum token_kind lex_word(struct lexer *lexer, struct token *token)
 			     MAX_NAME_LENGTH);
 		return TOKEN_INVALID;
 	}
+	for (size_t i = 0; i < COUNT_OF(unsupported_words) && *start == '_'; i++) {
+		if (spells(unsupported_words[i].word, start, length)) {
+			report_error(lexer->report, span_from(lexer, start), "%s is not supported: %s",
+				     unsupported_words[i].word, unsupported_words[i].reason);
+			return TOKEN_INVALID;
+		}
+	}
 	enum ir_kind kind = *lexer->at == '#' ? time_prefix(start, length) : IR_KIND_COUNT;
 	if (kind != IR_KIND_COUNT) {
 		lexer->at++;
@@ -405,6 +423,7 @@ bool lex_source(const struct source *source, uint32_t limit, struct tokens *toke
 	struct lexer lexer = { source, source->text, report, tokens, .starts_line = true };
 	for (enum token_kind kind = TOKEN_FIRST_KEYWORD; kind < TOKEN_KIND_COUNT; kind++)
 		name_map_put(&lexer.keywords, &arena, spellings[kind], (void *)&spellings[kind]);
+	name_map_put(&lexer.keywords, &arena, "FUNCTIONBLOCK", (void *)&spellings[TOKEN_FUNCTION_BLOCK]);
 	*tokens = (struct tokens){ 0 };
 	while (append_token(&lexer) != TOKEN_END && tokens->count <= limit)
 		continue;

@@ -219,6 +219,13 @@ static void parse_action(struct parser *parser, struct statement *statement)
 	}
 }
 
+/* JMP label, or JMP (condition) label. */
+static bool at_jump(const struct parser *parser)
+{
+	enum token_kind next = parser_peek(parser, 1)->kind;
+	return (next == TOKEN_IDENTIFIER || next == TOKEN_OPEN) && parser_at_word(parser, "JMP");
+}
+
 /* False if there is nothing to check. */
 static bool parse_statement(struct parser *parser, struct statement *statement)
 {
@@ -228,21 +235,28 @@ static bool parse_statement(struct parser *parser, struct statement *statement)
 	enum token_kind next = parser_peek(parser, 1)->kind;
 	if (parser_at(parser, TOKEN_IDENTIFIER) && next == TOKEN_COLON && parser_peek(parser, 2)->kind != TOKEN_EQUAL) {
 		statement->kind = STATEMENT_LABEL;
-		statement->value = parse_qualified_name(parser, "a label");
+		statement->control = parse_qualified_name(parser, "a label");
 		return parser_accept(parser, TOKEN_COLON);
 	}
 	if (parser_accept(parser, TOKEN_EXIT)) {
 		statement->kind = STATEMENT_EXIT;
 	} else if (parser_accept(parser, TOKEN_RETURN)) {
 		statement->kind = STATEMENT_RETURN;
-		if (!parser->token->starts_line && parser->token->kind < TOKEN_FIRST_KEYWORD && next != TOKEN_SEMICOLON)
+		if (next == TOKEN_OPEN)
+			statement->value = parse_operand(parser);
+		else if (!parser->token->starts_line && next < TOKEN_FIRST_KEYWORD && next != TOKEN_SEMICOLON)
 			parser_error(parser,
 				     "RETURN takes no value; assign the result to the function's name before it");
 	} else if (next == TOKEN_SEMICOLON && parser_accept_word(parser, "CONTINUE")) {
 		statement->kind = STATEMENT_CONTINUE;
-	} else if (next == TOKEN_IDENTIFIER && parser_accept_word(parser, "JMP")) {
+	} else if (at_jump(parser)) {
+		parser_advance(parser);
 		statement->kind = STATEMENT_JUMP;
-		statement->value = parser_name_expression(parser, parser_take_text(parser));
+		if (parser_accept(parser, TOKEN_OPEN)) {
+			statement->value = parse_expression(parser);
+			parser_expect(parser, TOKEN_CLOSE);
+		}
+		statement->control = parser_name_expression(parser, parser_expect_name(parser, "a label"));
 	} else if (parser_at_word_and_name(parser, "INITIAL_STEP") || parser_at_word_and_name(parser, "STEP")) {
 		parser_error(parser, "Sequential Function Charts are not supported; write the steps as a CASE");
 		while (parser->token->kind < TOKEN_FIRST_UNIT_WORD || parser_at(parser, TOKEN_END_ACTION))

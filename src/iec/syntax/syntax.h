@@ -91,9 +91,9 @@ enum statement_kind {
 	STATEMENT_REPEAT,     /* `body` until `value` */
 	STATEMENT_EXIT,
 	STATEMENT_CONTINUE,
-	STATEMENT_RETURN,
-	STATEMENT_LABEL, /* `value` is the name */
-	STATEMENT_JUMP,  /* likewise */
+	STATEMENT_RETURN, /* only if `value` holds, unless that is NULL */
+	STATEMENT_LABEL,  /* `control` is the name */
+	STATEMENT_JUMP,   /* to the label `control`; `value` is as for RETURN */
 };
 
 struct statement {
