@@ -73,7 +73,7 @@ def printed_values(rows, *options):
                f"{''.join(f'b{first}(); ' for first in blocks)}END_PROGRAM\n")
     run = simulate(source, 1, [f"b{i - i % ROWS_IN_BLOCK}.r{i}" for i in range(len(rows))], *options)
     blamed = re.findall(r"(?:error|fault): .*\n.*?\br(\d+) :", run.stderr)
-    assert run.returncode == 0, "\n".join([*(str(rows[int(number)]) for number in blamed), run.stderr[-3000:]])
+    assert run.returncode == 0, [*(str(rows[int(number)]) for number in blamed), *re.findall("error: .*", run.stderr)]
     assert "narrowing" not in run.stderr, run.stderr
     return run.stdout.splitlines()
 
