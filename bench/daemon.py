@@ -57,6 +57,7 @@ class Daemon:
 def running(bench: Bench, *arguments: str | Path) -> Iterator[Daemon]:
     """Yields once the task `main` has run a cycle."""
     socket_path = bench.scratch / "socket"
+    command: list[str | Path]
     command = [bench.pss4kd, "--state-dir", bench.scratch / "state", "--socket", socket_path, *arguments]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:

@@ -188,7 +188,7 @@ static enum step_result post_write(struct operation *operation)
 {
 	struct setting *setting = operation->data;
 	struct device *device = operation->device;
-	struct target target;
+	struct target target = { 0 };
 	if (!access_find(operation, setting->name, &target) ||
 	    !target_parse(&target, setting->literal, &operation->arena, &setting->patches[setting->patch_count++],
 			  &operation->error))

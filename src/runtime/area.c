@@ -28,11 +28,10 @@ void area_finish(struct area *area, struct arena *arena)
 			feed_finish(feed);
 	if (!area->layout->writable)
 		return;
-	area->feed_masks = ARENA_ARRAY(arena, uint8_t *, area->feeds.count);
-	for (uint32_t index = 0; index < area->feeds.count; index++) {
-		area->feed_masks[index] = arena_allocate(arena, area->layout->size, 1);
-		LIST_EACH(link, area->feeds.items[index].links)
-			link_fill(link, area->feed_masks[index], true);
+	LIST_EACH(feed, area->feeds) {
+		feed->mask = arena_allocate(arena, area->layout->size, 1);
+		LIST_EACH(link, feed->links)
+			link_fill(link, feed->mask, true);
 	}
 }
 
@@ -89,11 +88,11 @@ void area_invalidate(struct area *area)
 static bool show_write_back(struct area *area, const struct write_back *write)
 {
 	bool shown = false;
-	for (uint32_t index = 0; index < area->feeds.count; index++) {
-		if (area->feeds.items[index].stamp > write->stamp)
+	LIST_EACH(feed, area->feeds) {
+		if (feed->stamp > write->stamp)
 			continue;
 		for (uint32_t bit = 0; bit < write->bits.count; bit++) {
-			if (!bit_get(area->feed_masks[index], write->bits.first + bit))
+			if (!bit_get(feed->mask, write->bits.first + bit))
 				continue;
 			bit_put(area->data, write->bits.first + bit, bit_get(write->data, bit));
 			shown = true;

@@ -27,9 +27,8 @@ struct area {
 
 	/* An output. */
 	struct feeds feeds;
-	struct gate *gate;    /* NULL unless it is FS data or the module bus */
-	uint8_t **feed_masks; /* if it is writable: the bits that each feed writes */
-	bool changed;         /* since the section was last told */
+	struct gate *gate; /* NULL unless it is FS data or the module bus */
+	bool changed;      /* since the section was last told */
 	struct write_back *write_backs;
 	uint32_t write_back_count;
 };

@@ -59,10 +59,12 @@ static void build(void *context)
 	struct operation *operation = context;
 	struct download *download = download_of(operation);
 	const struct device *device = operation->device;
-	operation->failed = !download->image && !decode(&device->store, download, &operation->error);
-	if (operation->failed)
-		return;
+	if (!download->image)
+		decode(&device->store, download, &operation->error);
 	struct image *image = download->image;
+	operation->failed = !image;
+	if (!image)
+		return;
 	if (device->options.name && !names_equal(device->options.name, image->device)) {
 		operation_fail(operation, "the project is for the device '%s', but this is '%s'", image->device,
 			       device->options.name);

@@ -33,6 +33,7 @@ struct feed {
 	/* For an area: the block that it was last given. */
 	uint64_t stamp;
 	enum validity validity;
+	uint8_t *mask; /* the bits that it writes, if that area is writable */
 };
 
 struct taps {
