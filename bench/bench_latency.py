@@ -18,6 +18,7 @@ from harness import Bench, Figure, Unavailable, run
 ROUNDS = 7
 ROUND_SECONDS = 2
 PRIORITY = 80
+CHANGES = 50
 SHARES = {"median": 0.5, "p99": 0.99}
 
 
@@ -87,9 +88,28 @@ def compare(bench: Bench, label: str, cycle_us: int, is_loaded: bool) -> Iterato
     yield Figure(f"{label}: late cycles", statistics.median(late), "%")
 
 
+def late_through_changes(bench: Bench) -> Figure:
+    """Beside the same downloads as dry runs, which do all but swap the code."""
+    port, images = free_port(), [bench.scratch / "a.p4k", bench.scratch / "b.p4k"]
+    for image in images:
+        project = write_project(bench.scratch, 2000, port)
+        (bench.scratch / "p.st").write_text((bench.scratch / "p.st").read_text() + f" (* {image.name} *)")
+        run(bench.pss4kctl, "build", project, "-o", image)
+    late = []
+    with running(bench, images[0]) as daemon, polling(port):
+        for options in (["--dry-run"], []):
+            before = daemon.task()["late"]
+            for number in range(1, CHANGES + 1):
+                run(bench.pss4kctl, "--socket", daemon.socket_path, "download", images[number % 2], "--online",
+                    *options)
+            late.append(daemon.task()["late"] - before)
+    return Figure(f"2 ms: late cycles in {CHANGES} online changes (dry runs: {late[0]})", late[1], "cycles")
+
+
 def measure(bench: Bench) -> Iterator[Figure]:
     if subprocess.run(["chrt", "--fifo", str(PRIORITY), "true"], stderr=subprocess.DEVNULL).returncode:
         raise Unavailable(f"user {os.geteuid()} may not use SCHED_FIFO")
     yield from compare(bench, "1 ms, idle", 1000, False)
     yield from compare(bench, "1 ms, Modbus polled flat out", 1000, True)
     yield from compare(bench, "250 µs, idle", 250, False)
+    yield late_through_changes(bench)
