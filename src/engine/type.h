@@ -84,6 +84,8 @@ enum ir_field_flag {
 	IR_FIELD_TRANSIENT = 1 << 9,
 	/* A TIME that was read from IR_SYSTEM_NOW, such as the start of a timer. */
 	IR_FIELD_INSTANT = 1 << 10,
+	IR_FIELD_SAFE = 1 << 11,   /* of a SAFE type, or an array or structure of nothing else */
+	IR_FIELD_SEALED = 1 << 12, /* internal to a sealed block: neither shown nor changed from outside */
 };
 
 struct ir_field {

@@ -5,7 +5,6 @@
 
 #include "iec/check/check.h"
 #include "iec/library/library.h"
-#include "iec/lower/lower.h"
 
 static bool parse_into(struct iec_unit *unit, const struct source *source, file_list *files,
 		       struct parse_totals *totals, struct report *report)
@@ -74,42 +73,8 @@ size_t iec_main_programs(const struct iec_unit *unit, const struct iec_name **pr
 	return unit->main_programs.count;
 }
 
-struct ir_module *iec_build(struct iec_unit *unit, const struct iec_task *tasks, size_t count, struct report *report)
-{
-	struct arena arena = { 0 };
-	struct entry_plan *entries = ARENA_ARRAY(&arena, struct entry_plan, count);
-	bool are_found = true;
-	for (size_t i = 0; i < count; i++) {
-		entries[i].name = tasks[i].name;
-		for (size_t n = 0; n < tasks[i].instance_count; n++) {
-			const struct iec_instance *instance = &tasks[i].instances[n];
-			struct pou *program = find_program(unit, instance->program, report);
-			are_found &= program != NULL;
-			LIST_PUSH(&arena, entries[i].instances,
-				  (struct instance_plan){ instance->name, program, instance->declaration });
-		}
-	}
-	struct ir_module *module = are_found ? lower_module(unit, entries, count, report) : NULL;
-	arena_release(&arena);
-	return module;
-}
-
 size_t iec_tests(const struct iec_unit *unit, const struct iec_name **tests)
 {
 	*tests = unit->test_names.items;
 	return unit->test_names.count;
-}
-
-struct ir_module *iec_build_tests(struct iec_unit *unit, struct report *report)
-{
-	struct arena arena = { 0 };
-	struct entry_plan *entries = ARENA_ARRAY(&arena, struct entry_plan, unit->tests.count);
-	for (uint32_t i = 0; i < unit->tests.count; i++) {
-		struct iec_name name = entries[i].name = unit->test_names.items[i];
-		name.name = arena_format(&arena, "%s$test", name.name);
-		LIST_PUSH(&arena, entries[i].instances, (struct instance_plan){ name, unit->tests.items[i] });
-	}
-	struct ir_module *module = lower_module(unit, entries, unit->tests.count, report);
-	arena_release(&arena);
-	return module;
 }

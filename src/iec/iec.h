@@ -35,6 +35,7 @@ struct iec_task {
 	int64_t interval_ns; /* 0 if the task runs only on `single` */
 	int64_t priority;    /* 0 is the most urgent */
 	const char *single;  /* the BOOL variable whose rising edge starts a cycle, as a path from the root; or NULL */
+	bool is_failsafe;    /* it belongs to the FS resource; in a CONFIGURATION, because it runs an FS program */
 	const struct iec_instance *instances;
 	size_t instance_count;
 };
@@ -55,6 +56,31 @@ size_t iec_main_programs(const struct iec_unit *unit, const struct iec_name **pr
  * as an unknown program. The module is independent of the unit.
  */
 struct ir_module *iec_build(struct iec_unit *unit, const struct iec_task *tasks, size_t count, struct report *report);
+
+/*
+ * The same for the ST resource of a device whose FS resource is the module `failsafe`, which may be
+ * NULL. An FS resource holds the SAFE globals and those that its code uses; the ST resource holds
+ * the others, and may not use those.
+ */
+struct ir_module *iec_build_beside(struct iec_unit *unit, const struct iec_task *tasks, size_t count,
+				   const struct ir_module *failsafe, struct report *report);
+
+/* Whether a PROGRAM is an FS block, which only an FS resource can run. False if there is no such program. */
+bool iec_is_failsafe(const struct iec_unit *unit, const char *program);
+
+/* A process message that a BOOL variable declares with the pragma {diagnostic ...}. Texts are UTF-8. */
+struct iec_diagnostic {
+	const char *text, *remedy; /* the remedy may be "" */
+	uint32_t class, priority;
+};
+
+/* `path` is the variable's, and its first `owner_length` bytes are that of its instance. False to stop. */
+typedef bool iec_diagnostic_visitor(void *context, const char *path, size_t owner_length,
+				    const struct iec_diagnostic *diagnostic);
+
+/* Visits the diagnostics of the programs and globals that a module holds. */
+void iec_visit_diagnostics(const struct iec_unit *unit, const struct iec_task *tasks, size_t count,
+			   const struct ir_module *module, iec_diagnostic_visitor *visit, void *context);
 
 /* The TEST ... END_TEST blocks, in the order of their declaration. */
 size_t iec_tests(const struct iec_unit *unit, const struct iec_name **tests);

@@ -138,6 +138,8 @@ bool is_accessible(struct checker *checker, const struct record *owner, enum acc
 static enum access access_of(const struct variable *variable)
 {
 	const struct pou *block = variable->owner ? variable->owner->pou : NULL;
+	if (block && block->is_sealed && (variable->field_flags & IR_FIELD_SEALED))
+		return ACCESS_PRIVATE;
 	enum access access = variable->declaration->access;
 	return access == ACCESS_DEFAULT && block && block->kind == POU_CLASS ? ACCESS_PROTECTED : access;
 }

@@ -9,5 +9,9 @@ typedef LIST_OF(struct namespace_syntax *) file_list;
 void check_unit(struct iec_unit *unit, file_list library, file_list files, struct parse_totals totals,
 		struct report *report);
 
-/* The PROGRAM with a dotted name; NULL after reporting why there is none. */
+/* False if the program cannot run on that kind of resource. Warns of mixed input interfaces on an FS one. */
+bool check_placement(const struct pou *program, struct span span, bool is_failsafe, bool *warned,
+		     struct report *report);
+
+/* The PROGRAM with a dotted name; NULL if there is none, and then the report, unless it is NULL, says why. */
 struct pou *find_program(const struct iec_unit *unit, struct iec_name name, struct report *report);

@@ -88,6 +88,8 @@ static void resolve_declarations(struct checker *checker)
 		symbol_initial(checker, checker->type_symbols.items[i]);
 	for (uint32_t i = 0; i < checker->variables.count; i++)
 		variable_initial(checker, checker->variables.items[i]);
+	for (uint32_t i = 0; i < checker->variables.count; i++)
+		check_diagnostic(checker, checker->variables.items[i]);
 }
 
 static void list_main_programs(struct iec_unit *unit)
@@ -148,6 +150,9 @@ void check_unit(struct iec_unit *unit, file_list library, file_list files, struc
 	for (uint32_t i = 0; i < unit->types.count; i++)
 		layout_of(&checker, unit->types.items[i]);
 	check_call_graph(&checker);
+	classify_blocks(&checker);
+	for (uint32_t i = 0; i < unit->pous.count && !report->errors; i++)
+		check_seal(&checker, unit->pous.items[i]);
 	list_main_programs(unit);
 }
 
@@ -165,6 +170,8 @@ struct pou *find_program(const struct iec_unit *unit, struct iec_name name, stru
 	}
 	if (symbol && symbol->pou && symbol->pou->kind == POU_PROGRAM)
 		return symbol->pou;
+	if (!report)
+		return NULL;
 	struct suggestion suggestion = { .wanted = name.name };
 	char text[SUGGESTION_TEXT_SIZE];
 	LIST_EACH(pou, unit->pous)

@@ -26,6 +26,7 @@ struct checker {
 	struct name_map file_lists; /* the global members, by the name of each file that adds variables to them */
 	struct name_map located;    /* the variables behind fixed addresses */
 	struct name_map standard_functions, test_names, string_types, unknown_names;
+	struct name_map sealed_files; /* their tokens */
 	variable_list variables;
 	LIST_OF(struct symbol *) type_symbols;
 	LIST_OF(struct scope *) scopes;
@@ -367,6 +368,24 @@ void check_body(struct checker *checker, struct pou *pou);
 /* configuration.c */
 
 void check_configuration(struct checker *checker);
+
+/* safety.c */
+
+/* Warns if standard data from outside the block decides a SAFE value by itself. */
+void check_safe_source(struct checker *checker, const struct node *value, const struct type *type);
+/* Finds the FS blocks, after every body is checked. */
+void classify_blocks(struct checker *checker);
+
+/* pragma.c and seal.c */
+
+/* NULL if it is not given. */
+const struct expression *pragma_setting(const struct pragma *pragma, const char *name);
+/* `names` ends with NULL. False after an error. */
+bool check_pragma(struct checker *checker, const struct pragma *pragma, const char *const *names);
+/* As UTF-8; `fallback` if the setting is not given, and NULL after an error. */
+const char *pragma_text(struct checker *checker, const struct pragma *pragma, const char *name, const char *fallback);
+void check_diagnostic(struct checker *checker, struct variable *variable);
+void check_seal(struct checker *checker, struct pou *pou);
 
 /* call_graph.c */
 

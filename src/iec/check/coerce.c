@@ -263,6 +263,8 @@ struct node *coerce(struct checker *checker, struct node *value, struct type *ty
 		return checker->error;
 	switch (type->form) {
 	case FORM_SCALAR:
+		if (type->is_safe)
+			check_safe_source(checker, value, type);
 		return node_retype(checker, coerce_scalar(checker, value, type), type);
 	case FORM_STRING:
 		return coerce_string(checker, value, type);

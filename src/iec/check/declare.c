@@ -119,6 +119,7 @@ static void declare_pou(struct checker *checker, struct scope *parent, const str
 		pou_create(checker, syntax->kind,
 			   (struct iec_name){ qualify(checker, parent, syntax->name.name), syntax->name.span });
 	pou->syntax = syntax;
+	pou->is_sealed = syntax->seal || (parent->pou && parent->pou->is_sealed);
 	name_pou(checker, parent, pou);
 	if (pou->kind == POU_FUNCTION || pou->kind == POU_METHOD) {
 		pou->scope = inner_scope(checker, parent, pou->name);

@@ -54,6 +54,8 @@ static struct node *check_address(struct checker *checker, const struct expressi
 		locate_address(checker, (struct iec_name){ expression->name, expression->span }, NULL, &type);
 	if (!variable)
 		return checker->error;
+	if (checker->context.pou)
+		LIST_PUSH(checker->arena, checker->context.pou->globals, variable);
 	return node_create(checker, NODE_VIEW, expression->span, type,
 			   node_variable(checker, expression->span, variable), NULL);
 }

@@ -102,8 +102,9 @@ static void extend(struct checker *checker, struct record *record, const struct 
 		record->is_damaged = true;
 		return;
 	}
-	if (base->pou && base->pou->syntax->is_final)
-		check_error(checker, name->span, "%s is FINAL, so it cannot be extended", base->type->name);
+	if (base->pou && (base->pou->syntax->is_final || (base->pou->is_sealed && !record->pou->is_sealed)))
+		check_error(checker, name->span, "%s is %s, so it cannot be extended", base->type->name,
+			    base->pou->is_sealed ? "sealed" : "FINAL");
 	LIST_EACH(field, record->fields) {
 		const struct variable *other = find_in_record(base, (*field)->path, WANT_VARIABLE).variable;
 		if (other && other->storage == STORAGE_FIELD)

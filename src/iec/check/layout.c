@@ -18,6 +18,9 @@ static void include_part(struct layout *whole, const struct layout *part)
 	whole->alignment = part->alignment > whole->alignment ? part->alignment : whole->alignment;
 	whole->depth = part->depth >= whole->depth ? part->depth + 1 : whole->depth;
 	whole->holds_block |= part->holds_block;
+	whole->holds_safe |= part->holds_safe;
+	whole->holds_standard |= part->holds_standard;
+	whole->holds_diagnostic |= part->holds_diagnostic;
 	whole->holds_polymorphic |= part->holds_polymorphic;
 }
 
@@ -39,6 +42,7 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 		used += part->size;
 		size = offset + part->size > size ? offset + part->size : size;
 		include_part(layout, part);
+		layout->holds_diagnostic |= field->declaration && field->declaration->diagnostic;
 	}
 	if (record->is_union && layout->holds_block)
 		check_error(checker, record->type->span, "a UNION cannot hold a function block or class");
@@ -59,6 +63,8 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 
 static uint64_t lay_out(struct checker *checker, struct type *type, struct layout *layout)
 {
+	layout->holds_safe = type->is_safe;
+	layout->holds_standard = !type->is_safe && type->form != FORM_ARRAY && type->form != FORM_RECORD;
 	switch (type->form) {
 	case FORM_SCALAR:
 		if (type->enumeration)

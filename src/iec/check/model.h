@@ -27,6 +27,8 @@ struct layout {
 	enum progress progress;
 	uint32_t size, alignment, depth;
 	bool holds_block;
+	bool holds_safe, holds_standard; /* SAFE data, and any other */
+	bool holds_diagnostic;
 	bool holds_polymorphic; /* such an instance knows its own address, so it cannot be copied */
 };
 
@@ -39,7 +41,7 @@ struct type {
 	uint32_t length;
 	struct type *element; /* also what a reference points to */
 	int64_t low, high;
-	bool is_subrange, continues, is_instant;
+	bool is_subrange, continues, is_instant, is_safe;
 	enum reference_style style;
 	unsigned generic_classes; /* what ANY or one of its kin accepts */
 	struct enumeration *enumeration;
@@ -157,6 +159,7 @@ struct variable {
 	uint32_t position;     /* among its POU's `passed` */
 	uint32_t last_call;    /* the last call that named it, to find an argument that is given twice */
 	struct configured_instance *configured;
+	const struct iec_diagnostic *diagnostic;
 	bool is_constant;
 	bool is_borrowed; /* an in-out that stands for the caller's variable directly */
 	bool is_written;
@@ -190,9 +193,14 @@ struct pou {
 	/* A dispatcher has no body: it takes a reference to an instance, and calls the method of its class. */
 	LIST_OF(struct dispatch_target) targets;
 	bool is_dispatcher;
-	bool is_library;
+	bool is_library, is_sealed;
 	pou_list callees;
-	bool writes_outside;             /* it, or what it calls, may change something other than its own locals */
+	bool writes_outside;   /* it, or what it calls, may change something other than its own locals */
+	variable_list globals; /* that its code names */
+	/* Why it is an FS block: a variable of a SAFE type, its own or of what it uses. NULL if it is none. */
+	const struct variable *safe_variable;
+	/* Standard data that it, or what it uses, reads from the process image or a global; or NULL. */
+	const struct variable *standard_source;
 	struct variable *named_instance; /* of a program that other code calls by its name */
 	bool is_subordinate;             /* ... and that code is no test */
 };
@@ -227,7 +235,7 @@ struct iec_unit {
 	pou_list pous;
 	variable_list statics; /* each after those that its initial value reads */
 	struct scope *global;
-	struct type *elementary[IR_WSTRING + 1];
+	struct type *elementary[IR_WSTRING + 1], *safe[IR_WSTRING + 1];
 
 	LIST_OF(struct iec_name) main_programs, test_names;
 	pou_list tests;
@@ -235,6 +243,12 @@ struct iec_unit {
 	LIST_OF(struct iec_task) tasks;
 	struct node *configured_values; /* VAR_CONFIG's initial values; NULL without any */
 };
+
+/* Once the type is laid out. */
+static inline bool is_safe_data(const struct type *type)
+{
+	return type->layout.holds_safe && !type->layout.holds_standard && !type->layout.holds_block;
+}
 
 static inline bool is_aggregate(const struct type *type)
 {

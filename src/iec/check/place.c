@@ -35,6 +35,8 @@ static struct node *stored_place(struct checker *checker, struct span span, stru
 				 struct variable *variable)
 {
 	const struct context *context = &checker->context;
+	if (variable->section == TOKEN_VAR_GLOBAL && context->pou)
+		LIST_PUSH(checker->arena, context->pou->globals, variable);
 	if (variable->storage == STORAGE_STATIC)
 		return node_variable(checker, span, variable);
 	if (variable->storage == STORAGE_LOCAL)
@@ -62,6 +64,8 @@ struct node *variable_place(struct checker *checker, struct span span, struct no
 			global->flags |= IS_READ_ONLY;
 		return global;
 	}
+	if (variable->alias && variable->section == TOKEN_VAR_GLOBAL && checker->context.pou)
+		LIST_PUSH(checker->arena, checker->context.pou->globals, variable);
 	if (variable->alias)
 		return node_create(checker, NODE_VIEW, span, variable->type,
 				   node_variable(checker, span, variable->alias), NULL);

@@ -117,6 +117,7 @@ void resolve_enumeration(struct checker *checker, struct type *type)
 		base_syntax ? resolve_whole_base(checker, base_syntax, "an enumeration") : checker->error_type;
 	if (base->form != FORM_ERROR)
 		type->kind = base->kind;
+	type->is_safe = base->is_safe;
 	resolve_enumerators(checker, type, base->form == FORM_ERROR);
 	enumeration->progress = PROGRESS_DONE;
 	checker->context = outer;
@@ -147,6 +148,7 @@ static struct type *resolve_subrange(struct checker *checker, struct type_syntax
 				->type;
 	struct type *type = type_create(checker, FORM_SCALAR, base->kind, syntax->span);
 	type->is_subrange = true;
+	type->is_safe = base->is_safe;
 	type->low = bounds[0];
 	type->high = bounds[1];
 	return type;

@@ -10,6 +10,8 @@ static struct node *check_conversion(struct standard_call *call)
 	if (call->from && !type_is_reference(value->type))
 		value = coerce(checker, value, call->from);
 	struct node *result = convert_explicitly(checker, call->span, value, call->to);
+	if (result && call->to->is_safe && call->to->form == FORM_SCALAR)
+		return node_retype(checker, result, call->to);
 	return result ? result : operands_error(checker, call->span, call->name, value, NULL);
 }
 
@@ -77,8 +79,9 @@ static bool read_type(struct checker *checker, const char *name, size_t length, 
 	/* Vendors' ANY_TO_INT is TO_INT. */
 	if (length == 3 && !strncasecmp(name, "ANY", length))
 		length = 0;
-	enum ir_kind kind = length ? elementary_kind(name, length) : IR_KIND_COUNT;
-	*type = kind == IR_KIND_COUNT ? NULL : elementary(checker, kind);
+	size_t prefix = length > 4 && !strncasecmp(name, "SAFE", 4) ? 4 : 0;
+	enum ir_kind kind = length ? elementary_kind(name + prefix, length - prefix) : IR_KIND_COUNT;
+	*type = kind == IR_KIND_COUNT ? NULL : prefix ? checker->unit->safe[kind] : elementary(checker, kind);
 	return length ? *type && ir_kind_is(kind, classes) : classes & NO_TYPE;
 }
 

@@ -84,6 +84,10 @@ void types_create_elementary(struct checker *checker)
 		checker->unit->elementary[kind] = kind < IR_STRING ? type_create(checker, FORM_SCALAR, kind, nowhere)
 								   : type_string(checker, kind, DEFAULT_STRING_LENGTH);
 		name_type(checker, ir_kinds[kind].name, elementary(checker, kind));
+		struct type *safe = checker->unit->safe[kind] = type_copy(checker, elementary(checker, kind));
+		safe->is_safe = true;
+		safe->name = arena_format(checker->arena, "SAFE%s", ir_kinds[kind].name);
+		name_type(checker, safe->name, safe);
 	}
 	for (size_t i = 0; i < COUNT_OF(other_names); i++)
 		name_type(checker, other_names[i].name, elementary(checker, other_names[i].kind));

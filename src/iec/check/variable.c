@@ -221,6 +221,14 @@ static void check_instantiable(struct checker *checker, const struct variable *v
 			    block->name);
 }
 
+/* Its process image stays open, since that must be mapped. The library's blocks count as sealed. */
+static bool is_sealed_away(const struct variable *variable)
+{
+	const struct pou *pou = variable->scope->pou;
+	return pou && (pou->is_sealed || pou->is_library) && !is_parameter(variable) &&
+	       variable->section != TOKEN_VAR_GLOBAL && !variable->declaration->address.name;
+}
+
 static void resolve_variable(struct checker *checker, struct variable *variable)
 {
 	variable->type = variable->stored_type = resolve_type(checker, variable->scope, variable->declaration->type);
@@ -238,9 +246,9 @@ static void resolve_variable(struct checker *checker, struct variable *variable)
 		resolve_location(checker, variable);
 	if (variable->type->is_instant)
 		variable->field_flags |= IR_FIELD_INSTANT;
-	if (variable->owner && variable->owner->pou && variable->owner->pou->is_library &&
-	    variable->section == TOKEN_VAR)
-		variable->field_flags |= IR_FIELD_HIDDEN;
+
+	if (is_sealed_away(variable))
+		variable->field_flags |= IR_FIELD_HIDDEN | IR_FIELD_SEALED;
 	check_instantiable(checker, variable);
 }
 

@@ -2,6 +2,7 @@
 
 Typed variants are written once. A line `@for A:X B:Y`, continued by lines that start with `@and`,
 repeats the text up to the next `@for` for each row, with the row's parts in place of $1, $2 and so on.
+In a row, `~` stands for a space.
 """
 import pathlib
 import re
@@ -12,7 +13,7 @@ def expand(text: str) -> str:
     head, *parts = re.split(r"^@for (.*)\n", text.replace("\n@and ", " "), flags=re.M)
     for rows, template in zip(parts[::2], parts[1::2]):
         for row in rows.split():
-            values = row.split(":")
+            values = row.replace("~", " ").split(":")
             head += re.sub(r"\$(\d)", lambda match: values[int(match[1]) - 1], template)
     return head
 

@@ -8,6 +8,7 @@
 struct assembly {
 	struct builder builder;
 	uint32_t variable_count;
+	variable_list statics;
 	struct span home; /* for code that belongs to no line */
 	bool is_configured;
 	index_list initialisers;
@@ -125,8 +126,8 @@ static void lower_module_initialiser(struct assembly *assembly)
 	struct builder *builder = &assembly->builder;
 	const struct node *configured = assembly->is_configured ? builder->unit->configured_values : NULL;
 	uint32_t seen = 0, last = IR_NONE;
-	initialise_all(assembly, builder->unit->statics, true);
-	initialise_all(assembly, builder->unit->statics, false);
+	initialise_all(assembly, assembly->statics, true);
+	initialise_all(assembly, assembly->statics, false);
 	if (configured) {
 		begin_plain_function(builder, "$configure", configured->span);
 		lower_statement(builder, configured);
@@ -144,7 +145,7 @@ static void lower_module_initialiser(struct assembly *assembly)
 static void assemble(struct assembly *assembly, const struct entry_plan *entries, size_t count)
 {
 	struct builder *builder = &assembly->builder;
-	LIST_EACH(variable, builder->unit->statics)
+	LIST_EACH(variable, assembly->statics)
 		if (!is_nameless(*variable))
 			root_index(builder, *variable);
 	variable_list instances = { 0 };
@@ -158,9 +159,10 @@ static void assemble(struct assembly *assembly, const struct entry_plan *entries
 		lower_root(builder);
 }
 
-struct ir_module *lower_module(const struct iec_unit *unit, const struct entry_plan *entries, size_t count,
-			       struct report *report)
+struct ir_module *lower_module(const struct iec_unit *unit, const struct module_plan *plan, struct report *report)
 {
+	const struct entry_plan *entries = plan->entries;
+	size_t count = plan->count;
 	struct assembly *assembly = memory_allocate(1, sizeof(*assembly));
 	struct builder *builder = &assembly->builder;
 	size_t variables = assembly->variable_count = unit->variable_count;
@@ -175,7 +177,14 @@ struct ir_module *lower_module(const struct iec_unit *unit, const struct entry_p
 	builder->functions = ARENA_ARRAY(&builder->arena, uint32_t, unit->pous.count);
 	builder->records = ARENA_ARRAY(&builder->arena, struct record_slot, unit->records.count);
 	builder->variables = ARENA_ARRAY(&builder->arena, struct variable_slot, variables);
+	LIST_EACH(variable, unit->statics)
+		if (plan->statics[(*variable)->id])
+			LIST_PUSH(&builder->arena, assembly->statics, *variable);
 	assemble(assembly, entries, count);
+	/* An alias comes with its address. */
+	LIST_EACH(each, unit->statics)
+		plan->statics[(*each)->id] |=
+			builder->variables[((*each)->alias ? (*each)->alias : *each)->id].root != 0;
 	struct ir_module *module = builder->has_failed ? NULL : builder->module;
 	if (!module)
 		ir_module_destroy(builder->module);

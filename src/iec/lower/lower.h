@@ -14,6 +14,12 @@ struct entry_plan {
 	instances;
 };
 
+struct module_plan {
+	const struct entry_plan *entries;
+	size_t count;
+	/* By variable id: the statics that the root holds and initialises. Lowering adds those that the code uses. */
+	bool *statics;
+};
+
 /* Only what the entries can reach is lowered. NULL after an error. */
-struct ir_module *lower_module(const struct iec_unit *unit, const struct entry_plan *entries, size_t count,
-			       struct report *report);
+struct ir_module *lower_module(const struct iec_unit *unit, const struct module_plan *plan, struct report *report);

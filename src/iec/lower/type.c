@@ -74,7 +74,8 @@ static struct ir_field lower_field(struct builder *builder, const struct variabl
 	return (struct ir_field){ .name = arena_copy_text(&builder->module->arena, name),
 				  .type = lower_type(builder, variable->stored_type),
 				  .offset = variable->alias ? 0 : variable->offset,
-				  .flags = variable->field_flags,
+				  .flags = variable->field_flags |
+					   (is_safe_data(variable->stored_type) ? IR_FIELD_SAFE : 0),
 				  .link = variable->alias ? root_index(builder, variable->alias) : IR_NONE,
 				  .file = file_index(builder, span.source),
 				  .line = span_line(span) };

@@ -45,6 +45,9 @@ static const char *const spellings[TOKEN_KIND_COUNT] = { [TOKEN_ASSIGN] = ":=",
 							 [TOKEN_CLOSE] = ")",
 							 [TOKEN_OPEN_SQUARE] = "[",
 							 [TOKEN_CLOSE_SQUARE] = "]",
+							 [TOKEN_CLOSE_CURLY] = "}",
+							 [TOKEN_SEALED] = "{sealed",
+							 [TOKEN_DIAGNOSTIC] = "{diagnostic",
 #define X(word) [TOKEN_##word] = #word,
 							 KEYWORDS(X)
 #undef X
@@ -179,6 +182,17 @@ static void skip_comment(struct lexer *lexer, const char *open, const char *clos
 	lexer->at = end;
 }
 
+/* TOKEN_INVALID unless one of the compiler's own pragmas starts here. */
+static enum token_kind own_pragma(const char *at)
+{
+	for (enum token_kind kind = TOKEN_SEALED; kind <= TOKEN_DIAGNOSTIC; kind++) {
+		size_t length = strlen(spellings[kind]);
+		if (!strncasecmp(at, spellings[kind], length) && !name_character(at + length))
+			return kind;
+	}
+	return TOKEN_INVALID;
+}
+
 static void skip_pragma(struct lexer *lexer)
 {
 	const char *start = lexer->at;
@@ -208,7 +222,7 @@ static void skip_space(struct lexer *lexer)
 			skip_comment(lexer, "/*", "*/");
 		} else if (starts_with(at, "//")) {
 			lexer->at = strchrnul(at, '\n');
-		} else if (*at == '{') {
+		} else if (*at == '{' && (own_pragma(at) == TOKEN_INVALID || pragmas_exclude(&lexer->pragmas))) {
 			skip_pragma(lexer);
 		} else if ((*at & 0x80) && peek_character(at, &code) > 1 && is_unusual_space(code)) {
 			lexer->at += peek_character(at, &code);
@@ -395,7 +409,10 @@ static enum token_kind lex_token(struct lexer *lexer, struct token *token)
 		return lex_string(lexer);
 	if (*at == '%' && (is_letter(at[1]) || is_digit(at[1])))
 		return lex_address(lexer);
-	return lex_punctuation(lexer);
+	if (*at != '{')
+		return lex_punctuation(lexer);
+	lexer->at += strlen(spellings[own_pragma(at)]);
+	return own_pragma(at);
 }
 
 static enum token_kind append_token(struct lexer *lexer)

@@ -6,21 +6,17 @@
 #include "engine/type.h"
 
 /* Words that are reserved. The other keywords of edition 3 are common as names, so they stay identifiers. */
-#define KEYWORDS(X)                                                                                                    \
-	X(AND)                                                                                                         \
-	X(AND_THEN)                                                                                                    \
-	X(ARRAY)                                                                                                       \
-	X(AT) X(BY) X(CASE) X(CONSTANT) X(DO) X(ELSE) X(ELSIF) X(EXIT) X(FALSE) X(FOR) X(IF) X(MOD) X(NON_RETAIN) X(   \
-		NOT) X(OF) X(OR) X(OR_ELSE) X(PERSISTENT) X(REF_TO) X(REPEAT) X(RETAIN) X(RETURN) X(STRUCT) X(THEN)    \
-		X(TO) X(TRUE) X(UNTIL) X(WHILE) X(XOR) X(END_CASE) X(END_FOR) X(END_IF) X(END_REPEAT) X(END_WHILE)     \
-			X(END_STRUCT) X(END_UNION) X(END_VAR) X(VAR) X(VAR_ACCESS) X(VAR_CONFIG) X(VAR_EXTERNAL)       \
-				X(VAR_INPUT) X(VAR_INST) X(VAR_IN_OUT) X(VAR_OUTPUT) X(VAR_STAT) X(VAR_TEMP)           \
-					X(VAR_GLOBAL) X(CONFIGURATION) X(FUNCTION) X(FUNCTION_BLOCK) X(PROGRAM)        \
-						X(TYPE) X(END_ACTION) X(END_CLASS) X(END_CONFIGURATION) X(END_GET)     \
-							X(END_SET) X(END_FUNCTION) X(END_FUNCTION_BLOCK)               \
-								X(END_INTERFACE) X(END_METHOD) X(END_NAMESPACE)        \
-									X(END_PROGRAM) X(END_PROPERTY) X(END_RESOURCE) \
-										X(END_TEST) X(END_TYPE)
+/* clang-format off */
+#define KEYWORDS(X) \
+	X(AND) X(AND_THEN) X(ARRAY) X(AT) X(BY) X(CASE) X(CONSTANT) X(DO) X(ELSE) X(ELSIF) X(EXIT) X(FALSE) X(FOR) \
+	X(IF) X(MOD) X(NON_RETAIN) X(NOT) X(OF) X(OR) X(OR_ELSE) X(PERSISTENT) X(REF_TO) X(REPEAT) X(RETAIN) \
+	X(RETURN) X(STRUCT) X(THEN) X(TO) X(TRUE) X(UNTIL) X(WHILE) X(XOR) X(END_CASE) X(END_FOR) X(END_IF) \
+	X(END_REPEAT) X(END_WHILE) X(END_STRUCT) X(END_UNION) X(END_VAR) X(VAR) X(VAR_ACCESS) X(VAR_CONFIG) \
+	X(VAR_EXTERNAL) X(VAR_INPUT) X(VAR_INST) X(VAR_IN_OUT) X(VAR_OUTPUT) X(VAR_STAT) X(VAR_TEMP) X(VAR_GLOBAL) \
+	X(CONFIGURATION) X(FUNCTION) X(FUNCTION_BLOCK) X(PROGRAM) X(TYPE) X(END_ACTION) X(END_CLASS) \
+	X(END_CONFIGURATION) X(END_GET) X(END_SET) X(END_FUNCTION) X(END_FUNCTION_BLOCK) X(END_INTERFACE) \
+	X(END_METHOD) X(END_NAMESPACE) X(END_PROGRAM) X(END_PROPERTY) X(END_RESOURCE) X(END_TEST) X(END_TYPE)
+/* clang-format on */
 
 enum token_kind {
 	TOKEN_END,
@@ -30,6 +26,8 @@ enum token_kind {
 	TOKEN_STRING,
 	TOKEN_WSTRING,
 	TOKEN_ADDRESS, /* %IX0.1, %Q*, or the %B2 of a partial access */
+	TOKEN_SEALED,  /* {sealed and {diagnostic open the two pragmas that are not ignored */
+	TOKEN_DIAGNOSTIC,
 	TOKEN_ASSIGN,
 	TOKEN_OUTPUT,
 	TOKEN_ATTEMPT,
@@ -57,6 +55,7 @@ enum token_kind {
 	TOKEN_CLOSE,
 	TOKEN_OPEN_SQUARE,
 	TOKEN_CLOSE_SQUARE,
+	TOKEN_CLOSE_CURLY,
 #define X(word) TOKEN_##word,
 	KEYWORDS(X)
 #undef X

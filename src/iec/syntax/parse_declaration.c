@@ -226,6 +226,8 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 {
 	uint32_t first = list->count;
 	uint8_t attributes = model->attributes | parser->token->attributes;
+	const struct pragma *diagnostic = parse_pragma(parser, TOKEN_DIAGNOSTIC);
+	struct span start = parser_span(parser);
 	parse_names(parser, model, list);
 	struct expression *base = NULL, *initial = NULL;
 	if (model->section == TOKEN_TYPE && parser_accept_word(parser, "EXTENDS"))
@@ -253,6 +255,8 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 		list->items[i]->type = type;
 		list->items[i]->initial = initial;
 		list->items[i]->edge = edge;
+		list->items[i]->extent = parser_span_from(parser, start);
+		list->items[i]->diagnostic = diagnostic;
 	}
 	bool may_omit = type->kind == TYPE_SYNTAX_STRUCTURE || parser_at(parser, TOKEN_END_TYPE);
 	if (!may_omit)

@@ -168,13 +168,24 @@ static argument_list parse_list(struct parser *parser, struct argument (*parse_i
 	}
 	parser->lines_matter = lines_matter;
 	if (!parser_accept(parser, end))
-		parser_unexpected(parser, end == TOKEN_CLOSE ? "',' or ')'" : "',' or ']'");
+		parser_unexpected(parser, arena_format(parser->arena, "',' or '%s'", token_spelling(end)));
 	return items;
 }
 
 argument_list parse_arguments(struct parser *parser)
 {
 	return parse_list(parser, parse_argument, TOKEN_CLOSE);
+}
+
+const struct pragma *parse_pragma(struct parser *parser, enum token_kind kind)
+{
+	struct span start = parser_span(parser);
+	if (!parser_accept(parser, kind))
+		return NULL;
+	struct pragma *pragma = ARENA_NEW(parser->arena, struct pragma);
+	pragma->settings = parse_list(parser, parse_argument, TOKEN_CLOSE_CURLY);
+	pragma->span = parser_span_from(parser, start);
+	return parser->is_lost ? NULL : pragma;
 }
 
 static struct expression *parse_bracketed(struct parser *parser)

@@ -132,6 +132,7 @@ static void parse_property(struct parser *parser, struct pou_syntax *owner)
 {
 	struct span opening = parser_span(parser);
 	struct pou_syntax heading = { POU_METHOD };
+	uint32_t first = owner->methods.count;
 	bool is_pair = parser_at_word(parser, "PROPERTY"), is_setter = parser_at_word(parser, "PROPERTY_SET");
 	parser->is_lost = false;
 	parser_advance(parser);
@@ -147,6 +148,8 @@ static void parse_property(struct parser *parser, struct pou_syntax *owner)
 		parse_contents_of(parser, add_accessor(parser, owner, &heading, is_setter), TOKEN_END_PROPERTY,
 				  opening);
 	}
+	for (uint32_t i = first; i < owner->methods.count; i++)
+		owner->methods.items[i]->extent = parser_span_from(parser, opening);
 }
 
 /* An ACTION is a method without parameters. */
@@ -201,6 +204,7 @@ static void parse_contents_of(struct parser *parser, struct pou_syntax *pou, enu
 	if (!parser_expect_end(parser, end, opening) && parser->token->kind >= TOKEN_END_ACTION && !outer &&
 	    !parser_at(parser, TOKEN_END_NAMESPACE))
 		parser_advance(parser);
+	pou->extent = parser_span_from(parser, opening);
 	parser->pou = outer;
 }
 
@@ -222,14 +226,18 @@ static bool accept_pou(struct parser *parser, struct namespace_syntax *owner)
 	/* Vendors' exports put a block's methods after its end. */
 	if (owner->pous.count && accept_member(parser, owner->pous.items[owner->pous.count - 1]))
 		return true;
+	const struct pragma *seal = parse_pragma(parser, TOKEN_SEALED);
 	for (enum pou_kind kind = 0; kind < COUNT_OF(forms); kind++) {
 		if (kind == POU_METHOD || !at_start_of_pou(parser, kind))
 			continue;
 		struct pou_syntax *pou = parse_pou(parser, kind, forms[kind].end);
+		pou->seal = seal;
 		if (pou->name.name)
 			LIST_PUSH(parser->arena, owner->pous, pou);
 		return true;
 	}
+	if (seal)
+		parser_unexpected(parser, "the program, function or block that is sealed");
 	return false;
 }
 

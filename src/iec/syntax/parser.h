@@ -81,6 +81,8 @@ struct expression *parse_qualified_name(struct parser *parser, const char *what)
 /* After the opening bracket, up to and including the closing one. */
 argument_list parse_arguments(struct parser *parser);
 struct expression *parse_initial_value(struct parser *parser);
+/* NULL unless one of that kind starts here. */
+const struct pragma *parse_pragma(struct parser *parser, enum token_kind kind);
 struct range parse_range(struct parser *parser);
 struct expression *parser_name_expression(struct parser *parser, struct iec_name name);
 /* `right` is NULL for a unary operator. */

@@ -181,6 +181,12 @@ enum edge {
 	EDGE_FALLING
 };
 
+/* {sealed ...} or {diagnostic ...} */
+struct pragma {
+	struct span span;
+	argument_list settings;
+};
+
 /* Of a variable, a field or a type. */
 struct declaration {
 	struct iec_name name;
@@ -188,6 +194,8 @@ struct declaration {
 	struct expression *path; /* VAR_CONFIG and VAR_ACCESS */
 	struct type_syntax *type;
 	struct expression *initial;
+	struct span extent; /* all its text */
+	const struct pragma *diagnostic;
 	enum token_kind section; /* TOKEN_VAR and its kin, TOKEN_STRUCT or TOKEN_TYPE */
 	enum access access;
 	enum edge edge;
@@ -210,6 +218,8 @@ struct pou_syntax {
 	struct iec_name name;
 	/* A property is one or two methods, NAME.GET and NAME.SET, in which its name is the result or the input. */
 	struct iec_name property;
+	struct span extent; /* all its text */
+	const struct pragma *seal;
 	struct type_syntax *result;
 	expression_list extends, implements, usings;
 	declaration_list variables;
