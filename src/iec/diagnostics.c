@@ -47,29 +47,23 @@ static bool walk_type(struct walk *walk, const struct type *type)
 	return true;
 }
 
-void iec_visit_diagnostics(const struct iec_unit *unit, const struct iec_task *tasks, size_t count,
-			   const struct ir_module *module, iec_diagnostic_visitor *visit, void *context)
+void iec_visit_diagnostics(const struct iec_unit *unit, const struct ir_module *module, iec_diagnostic_visitor *visit,
+			   void *context)
 {
 	struct arena arena = { 0 };
-	struct name_map types = { 0 }, globals = { 0 };
+	struct name_map statics = { 0 };
 	LIST_EACH(variable, unit->statics)
-		name_map_put(&globals, &arena, (*variable)->path, *variable);
-	LIST_EACH(pou, unit->pous)
-		if ((*pou)->named_instance)
-			name_map_put(&globals, &arena, (*pou)->name, (*pou)->named_instance);
-	for (size_t i = 0; i < count; i++)
-		for (const struct iec_instance *instance = tasks[i].instances;
-		     instance < tasks[i].instances + tasks[i].instance_count; instance++)
-			name_map_put(&types, &arena, instance->name.name,
-				     find_program(unit, instance->program, NULL)->record->type);
+		name_map_put(&statics, &arena, (*variable)->path, *variable);
 	struct walk walk = { .visit = visit, .context = context };
 	const struct ir_type *root = &module->types.items[module->root];
 	bool goes_on = true;
-	for (uint32_t i = 0; i < root->field_count && goes_on; i++) {
-		struct variable instance = { .path = root->fields[i].name,
-					     .stored_type = name_map_get(&types, root->fields[i].name) };
-		const struct variable *variable =
-			instance.stored_type ? &instance : name_map_get(&globals, instance.path);
+	for (const struct ir_field *field = root->fields; field && field < root->fields + root->field_count && goes_on;
+	     field++) {
+		struct iec_name type = { module->types.items[field->type].name };
+		const struct pou *program = field->flags & IR_FIELD_PROGRAM ? find_program(unit, type, NULL) : NULL;
+		struct variable instance = { .path = field->name,
+					     .stored_type = program ? program->record->type : NULL };
+		const struct variable *variable = program ? &instance : name_map_get(&statics, field->name);
 		goes_on = !variable || walk_variable(&walk, variable);
 	}
 	text_release(&walk.path);

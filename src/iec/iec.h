@@ -79,8 +79,8 @@ typedef bool iec_diagnostic_visitor(void *context, const char *path, size_t owne
 				    const struct iec_diagnostic *diagnostic);
 
 /* Visits the diagnostics of the programs and globals that a module holds. */
-void iec_visit_diagnostics(const struct iec_unit *unit, const struct iec_task *tasks, size_t count,
-			   const struct ir_module *module, iec_diagnostic_visitor *visit, void *context);
+void iec_visit_diagnostics(const struct iec_unit *unit, const struct ir_module *module, iec_diagnostic_visitor *visit,
+			   void *context);
 
 /* The TEST ... END_TEST blocks, in the order of their declaration. */
 size_t iec_tests(const struct iec_unit *unit, const struct iec_name **tests);

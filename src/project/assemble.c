@@ -4,6 +4,7 @@
 #include "project/device.h"
 #include "project/field.h"
 #include "project/mapping.h"
+#include "project/message.h"
 #include "project/resource.h"
 
 static void add_bare_device(struct plan *plan)
@@ -12,6 +13,7 @@ static void add_bare_device(struct plan *plan)
 	struct plan_device *device = plan_add_device(plan, image_create(plan->name, name));
 	field_check_name(plan->report, NOWHERE, name, true);
 	resource_add(plan, device, NULL);
+	message_read_all(plan, device, NULL);
 	device_add_served_section(plan, device);
 }
 

@@ -53,6 +53,39 @@ static void read_message(struct plan *plan, struct plan_device *device, const st
 	read_remedies(report, tree_get(node, "remedies"), arena, message);
 }
 
+struct declared {
+	struct plan *plan;
+	struct plan_device *device;
+	struct name_map *identifiers;
+	uint32_t *last_numbers; /* of each class */
+};
+
+/* Messages of one class are numbered in the order of their variables, around those of the project file. */
+static bool add_declared(void *context, const char *path, size_t owner_length, const struct iec_diagnostic *diagnostic)
+{
+	struct declared *declared = context;
+	struct plan *plan = declared->plan;
+	struct image *image = declared->device->image;
+	if (image->messages.count == MAX_MESSAGES)
+		return report_error(plan->report, NOWHERE, "with '%s', the device has more than %d messages", path,
+				    MAX_MESSAGES);
+	struct image_message message = { .text = arena_copy_text(&image->arena, diagnostic->text),
+					 .equipment = arena_copy(&image->arena, path, owner_length),
+					 .location = "",
+					 .class = diagnostic->class,
+					 .priority = diagnostic->priority };
+	do
+		message.number = ++declared->last_numbers[message.class];
+	while (name_map_get(declared->identifiers,
+			    arena_format(&plan->arena, "C-%u-%u", message.class, message.number)));
+	if (*diagnostic->remedy)
+		LIST_PUSH(&image->arena, message.remedies, arena_copy_text(&image->arena, diagnostic->remedy));
+	if (!plan_flag(plan, declared->device, path, NOWHERE, &message.when))
+		return false;
+	LIST_PUSH(&image->arena, image->messages, message);
+	return true;
+}
+
 void message_read_all(struct plan *plan, struct plan_device *device, const struct tree *list)
 {
 	const struct tree *items;
@@ -75,4 +108,8 @@ void message_read_all(struct plan *plan, struct plan_device *device, const struc
 		name_map_put(&identifiers, &plan->arena, identifier, identifier);
 		LIST_PUSH(&device->image->arena, device->image->messages, message);
 	}
+	struct declared declared = { plan, device, &identifiers,
+				     ARENA_ARRAY(&plan->arena, uint32_t, IMAGE_MAX_MESSAGE_CLASS + 1) };
+	LIST_EACH(resource, device->image->resources)
+		iec_visit_diagnostics(plan->unit, resource->module, add_declared, &declared);
 }
