@@ -67,6 +67,7 @@ enum token_kind {
 };
 
 /* The {attribute} pragmas that matter. */
+/* The checksums of sealed blocks hold these numbers: append only. */
 enum attribute {
 	ATTRIBUTE_QUALIFIED_ONLY = 1 << 0,
 	ATTRIBUTE_TO_STRING = 1 << 1,

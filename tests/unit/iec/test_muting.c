@@ -20,7 +20,7 @@
 static const char program[] =
 	"PROGRAM Main\n"
 	"VAR levels : BYTE; muted : TIME;\n"
-	"  m : FS_MUTING_%s := (MAX_TIME := T#2s, SIMULTANEITY := T#1s, BOUNCE := T#%dms); END_VAR\n"
+	"  m : FS_MUTING_%s := (MAX_TIME := T#2s, SIMULTANEITY := T#1s); END_VAR\n"
 	"m(CURTAIN := levels.0, OVERRIDE := levels.1, RESET := levels.2, MS1 := levels.3, MS2 := levels.4%s);\n"
 	"muted := SEL(m.ACTIVE, T#0s, muted + T#500ms);\n"
 	"ASSERT(NOT m.ENABLE OR levels.0 OR m.ACTIVE, 'enabled with the curtain broken');\n"
@@ -29,8 +29,12 @@ static const char program[] =
 	"ASSERT(m.ENABLE OR m.DIAG <> 0, 'switched off without a reason');\n"
 	"END_PROGRAM\n";
 
-/* Every call overwrites these before it reads them, so they are no part of the state. */
-static const char *const passing[] = { ".levels", ".MS1", ".MS2", ".MS3", ".MS4", ".CURTAIN", ".OVERRIDE", ".RESET", ".IN" };
+/*
+ * Every call overwrites these before they matter, so they are no part of the state. That includes
+ * the bounce time, which is shorter than the cycle: a longer one only hides some sequences of inputs.
+ */
+static const char *const passing[] = { ".levels",  ".MS1",      ".MS2",   ".MS3", ".MS4",
+				       ".CURTAIN", ".OVERRIDE", ".RESET", ".IN",  ".holding" };
 
 struct search {
 	struct arena arena;
@@ -40,7 +44,9 @@ struct search {
 	uint32_t *table; /* of indices plus one */
 };
 
-enum { TABLE_SIZE = 1 << 22 };
+enum {
+	TABLE_SIZE = 1 << 18
+};
 
 static enum variable_step note_variable(void *context, const char *path, const struct variable *variable)
 {
@@ -49,6 +55,9 @@ static enum variable_step note_variable(void *context, const char *path, const s
 	for (size_t i = 0; name && i < COUNT_OF(passing); i++)
 		if (!strcmp(name, passing[i]))
 			LIST_PUSH(&search->arena, search->inputs, variable->offset);
+	if (variable->flags & IR_FIELD_INSTANT && strstr(path, ".sensor"))
+		for (uint32_t byte = 0; byte < sizeof(int64_t); byte++)
+			LIST_PUSH(&search->arena, search->inputs, variable->offset + byte);
 	if (variable->flags & IR_FIELD_INSTANT)
 		LIST_PUSH(&search->arena, search->instants, variable->offset);
 	if (!strcmp(path, "Main.levels"))
@@ -71,7 +80,8 @@ static void remember(struct search *search, uint8_t *memory)
 	}
 	uint64_t hash = 0;
 	for (uint32_t at = 0; at < search->size; at += sizeof(hash))
-		hash = (hash ^ hash >> 29 ^ ir_value_load(IR_ULINT, memory + at).unsigned_value) * UINT64_C(0x9E3779B97F4A7C15);
+		hash = (hash ^ hash >> 29 ^ ir_value_load(IR_ULINT, memory + at).unsigned_value) *
+		       UINT64_C(0x9E3779B97F4A7C15);
 	uint32_t slot = (uint32_t)(hash >> 40) % TABLE_SIZE;
 	for (; search->table[slot]; slot = (slot + 1) % TABLE_SIZE)
 		if (!memcmp(search->states.items[search->table[slot] - 1], memory, search->size))
@@ -116,11 +126,12 @@ static void explore(struct search *search, struct executor *executor, uint8_t *m
 	assert_int_equal(longest_ns, LIMIT_NS);
 }
 
-static void search_block(const char *kind, int bounce_ms, bool has_four_sensors)
+static void search_block(const char *kind, bool has_four_sensors)
 {
 	struct search search = { 0 };
-	struct ir_module *module = compile(&search.arena, arena_format(&search.arena, program, kind, bounce_ms,
-								       has_four_sensors ? ", MS3 := levels.5, MS4 := levels.6" : ""));
+	struct ir_module *module =
+		compile(&search.arena, arena_format(&search.arena, program, kind,
+						    has_four_sensors ? ", MS3 := levels.5, MS4 := levels.6" : ""));
 	struct engine *engine = engine_create(module, &(struct engine_options){ ENGINE_INTERPRETER }, NULL);
 	assert_non_null(engine);
 	search.size = ir_memory_size(module);
@@ -135,23 +146,19 @@ static void search_block(const char *kind, int bounce_ms, bool has_four_sensors)
 	arena_release(&search.arena);
 }
 
-/* A bounce time above the cycle hides changes for one cycle; one below it hides none. */
 TEST(no_inputs_enable_sequential_muting_wrongly_or_for_too_long)
 {
-	search_block("SEQUENTIAL", 50, true);
-	search_block("SEQUENTIAL", 800, true);
+	search_block("SEQUENTIAL", true);
 }
 
 TEST(no_inputs_enable_parallel_muting_wrongly_or_for_too_long)
 {
-	search_block("PARALLEL", 50, true);
-	search_block("PARALLEL", 800, true);
+	search_block("PARALLEL", true);
 }
 
 TEST(no_inputs_enable_cross_muting_wrongly_or_for_too_long)
 {
-	search_block("CROSS", 50, false);
-	search_block("CROSS", 800, false);
+	search_block("CROSS", false);
 }
 
 int main(void)
