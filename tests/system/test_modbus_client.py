@@ -103,7 +103,9 @@ def test_dead_and_garbled_servers_delay_no_other_client(lan, daemon, tmp_path):
         "mute": {**read, "remote": f"{PEER}:503"},
         "garbled": {**read, "remote": f"{PEER}:504"},
         "nameless": {**read, "remote": "nowhere.invalid"},
-        "good": {**read, "remote": "localhost", "pipelined": True, "receive": {"start": "3x00000", "length": 2000}},
+        # pymodbus drops whatever it reads together with the absent unit's request, so this one may have to try again.
+        "good": {**read, "remote": "localhost", "timeout": "2s", "pipelined": True,
+                 "receive": {"start": "3x00000", "length": 2000}},
     }
     project = write_project(tmp_path, {"modbus": {"clients": clients}}, "last AT %I* : INT;", "",
                             [f"{CLIENT}.good.Receive.3x01999 -> p.last"])
@@ -113,7 +115,7 @@ def test_dead_and_garbled_servers_delay_no_other_client(lan, daemon, tmp_path):
         wait_message(daemon, "(error 0x10)")
     wait_message(daemon, "cannot look the name up")
     wait_for(lambda: links(daemon, "modbus")["Client.good"]["received"] > 5 * 16)
-    assert daemon.get("p.last") == "2999"
+    daemon.wait_value("p.last", 2999)
     daemon.ctl("section", "modbus", "disable", "good")
     daemon.wait_value("p.last", 0)
     assert "no client 'bad'" in daemon.ctl("section", "modbus", "enable", "bad", code=1)
