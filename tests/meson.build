@@ -3,6 +3,7 @@ fixtures_dep = declare_dependency(compile_args: '-DFIXTURES="@0@"'.format(meson.
 
 subdir('unit/base')
 subdir('unit/runtime')
+subdir('unit/control')
 subdir('unit/engine')
 subdir('unit/iec')
 subdir('unit/image')

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "control/audit.h"
 #include "control/commands.h"
 
 #define PARAMETERS(...) ((const struct parameter[]){ __VA_ARGS__, { 0 } })
@@ -11,45 +12,96 @@
 #define RESOURCE { "resource", PARAMETER_TEXT, .choices = CHOICES("st", "fs") }
 #define NAME_AND_VALUE { "name", PARAMETER_TEXT, true }, { "value", PARAMETER_TEXT, true }
 #define DOWNLOAD_OPTIONS { "online", PARAMETER_BOOLEAN }, { "dry_run", PARAMETER_BOOLEAN }
+#define ACCOUNT { "name", PARAMETER_TEXT, true }
+#define LABEL { "label", PARAMETER_TEXT, true }
+#define ROLE(required) { "role", PARAMETER_TEXT, required, role_names }
+#define PASSWORD(required) { "password", PARAMETER_TEXT, required, .is_secret = true }
+#define DOWNLOAD_ANSWER "`project`, `checksum`, `unchanged`; if online, `variables` and `sections`, " \
+			"each with the lists `kept`, `initialised` and `dropped`."
 
-static const struct api_command commands[] = {
-	{ "status", ROLE_VIEWER, command_status },
-	{ "list", ROLE_VIEWER, command_list, PARAMETERS({ "prefix", PARAMETER_TEXT }) },
-	{ "get", ROLE_VIEWER, command_get, PARAMETERS({ "names", PARAMETER_TEXTS, true }) },
-	{ "diag", ROLE_VIEWER, command_diag },
-	{ "log", ROLE_VIEWER, command_log, PARAMETERS({ "after", PARAMETER_INTEGER }, { "limit", PARAMETER_INTEGER }) },
-	{ "set", ROLE_OPERATOR, command_set, PARAMETERS(NAME_AND_VALUE) },
-	{ "stop", ROLE_OPERATOR, command_stop, PARAMETERS(RESOURCE) },
-	{ "start", ROLE_OPERATOR, command_start, PARAMETERS(RESOURCE) },
-	{ "step", ROLE_ENGINEER, command_step, PARAMETERS(RESOURCE) },
+const struct api_command api_commands[] = {
+	{ "status", ROLE_VIEWER, command_status,
+	  .summary = "Show states, cycle times, connections and faults",
+	  .answer = "`device`, `state`, `version`, `uptime_ns`, `project`, `realtime`, `resources`, `sections`, "
+		    "`leds`, `forces`, `messages`." },
+	{ "list", ROLE_VIEWER, command_list, PARAMETERS({ "prefix", PARAMETER_TEXT }),
+	  .summary = "List the variables and I/O addresses", .answer = "`variables`, `addresses`." },
+	{ "get", ROLE_VIEWER, command_get, PARAMETERS({ "names", PARAMETER_TEXTS, true }),
+	  .summary = "Read values",
+	  .answer = "`values`, each with `name`, `type`, `value`, `forced`, and `valid` for inputs and addresses." },
+	{ "diag", ROLE_VIEWER, command_diag,
+	  .summary = "Show the active messages and their remedies", .answer = "`messages`." },
+	{ "log", ROLE_VIEWER, command_log, PARAMETERS({ "after", PARAMETER_INTEGER }, { "limit", PARAMETER_INTEGER }),
+	  .summary = "Read the log: its last entries, or those after a sequence number", .answer = "`entries`." },
+	{ "set", ROLE_OPERATOR, command_set, PARAMETERS(NAME_AND_VALUE), .summary = "Write a value once" },
+	{ "stop", ROLE_OPERATOR, command_stop, PARAMETERS(RESOURCE), .summary = "Stop the tasks" },
+	{ "start", ROLE_OPERATOR, command_start, PARAMETERS(RESOURCE), .summary = "Go on with the values as they are" },
+	{ "step", ROLE_ENGINEER, command_step, PARAMETERS(RESOURCE),
+	  .summary = "Run one cycle of each task, while stopped" },
 	{ "restart", ROLE_ENGINEER, command_restart,
-	  PARAMETERS(RESOURCE, { "mode", PARAMETER_TEXT, true, CHOICES("warm", "cold") }) },
+	  PARAMETERS(RESOURCE, { "mode", PARAMETER_TEXT, true, CHOICES("warm", "cold") }),
+	  .summary = "Initialise the variables and run" },
 	{ "reset", ROLE_ENGINEER, command_reset,
-	  PARAMETERS({ "mode", PARAMETER_TEXT, true, CHOICES("warm", "cold", "original") }) },
+	  PARAMETERS({ "mode", PARAMETER_TEXT, true, CHOICES("warm", "cold", "original") }),
+	  .summary = "Initialise the whole device, its sections too" },
 	{ "force", ROLE_ENGINEER, command_force,
 	  PARAMETERS(NAME_AND_VALUE, { "for", PARAMETER_DURATION },
 		     { "valid", PARAMETER_TEXT, .choices = CHOICES("true", "false", "unforced") },
-		     { "on_expiry", PARAMETER_TEXT, .choices = CHOICES("continue", "stop") }) },
+		     { "on_expiry", PARAMETER_TEXT, .choices = CHOICES("continue", "stop") }),
+	  .summary = "Hold a variable at a value" },
 	{ "unforce", ROLE_ENGINEER, command_unforce,
-	  PARAMETERS({ "name", PARAMETER_TEXT }, { "all", PARAMETER_BOOLEAN }) },
-	{ "download", ROLE_ENGINEER, command_download, PARAMETERS(DOWNLOAD_OPTIONS), .has_payload = true },
-	{ "rollback", ROLE_ENGINEER, command_rollback, PARAMETERS(DOWNLOAD_OPTIONS) },
+	  PARAMETERS({ "name", PARAMETER_TEXT }, { "all", PARAMETER_BOOLEAN }),
+	  .summary = "Release one forced variable, or all" },
+	{ "download", ROLE_ENGINEER, command_download, PARAMETERS(DOWNLOAD_OPTIONS), .has_payload = true,
+	  .summary = "Store an image and run it; it may carry native code", .answer = DOWNLOAD_ANSWER },
+	{ "rollback", ROLE_ENGINEER, command_rollback, PARAMETERS(DOWNLOAD_OPTIONS),
+	  .summary = "Return to the project that was stored before", .answer = DOWNLOAD_ANSWER },
+	{ "reload", ROLE_ENGINEER, command_reload, PARAMETERS({ "dry_run", PARAMETER_BOOLEAN }),
+	  .summary = "Read the daemon's PROJECT again, as an online change", .answer = DOWNLOAD_ANSWER },
 	{ "section", ROLE_ENGINEER, command_section,
-	  PARAMETERS({ "name", PARAMETER_TEXT, true }, { "words", PARAMETER_TEXTS, true }) },
+	  PARAMETERS({ "name", PARAMETER_TEXT, true }, { "words", PARAMETER_TEXTS, true }),
+	  .summary = "Give a command to a section's plugin", .answer = "`answer`, a text." },
+
+	{ "openapi", ROLE_VIEWER, command_openapi, .is_http_only = true,
+	  .summary = "Describe the API", .answer = "This document." },
+	{ "certificate", ROLE_VIEWER, command_certificate, .is_http_only = true,
+	  .summary = "Show the fingerprint of the TLS key", .answer = "`fingerprint`." },
+	{ "whoami", ROLE_VIEWER, command_whoami, .is_http_only = true,
+	  .summary = "Show the caller", .answer = "`name`, `role`, `credential`." },
+	{ "login", ROLE_VIEWER, command_login, .is_personal = true, .is_http_only = true,
+	  .summary = "Trade the password for the token of a session", .answer = "`token`, `name`, `role`." },
+	{ "logout", ROLE_VIEWER, command_logout, .is_personal = true, .is_http_only = true,
+	  .summary = "End the caller's session" },
+	{ "password", ROLE_VIEWER, command_password, PARAMETERS(PASSWORD(true)), .is_personal = true,
+	  .is_http_only = true, .summary = "Change the caller's password; sign in with the old one" },
+	{ "users", ROLE_ADMINISTRATOR, command_users, .only_reads = true, .is_http_only = true,
+	  .summary = "List the accounts", .answer = "`users`, each with `name`, `role`, `password` and `tokens`." },
+	{ "user_add", ROLE_ADMINISTRATOR, command_user_add, PARAMETERS(ACCOUNT, ROLE(true), PASSWORD(false)),
+	  .is_http_only = true, .summary = "Add an account" },
+	{ "user_change", ROLE_ADMINISTRATOR, command_user_change, PARAMETERS(ACCOUNT, ROLE(false), PASSWORD(false)),
+	  .is_http_only = true, .summary = "Change an account's role or password" },
+	{ "user_remove", ROLE_ADMINISTRATOR, command_user_remove, PARAMETERS(ACCOUNT),
+	  .is_http_only = true, .summary = "Remove an account with its tokens" },
+	{ "token_add", ROLE_ADMINISTRATOR, command_token_add,
+	  PARAMETERS(ACCOUNT, LABEL, ROLE(false), { "for", PARAMETER_DURATION }),
+	  .is_http_only = true, .summary = "Make an API token", .answer = "`token`, which is shown only now." },
+	{ "token_remove", ROLE_ADMINISTRATOR, command_token_remove, PARAMETERS(ACCOUNT, LABEL),
+	  .is_http_only = true, .summary = "Revoke an API token" },
+	{ 0 },
 };
 /* clang-format on */
 
 const struct api_command *api_find(const char *name)
 {
-	for (size_t index = 0; index < COUNT_OF(commands); index++)
-		if (strcmp(commands[index].name, name) == 0)
-			return &commands[index];
+	for (const struct api_command *command = api_commands; command->name; command++)
+		if (strcmp(command->name, name) == 0)
+			return command;
 	return NULL;
 }
 
 const struct parameter *api_parameter(const struct api_command *command, const char *name)
 {
-	for (const struct parameter *parameter = command->parameters; parameter && parameter->name; parameter++)
+	API_EACH_PARAMETER(parameter, command)
 		if (strcmp(parameter->name, name) == 0)
 			return parameter;
 	return NULL;
@@ -107,7 +159,7 @@ static bool check_arguments(const struct api_command *command, json_t *arguments
 		if (!check_argument(parameter, value, error))
 			return false;
 	}
-	for (const struct parameter *parameter = command->parameters; parameter && parameter->name; parameter++)
+	API_EACH_PARAMETER(parameter, command)
 		if (parameter->required && !json_object_get(arguments, parameter->name))
 			return error_set(error, "%s needs '%s'", command->name, parameter->name);
 	return true;
@@ -116,8 +168,11 @@ static bool check_arguments(const struct api_command *command, json_t *arguments
 void api_run(const struct api_command *command, struct request *request)
 {
 	struct error error;
-	if (request->role < command->role)
-		request_fail(request, API_FORBIDDEN, "your role does not allow this");
+	audit_follow(command, request);
+	error_set(&error, "%s needs the role %s, but %s is %s", command->name, role_names[command->role],
+		  request->caller.name, role_names[request->caller.role]);
+	if (request->caller.role < command->role)
+		request_fail(request, API_FORBIDDEN, error.message);
 	else if (!check_arguments(command, request->arguments, &error))
 		request_fail(request, API_MALFORMED, error.message);
 	else

@@ -3,15 +3,8 @@
 
 #include <jansson.h>
 
+#include "control/caller.h"
 #include "runtime/device.h"
-
-/* Each may do all that those before it may. */
-enum role {
-	ROLE_VIEWER,
-	ROLE_OPERATOR,
-	ROLE_ENGINEER,
-	ROLE_ADMINISTRATOR
-};
 
 enum parameter_type {
 	PARAMETER_TEXT,
@@ -26,6 +19,7 @@ struct parameter {
 	enum parameter_type type;
 	bool required;
 	const char *const *choices; /* of a text; ends with NULL */
+	bool is_secret;             /* it stays out of the log */
 };
 
 enum api_status {
@@ -35,28 +29,58 @@ enum api_status {
 	API_REFUSED /* or failed */
 };
 
+/* What commands act on. All fronts share it. */
+struct control {
+	struct device *device;
+	struct accounts *accounts;
+	const char *fingerprint; /* NULL without TLS */
+	/* Reads the PROJECT of the command line again, on any thread. NULL if there is none. */
+	struct image *(*load_project)(void *context, struct error *error);
+	void *context;
+};
+
 /* The front fills it, and keeps it until `reply` is called, which may be at once or later from the loop. */
 struct request {
 	struct device *device;
-	enum role role;
+	struct control *control;
+	struct caller caller;
 	json_t *arguments; /* an object */
 	const void *payload;
 	size_t payload_size;
 	/* Takes the answer over. Unless the status is API_DONE, it is {"error": TEXT}. */
 	void (*reply)(struct request *request, enum api_status status, json_t *answer);
+
+	/* The audit's. */
+	const struct api_command *command;
+	void (*reply_after_audit)(struct request *request, enum api_status status, json_t *answer);
 };
 
 struct api_command {
 	const char *name;
-	enum role role; /* ROLE_VIEWER if and only if it changes nothing */
+	enum role role; /* the least that may give it */
 	void (*run)(struct request *request);
 	const struct parameter *parameters; /* ends with a NULL name; may be NULL */
 	bool has_payload;
+	bool only_reads;  /* though it needs more than a viewer */
+	bool is_personal; /* it changes the caller's own credentials, which a viewer may */
+	bool is_http_only;
+	const char *summary, *answer; /* for the OpenAPI description; `answer` is NULL if it is empty */
 };
+
+/* Ends with a NULL name. */
+extern const struct api_command api_commands[];
+
+#define API_EACH_PARAMETER(each, command) \
+	for (const struct parameter *(each) = (command)->parameters; (each) && (each)->name; (each)++)
+
+static inline bool api_changes(const struct api_command *command)
+{
+	return command->role == ROLE_VIEWER ? command->is_personal : !command->only_reads;
+}
 
 /* NULL if there is none of this name. */
 const struct api_command *api_find(const char *name);
 const struct parameter *api_parameter(const struct api_command *command, const char *name);
 
-/* Checks the role and the arguments first. */
+/* Checks the role and the arguments first, and logs who has changed what. */
 void api_run(const struct api_command *command, struct request *request);

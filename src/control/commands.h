@@ -8,8 +8,11 @@ typedef void command_function(struct request *request);
 command_function command_status;
 command_function command_list, command_get, command_set, command_force, command_unforce;
 command_function command_stop, command_start, command_step, command_restart, command_reset;
-command_function command_download, command_rollback, command_section;
+command_function command_download, command_rollback, command_reload, command_section;
 command_function command_diag, command_log;
+command_function command_openapi, command_certificate, command_whoami, command_login, command_logout, command_password;
+command_function command_users, command_user_add, command_user_change, command_user_remove;
+command_function command_token_add, command_token_remove;
 
 /* NULL if it was not given. */
 const char *request_text(const struct request *request, const char *name);

@@ -23,12 +23,10 @@ static json_t *time_json(int64_t wall_ns)
 
 static json_t *message_json(const struct message *message)
 {
-	static const char *const severities[] = { "error", "warning", "information" };
 	return json_pack("{so so ss si so so so so}", "time", time_json(message->wall_ns), "id", json_text(message->id),
-			 "severity", severities[message_severity(message->priority)], "priority",
-			 (int)message->priority, "text", json_text(message->text), "address",
-			 json_text(message->address), "location", json_text(message->location), "equipment",
-			 json_text(message->equipment));
+			 "severity", message_severity_name(message->priority), "priority", (int)message->priority,
+			 "text", json_text(message->text), "address", json_text(message->address), "location",
+			 json_text(message->location), "equipment", json_text(message->equipment));
 }
 
 json_t *diagnostics_json(const struct diagnostics *diagnostics)
@@ -60,10 +58,7 @@ static void reply_entries(void *context, const struct log_entry *entries, uint32
 		json_t *item =
 			message_json(&(struct message){ entry->id, entry->priority, entry->text, entry->address,
 							entry->location, entry->equipment, .wall_ns = entry->wall_ns });
-		const char *change = entry->change == LOG_ARRIVED   ? "arrived"
-				     : entry->change == LOG_CLEARED ? "cleared"
-								    : "operational";
-		json_object_set_new(item, "change", json_string(change));
+		json_object_set_new(item, "change", json_string(log_change_name(entry->change)));
 		json_object_set_new(item, "sequence", json_integer(entry->sequence));
 		json_array_append_new(list, item);
 	}

@@ -7,28 +7,42 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "control/authorization.h"
 #include "control/commands.h"
+#include "control/porter.h"
 
 #define ROUTE_PREFIX "/api/v1/"
 
 enum {
-	MOST_HEADER_BYTES = 64 << 10,
 	MOST_JSON_BYTES = 16 << 20,
-	IDLE_SECONDS = 120,
+	HTTP_UNAUTHORIZED_CODE = 401,
 	HTTP_FORBIDDEN_CODE = 403,
-	HTTP_CONFLICT_CODE = 409
+	HTTP_CONFLICT_CODE = 409,
+	HTTP_THROTTLED_CODE = 429
 };
 
 struct http_front {
-	struct device *device;
+	struct control *control;
+	enum http_access access;
 	struct evhttp *server;
-	enum role role;
+	struct porter *porter;
 };
 
 struct http_request {
 	struct request request;
 	struct evhttp_request *http;
 };
+
+/* A request whose credentials are being checked. */
+struct arrival {
+	struct http_front *front;
+	struct evhttp_request *http;
+};
+
+static void add_header(struct evhttp_request *http, const char *name, const char *value)
+{
+	evhttp_add_header(evhttp_request_get_output_headers(http), name, value);
+}
 
 static int append_bytes(const char *bytes, size_t size, void *buffer)
 {
@@ -38,10 +52,14 @@ static int append_bytes(const char *bytes, size_t size, void *buffer)
 static void send_json(struct evhttp_request *http, int code, json_t *answer)
 {
 	struct evbuffer *body = evhttp_request_get_output_buffer(http);
-	json_dump_callback(answer, append_bytes, body, JSON_COMPACT);
-	evbuffer_add(body, "\n", 1);
+	if (evhttp_request_get_command(http) != EVHTTP_REQ_HEAD) {
+		json_dump_callback(answer, append_bytes, body, JSON_COMPACT);
+		evbuffer_add(body, "\n", 1);
+	}
 	json_decref(answer);
-	evhttp_add_header(evhttp_request_get_output_headers(http), "Content-Type", "application/json");
+	add_header(http, "Content-Type", "application/json");
+	add_header(http, "Cache-Control", "no-store");
+	add_header(http, "X-Content-Type-Options", "nosniff");
 	evhttp_send_reply(http, code, NULL, NULL);
 }
 
@@ -111,55 +129,108 @@ static bool read_body(const struct api_command *command, struct evbuffer *body, 
 	return is_object || error_set(error, "the body must be a JSON object");
 }
 
-static void serve(struct evhttp_request *http, void *context)
+/* NULL after it has answered. */
+static const struct api_command *route(struct evhttp_request *http)
 {
-	const struct http_front *front = context;
-	const struct evhttp_uri *uri = evhttp_request_get_evhttp_uri(http);
-	const char *path = evhttp_uri_get_path(uri);
+	const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(http));
 	const struct api_command *command = path && !strncmp(path, ROUTE_PREFIX, strlen(ROUTE_PREFIX))
 						    ? api_find(path + strlen(ROUTE_PREFIX))
 						    : NULL;
 	if (!command) {
 		send_error(http, HTTP_NOTFOUND, "there is no such route");
-		return;
+		return NULL;
 	}
 	enum evhttp_cmd_type method = evhttp_request_get_command(http);
-	if (method != EVHTTP_REQ_POST && (method != EVHTTP_REQ_GET || command->role != ROLE_VIEWER)) {
-		evhttp_add_header(evhttp_request_get_output_headers(http), "Allow",
-				  command->role == ROLE_VIEWER ? "GET, POST" : "POST");
-		send_error(http, HTTP_BADMETHOD, "the route does not take this method");
+	if (method == EVHTTP_REQ_POST || (method == EVHTTP_REQ_GET && !api_changes(command)))
+		return command;
+	add_header(http, "Allow", api_changes(command) ? "POST" : "GET, POST");
+	send_error(http, HTTP_BADMETHOD, "the route does not take this method");
+	return NULL;
+}
+
+static void serve_caller(struct http_front *front, struct evhttp_request *http, const struct caller *caller)
+{
+	const struct api_command *command = route(http);
+	if (!command)
 		return;
-	}
 	struct http_request *made = memory_allocate(1, sizeof(*made));
-	*made = (struct http_request){ { front->device, front->role, json_object(), .reply = reply }, http };
+	*made = (struct http_request){
+		{ front->control->device, front->control, *caller, json_object(), .reply = reply }, http
+	};
 	struct error error;
-	if (read_query(command, evhttp_uri_get_query(uri), made->request.arguments, &error) &&
+	if (read_query(command, evhttp_uri_get_query(evhttp_request_get_evhttp_uri(http)), made->request.arguments,
+		       &error) &&
 	    read_body(command, evhttp_request_get_input_buffer(http), &made->request, &error))
 		api_run(command, &made->request);
 	else
 		request_fail(&made->request, API_MALFORMED, error.message);
 }
 
-struct http_front *http_open(struct device *device, int descriptor, enum role role, struct error *error)
+/* Basic is not offered, so that a browser never keeps a password and sends it on behalf of another site. */
+static void turn_away(struct evhttp_request *http, const struct sign_in *result)
+{
+	add_header(http, "Connection", "close");
+	if (result->verdict == VERDICT_WRONG) {
+		add_header(http, "WWW-Authenticate", "Bearer realm=\"pss4k\"");
+		send_error(http, HTTP_UNAUTHORIZED_CODE, "the credentials are missing or wrong");
+		return;
+	}
+	char seconds[24], message[96];
+	snprintf(seconds, sizeof(seconds), "%d", (int)((result->wait_ns - 1) / SECONDS(1) + 1));
+	snprintf(message, sizeof(message), "too many sign-ins have failed; try again in %s s", seconds);
+	add_header(http, "Retry-After", seconds);
+	send_error(http, HTTP_THROTTLED_CODE, message);
+}
+
+static void admit(void *context, const struct sign_in *result)
+{
+	struct arrival *arrival = context;
+	if (result->verdict == VERDICT_ACCEPTED) {
+		porter_trust(arrival->front->porter, arrival->http);
+		serve_caller(arrival->front, arrival->http, &result->caller);
+	} else {
+		turn_away(arrival->http, result);
+	}
+	free(arrival);
+}
+
+static void serve(struct evhttp_request *http, void *context)
+{
+	struct http_front *front = context;
+	porter_hold(front->porter, http);
+	if (front->access == HTTP_ACCESS_HOST) {
+		struct caller caller = authorization_of_socket(http);
+		serve_caller(front, http, &caller);
+	} else {
+		authorization_check(front->control->accounts, http, admit,
+				    memory_copy(&(struct arrival){ front, http }, sizeof(struct arrival)));
+	}
+}
+
+struct http_front *http_open(struct control *control, int descriptor, enum http_access access, SSL_CTX *tls,
+			     struct error *error)
 {
 	struct http_front *front = memory_allocate(1, sizeof(*front));
-	*front = (struct http_front){ device, evhttp_new(device->events), role };
+	*front = (struct http_front){ control, access, evhttp_new(control->device->events) };
 	if (!front->server || evhttp_accept_socket(front->server, descriptor)) {
 		error_set_errno(error, "cannot serve HTTP");
 		close(descriptor);
 		http_close(front);
 		return NULL;
 	}
-	evhttp_set_max_headers_size(front->server, MOST_HEADER_BYTES);
-	evhttp_set_max_body_size(front->server, IMAGE_MAX_FILE_SIZE);
-	evhttp_set_timeout(front->server, IDLE_SECONDS);
+	front->porter = porter_open(front->server, access == HTTP_ACCESS_ACCOUNTS ? control->accounts : NULL, tls);
+	/* Every method comes here, so that a stranger gets 401 whatever they try. */
+	evhttp_set_allowed_methods(front->server, UINT16_MAX);
 	evhttp_set_gencb(front->server, serve, front);
 	return front;
 }
 
 void http_close(struct http_front *front)
 {
-	if (front && front->server)
+	if (!front)
+		return;
+	if (front->server)
 		evhttp_free(front->server);
+	porter_close(front->porter);
 	free(front);
 }

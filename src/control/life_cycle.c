@@ -89,3 +89,14 @@ void command_rollback(struct request *request)
 {
 	download_roll_back(request->device, options_of(request), (struct completion){ reply_download, request });
 }
+
+void command_reload(struct request *request)
+{
+	const struct control *control = request->control;
+	if (control->load_project)
+		download_reload(request->device, control->load_project, control->context,
+				request_flag(request, "dry_run"), (struct completion){ reply_download, request });
+	else
+		request_fail(request, API_REFUSED,
+			     "the daemon was given no PROJECT to read again; use 'pss4kctl download --online'");
+}

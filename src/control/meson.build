@@ -1,15 +1,29 @@
-control_deps = [runtime_dep, dependency('jansson'), dependency('libevent_extra')]
+control_deps = [runtime_dep, dependency('jansson'), dependency('libevent_extra'),
+  dependency('libevent_openssl'), dependency('openssl')]
 
 control_lib = static_library('control',
+  'accounts.c',
   'api.c',
+  'audit.c',
+  'authorization.c',
+  'caller.c',
   'diagnostics.c',
   'http.c',
   'life_cycle.c',
   'list.c',
+  'openapi.c',
+  'porter.c',
+  'remote.c',
   'request.c',
+  'roster.c',
+  'secret.c',
   'section.c',
+  'sessions.c',
   'socket.c',
   'status.c',
+  'throttle.c',
+  'tls.c',
+  'users.c',
   'values.c',
   dependencies: control_deps)
 

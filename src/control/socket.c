@@ -51,7 +51,7 @@ static bool clear_the_way(const struct sockaddr_un *address, struct error *error
 	       error_set_errno(error, "cannot remove the old socket %s", address->sun_path);
 }
 
-int socket_listen(const char *path, struct error *error)
+int socket_listen(const char *path, bool admits_group, struct error *error)
 {
 	struct sockaddr_un address = { AF_UNIX };
 	if (!socket_path_fits(path, error))
@@ -62,7 +62,7 @@ int socket_listen(const char *path, struct error *error)
 	int descriptor = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 	/* Nobody can connect before listen(), so the mode is in place in time. */
 	if (descriptor >= 0 && !bind(descriptor, (const struct sockaddr *)&address, sizeof(address)) &&
-	    !chmod(path, 0600) && !listen(descriptor, SOMAXCONN))
+	    !chmod(path, admits_group ? 0660 : 0600) && !listen(descriptor, SOMAXCONN))
 		return descriptor;
 	error_set_errno(error, "cannot listen on %s", path);
 	if (descriptor >= 0)

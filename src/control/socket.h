@@ -15,4 +15,4 @@ const char *socket_default_path(struct arena *arena);
 bool socket_path_fits(const char *path, struct error *error);
 
 /* Returns a listening descriptor, or -1. It replaces a socket that nobody listens on. */
-int socket_listen(const char *path, struct error *error);
+int socket_listen(const char *path, bool admits_group, struct error *error);

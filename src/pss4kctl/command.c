@@ -10,6 +10,10 @@
 
 static const struct command_option global_options[] = {
 	{ "socket", "PATH", "the daemon's socket; else $PSS4K_SOCKET, your own daemon's, or the service's" },
+	{ "host", "URL", "a device on the network: HOST:PORT or https://HOST:PORT; else $PSS4K_HOST" },
+	{ "user", "NAME", "the account there; else $PSS4K_USER. The password is $PSS4K_PASSWORD, or is asked for" },
+	{ "token-file", "FILE", "holds an API token for it; else $PSS4K_TOKEN" },
+	{ "fingerprint", "TEXT", "of its key, as 'certificate' prints it; it is remembered" },
 	{ "json", NULL, "print JSON" },
 	{ "help", NULL, "show help", 'h' },
 	{ "version", NULL, "show the version" },

@@ -28,10 +28,15 @@ online_sources = files(
   'online/client.c',
   'online/doctor.c',
   'online/download.c',
+  'online/fetch.c',
   'online/messages.c',
+  'online/network.c',
   'online/online.c',
   'online/output.c',
+  'online/pins.c',
+  'online/prompt.c',
   'online/status.c',
+  'online/users.c',
   'online/values.c',
 )
 

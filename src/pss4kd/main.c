@@ -3,14 +3,9 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "base/durable.h"
 #include "base/log.h"
-#include "base/path.h"
-#include "control/http.h"
-#include "control/socket.h"
+#include "pss4kd/fronts.h"
 #include "pss4kd/options.h"
 #include "runtime/download.h"
 #include "runtime/transition.h"
@@ -24,9 +19,8 @@ struct daemon {
 	struct event_base *events;
 	struct event *signals[3];
 	struct device *device;
-	int socket; /* until the front has it */
-	bool has_socket_file, is_ending;
-	struct http_front *front;
+	struct fronts fronts;
+	bool is_serving, is_ending;
 	int exit_code;
 };
 
@@ -41,7 +35,7 @@ static void leave_loop(void *context, const struct error *error, UNUSED const vo
 	struct daemon *daemon = context;
 	if (error)
 		fail(daemon, error);
-	if (daemon->front)
+	if (daemon->is_serving)
 		diagnostics_note(&daemon->device->diagnostics, NOTE_DAEMON_ENDED, "", "the daemon has ended");
 	event_base_loopexit(daemon->events, NULL);
 }
@@ -82,32 +76,14 @@ static void serve(void *context, const struct error *error, UNUSED const void *r
 	struct error failure;
 	if (daemon->is_ending)
 		return;
-	if (!error) {
-		daemon->front = http_open(daemon->device, daemon->socket, ROLE_ADMINISTRATOR, &failure);
-		daemon->socket = -1;
-	}
-	if (daemon->front) {
+	daemon->is_serving = !error && fronts_serve(&daemon->fronts, &failure);
+	if (daemon->is_serving) {
 		announce(daemon);
 		malloc_trim(0);
 		return;
 	}
 	fail(daemon, error ? error : &failure);
 	shut_down(0, 0, daemon);
-}
-
-static bool open_socket(struct daemon *daemon, struct error *error)
-{
-	const char *directory = path_directory(&daemon->options.arena, daemon->options.socket);
-	struct stat status;
-	if (daemon->options.is_own_socket) {
-		if (!durable_make_directory(directory, error))
-			return false;
-		if (geteuid() && (lstat(directory, &status) || status.st_uid != geteuid()))
-			return error_set(error, "%s belongs to another user; choose a socket with --socket", directory);
-	}
-	daemon->socket = socket_listen(daemon->options.socket, error);
-	daemon->has_socket_file = daemon->socket >= 0;
-	return daemon->has_socket_file;
 }
 
 static bool open_loop(struct daemon *daemon, struct error *error)
@@ -132,18 +108,14 @@ static bool open_daemon(struct daemon *daemon, struct error *error)
 	if (!open_loop(daemon, error))
 		return false;
 	daemon->device = device_create(daemon->events, &daemon->options.device, error);
-	return daemon->device && open_socket(daemon, error);
+	return daemon->device && fronts_open(&daemon->fronts, daemon->device, &daemon->options, error);
 }
 
-/* The socket goes before the state directory's lock does, so that it is never a successor's. */
 static void close_daemon(struct daemon *daemon)
 {
-	if (daemon->has_socket_file)
-		unlink(daemon->options.socket);
+	fronts_withdraw(&daemon->fronts);
 	device_destroy(daemon->device);
-	http_close(daemon->front);
-	if (daemon->socket >= 0)
-		close(daemon->socket);
+	fronts_close(&daemon->fronts);
 	for (size_t index = 0; index < COUNT_OF(daemon->signals) && daemon->signals[index]; index++)
 		event_free(daemon->signals[index]);
 	if (daemon->events)
@@ -190,7 +162,7 @@ static void run(struct daemon *daemon)
 
 int main(int argc, char **argv)
 {
-	struct daemon daemon = { .socket = -1 };
+	struct daemon daemon = { 0 };
 	struct error error;
 	enum options_result result = options_parse(&daemon.options, argc, argv, &error);
 	if (result == OPTIONS_RUN) {

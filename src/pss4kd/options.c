@@ -18,6 +18,8 @@ static const char help[] =
 	"  --state-dir DIR      for the stored project, retained values and the log;\n"
 	"                       else /var/lib/pss4k for root, ~/.local/state/pss4k for others\n"
 	"  --socket PATH        where pss4kctl reaches it; else $PSS4K_SOCKET, or where pss4kctl looks\n"
+	"  --group-access       open the socket to the daemon's group as well\n"
+	"  --listen HOST:PORT   take commands from accounts on the network, with TLS unless HOST is loopback\n"
 	"  --device NAME        which of the project's devices this is\n"
 	"  --engine E           auto, native or interpreter\n"
 	"  --overflow O         fault or wrap, whatever the project says\n"
@@ -28,6 +30,8 @@ static const char help[] =
 static const struct option known[] = {
 	{ "state-dir", required_argument, NULL, 'd' },
 	{ "socket", required_argument, NULL, 's' },
+	{ "group-access", no_argument, NULL, 'g' },
+	{ "listen", required_argument, NULL, 'l' },
 	{ "device", required_argument, NULL, 'n' },
 	{ "engine", required_argument, NULL, 'e' },
 	{ "overflow", required_argument, NULL, 'o' },
@@ -80,6 +84,12 @@ static bool take_option(struct options *options, int letter, const char *word, s
 	case 's':
 		options->socket = optarg;
 		return true;
+	case 'g':
+		options->admits_group = true;
+		return true;
+	case 'l':
+		options->listens = true;
+		return remote_parse(optarg, &options->listen, error) || error_prefix(error, "--listen");
 	case 'n':
 		options->device.name = options->project.device = optarg;
 		return true;

@@ -1,6 +1,7 @@
 /* The command line of pss4kd. */
 #pragma once
 
+#include "control/remote.h"
 #include "project/project.h"
 #include "runtime/device.h"
 
@@ -10,6 +11,9 @@ struct options {
 	struct project_options project;
 	const char *socket;
 	bool is_own_socket; /* the default one, whose directory is the daemon's to make */
+	bool admits_group;  /* to the socket */
+	bool listens;
+	struct remote listen;
 	const char *const *paths;
 	size_t path_count;
 };

@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/log.h"
-
 static const struct message system_messages[] = {
 	[SYSTEM_TASK_FAULT] = { "S-300-0001", PRIORITY_ERROR,
 				.remedies = { "Correct the program and download it, or correct the value with 'set'.",
@@ -34,21 +32,38 @@ static const struct message system_messages[] = {
 				    .remedies = { "Make room on the state directory's disk, or make it writable." } },
 	[SYSTEM_STOP_UNSAVED] = { "S-100-0002", PRIORITY_WARNING,
 				  .remedies = { "Make the state directory writable, and give the command again." } },
+	[SYSTEM_ACCOUNTS_DAMAGED] = { "S-100-0003", PRIORITY_ERROR,
+				      .remedies = { "Restore or remove the file, and start the daemon again." } },
+	[SYSTEM_CRASHED_TWICE] = { "S-100-0004", PRIORITY_ERROR,
+				   .remedies = { "Look for the cause in the journal.",
+						 "Go on with 'start', after a 'rollback' if the project is new." } },
 };
+
+static void print(const struct message *message, enum log_change change, const struct log_field *more)
+{
+	static const enum log_level levels[] = { LOG_LEVEL_ERROR, LOG_LEVEL_WARNING, LOG_LEVEL_INFO };
+	struct log_field fields[12] = { { "ID", message->id },
+					{ "ADDRESS", message->address },
+					{ "CHANGE", log_change_name(change) } };
+	for (size_t count = 3; more && more->name && count < COUNT_OF(fields) - 1; more++)
+		fields[count++] = *more;
+	log_with_fields(change == LOG_CLEARED ? LOG_LEVEL_INFO : levels[message_severity(message->priority)], fields,
+			"%s%s%s%s", change == LOG_CLEARED ? "cleared: " : "", message->address,
+			*message->address ? ": " : "", message->text);
+}
 
 /* Process messages may come and go in every cycle, so they stay off standard error. */
 static void record(struct diagnostics *diagnostics, const struct message *message, enum log_change change,
-		   int64_t wall_ns)
+		   int64_t wall_ns, const struct log_field *fields)
 {
 	logbook_append(diagnostics->logbook,
 		       &(struct log_entry){ 0, wall_ns ? wall_ns : clock_wall_ns(), change, message->priority,
 					    message->id, message->text, message->address, message->location,
 					    message->equipment });
-	static const enum log_level levels[] = { LOG_LEVEL_ERROR, LOG_LEVEL_WARNING, LOG_LEVEL_INFO };
 	if (message->id[0] == 'S')
-		log_message(change == LOG_CLEARED ? LOG_LEVEL_INFO : levels[message_severity(message->priority)],
-			    "%s%s%s%s", change == LOG_CLEARED ? "cleared: " : "", message->address,
-			    *message->address ? ": " : "", message->text);
+		print(message, change, fields);
+	if (diagnostics->listener && change != LOG_OPERATIONAL)
+		diagnostics->listener(diagnostics->listener_context, message, change);
 }
 
 static bool is_message(const struct active_message *active, const char *id, const char *address)
@@ -88,7 +103,7 @@ void diagnostics_raise(struct diagnostics *diagnostics, const struct message *me
 		place = &(*place)->next;
 	active->next = *place;
 	*place = active;
-	record(diagnostics, &active->message, LOG_ARRIVED, active->message.wall_ns);
+	record(diagnostics, &active->message, LOG_ARRIVED, active->message.wall_ns, NULL);
 }
 
 static void remove_message(struct active_message **place)
@@ -106,7 +121,7 @@ void diagnostics_clear(struct diagnostics *diagnostics, const char *id, const ch
 		place = &(*place)->next;
 	if (!*place)
 		return;
-	record(diagnostics, &(*place)->message, LOG_CLEARED, wall_ns);
+	record(diagnostics, &(*place)->message, LOG_CLEARED, wall_ns, NULL);
 	remove_message(place);
 }
 
@@ -146,14 +161,21 @@ void diagnostics_clear_system(struct diagnostics *diagnostics, enum system_messa
 
 void diagnostics_note(struct diagnostics *diagnostics, enum note note, const char *address, const char *format, ...)
 {
-	char id[24], text[1024];
-	snprintf(id, sizeof(id), "S-9000-%04d", note);
+	char text[1024];
 	va_list arguments;
 	va_start(arguments, format);
 	vsnprintf(text, sizeof(text), format, arguments);
 	va_end(arguments);
+	diagnostics_note_with(diagnostics, note, address, NULL, text);
+}
+
+void diagnostics_note_with(struct diagnostics *diagnostics, enum note note, const char *address,
+			   const struct log_field *fields, const char *text)
+{
+	char id[24];
+	snprintf(id, sizeof(id), "S-9000-%04d", note);
 	record(diagnostics,
 	       &(struct message){ id, PRIORITY_INFORMATION, text, address, diagnostics->location,
 				  diagnostics->equipment },
-	       LOG_OPERATIONAL, 0);
+	       LOG_OPERATIONAL, 0, fields);
 }

@@ -1,6 +1,7 @@
 /* The list of active diagnostic messages. Each change of it, and each operational note, goes to the log. */
 #pragma once
 
+#include "base/log.h"
 #include "image/image.h"
 #include "runtime/logbook.h"
 
@@ -19,6 +20,12 @@ enum message_severity {
 static inline enum message_severity message_severity(uint32_t priority)
 {
 	return priority <= 5 ? MESSAGE_ERROR : priority <= 10 ? MESSAGE_WARNING : MESSAGE_INFORMATION;
+}
+
+static inline const char *message_severity_name(uint32_t priority)
+{
+	static const char *const names[] = { "error", "warning", "information" };
+	return names[message_severity(priority)];
 }
 
 /* It is known by its identifier and its address. */
@@ -43,6 +50,9 @@ struct diagnostics {
 	struct logbook *logbook;
 	const char *location, *equipment; /* of the device */
 	struct active_message *first;     /* the most urgent, and of those the oldest */
+	/* If set, it is told of each message that arrives or clears. */
+	void (*listener)(void *context, const struct message *message, enum log_change change);
+	void *listener_context;
 };
 
 /* Copies the message. If it is already active, the first one stands. */
@@ -65,6 +75,8 @@ enum system_message {
 	SYSTEM_SECTION_STOPPED,
 	SYSTEM_LOG_UNWRITABLE,
 	SYSTEM_STOP_UNSAVED,
+	SYSTEM_ACCOUNTS_DAMAGED,
+	SYSTEM_CRASHED_TWICE,
 	SYSTEM_MAJOR_FS_ERROR,
 };
 
@@ -77,6 +89,7 @@ void diagnostics_clear_system(struct diagnostics *diagnostics, enum system_messa
 enum note {
 	NOTE_DAEMON_STARTED = 1,
 	NOTE_DAEMON_ENDED,
+	NOTE_DAEMON_CRASHED,
 	NOTE_DOWNLOAD = 10,
 	NOTE_ONLINE_CHANGE,
 	NOTE_ROLLBACK,
@@ -85,7 +98,12 @@ enum note {
 	NOTE_FORCE = 40,
 	NOTE_UNFORCE,
 	NOTE_RETAINED = 50,
+	NOTE_COMMAND = 70,
+	NOTE_SIGN_IN_FAILED,
 };
 
 PRINTF_LIKE(4)
 void diagnostics_note(struct diagnostics *diagnostics, enum note note, const char *address, const char *format, ...);
+/* The same, with up to 8 further fields for the journal. */
+void diagnostics_note_with(struct diagnostics *diagnostics, enum note note, const char *address,
+			   const struct log_field *fields, const char *text);

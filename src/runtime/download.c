@@ -10,6 +10,7 @@
 enum origin {
 	ORIGIN_DOWNLOAD,
 	ORIGIN_PREVIOUS,
+	ORIGIN_RELOAD,
 	ORIGIN_STORED,
 	ORIGIN_COMMAND_LINE
 };
@@ -20,6 +21,8 @@ struct download {
 	struct completion completion;
 	struct text bytes;
 	struct image *image;
+	download_loader *load;
+	void *load_context;
 	struct deployment *next; /* until the device has adopted it */
 	bool is_installed;
 	struct loading loadings[IMAGE_RESOURCE_KIND_COUNT];
@@ -59,7 +62,9 @@ static void build(void *context)
 	struct operation *operation = context;
 	struct download *download = download_of(operation);
 	const struct device *device = operation->device;
-	if (!download->image)
+	if (download->load)
+		download->image = download->load(download->load_context, &operation->error);
+	else if (!download->image)
 		decode(&device->store, download, &operation->error);
 	struct image *image = download->image;
 	operation->failed = !image;
@@ -94,7 +99,7 @@ static enum step_result compare(struct operation *operation)
 	download->result.is_unchanged =
 		device->deployment && strcmp(device->deployment->checksum, download->next->checksum) == 0;
 	if (download->result.is_unchanged)
-		return device->is_stored || download->options.dry_run ? STEP_LAST : STEP_DONE;
+		return device->is_stored || download->options.dry_run || download->load ? STEP_LAST : STEP_DONE;
 	if (download->options.online && !online_is_possible(device, download->next, &operation->error))
 		return step_from(error_prefix(&operation->error, "no online change is possible"));
 	return STEP_DONE;
@@ -116,6 +121,12 @@ static enum step_result install(struct operation *operation)
 {
 	struct download *download = download_of(operation);
 	const struct store *store = &operation->device->store;
+	if (download->load) {
+		APPLICATION_EACH_RESOURCE(resource, download->next->application)
+			if (store_has(store->project))
+				retainer_keep_foreign(store, download->next, resource);
+		return STEP_DONE;
+	}
 	if (!store_install(store, download->bytes.bytes, download->bytes.length, &operation->error))
 		return STEP_FAILED;
 	download->is_installed = true;
@@ -176,6 +187,8 @@ static enum step_result swap(struct operation *operation)
 static enum step_result confirm(struct operation *operation)
 {
 	const struct device *device = operation->device;
+	if (download_of(operation)->load)
+		return STEP_DONE;
 	store_confirm(&device->store);
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		if (snapshot_is_empty(&device->deployment->snapshots[kind]))
@@ -212,7 +225,7 @@ static void log_download(struct device *device, const struct download *download,
 		return;
 	if (error)
 		diagnostics_note(&device->diagnostics, NOTE_DOWNLOAD_FAILED, "", "%s failed: %s", what, error->message);
-	else if (download->is_installed)
+	else if (download->is_installed || (download->load && !result->is_unchanged))
 		diagnostics_note(&device->diagnostics,
 				 is_rollback                ? NOTE_ROLLBACK
 				 : download->options.online ? NOTE_ONLINE_CHANGE
@@ -228,6 +241,8 @@ static void conclude(void *context, const struct error *error, UNUSED const void
 	device->is_downloading = false;
 	if (!error && (download->is_installed || download->origin == ORIGIN_STORED))
 		device->is_stored = true;
+	if (!error && download->load && !download->options.dry_run && !download->result.is_unchanged)
+		device->is_stored = false;
 	log_download(device, download, error);
 	download->completion.done(download->completion.context, download->origin == ORIGIN_STORED ? NULL : error,
 				  &download->result);
@@ -279,6 +294,13 @@ void download_request(struct device *device, const void *bytes, size_t size, str
 void download_roll_back(struct device *device, struct download_options options, struct completion completion)
 {
 	begin(device, &(struct download){ ORIGIN_PREVIOUS, options, completion });
+}
+
+void download_reload(struct device *device, download_loader *loader, void *context, bool dry_run,
+		     struct completion completion)
+{
+	begin(device, &(struct download){
+			      ORIGIN_RELOAD, { true, dry_run }, completion, .load = loader, .load_context = context });
 }
 
 void download_boot(struct device *device, struct image *image, struct completion completion)

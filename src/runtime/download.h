@@ -21,6 +21,11 @@ void download_request(struct device *device, const void *bytes, size_t size, str
 /* The same with the previous project, so that doing it twice undoes it. */
 void download_roll_back(struct device *device, struct download_options options, struct completion completion);
 
+/* An online change to the image that the loader gives, which is not stored. The loader runs on a worker. */
+typedef struct image *download_loader(void *context, struct error *error);
+void download_reload(struct device *device, download_loader *loader, void *context, bool dry_run,
+		     struct completion completion);
+
 /*
  * Starts the device. It takes the image, which is not stored, and fails if that cannot run. With NULL it takes
  * the stored project, if any, and whatever is wrong with that only gives a diagnostic.

@@ -20,6 +20,11 @@ enum log_change {
 	LOG_CLEARED
 };
 
+static inline const char *log_change_name(enum log_change change)
+{
+	return change == LOG_ARRIVED ? "arrived" : change == LOG_CLEARED ? "cleared" : "operational";
+}
+
 struct log_entry {
 	int64_t sequence; /* rises with each entry; the logbook sets it */
 	int64_t wall_ns;

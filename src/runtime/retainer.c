@@ -184,6 +184,16 @@ static void restore(const char *path, struct snapshot *snapshot, uint8_t *memory
 	text_release(&file);
 }
 
+void retainer_keep_foreign(const struct store *store, struct deployment *deployment, struct resource *resource)
+{
+	struct snapshot *snapshot = &deployment->snapshots[resource->image->kind];
+	struct error error;
+	uint8_t *scratch = snapshot_is_empty(snapshot) ? NULL : resource_initial_memory(resource, &error);
+	if (scratch)
+		restore(store->retained[resource->image->kind], snapshot, scratch, 0, true, &(struct loading){ 0 });
+	free(scratch);
+}
+
 bool retainer_load(const struct store *store, struct deployment *deployment, struct resource *resource,
 		   enum load_mode mode, struct loading *loading, struct error *error)
 {

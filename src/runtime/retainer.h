@@ -61,3 +61,6 @@ bool retainer_load(const struct store *store, struct deployment *deployment, str
 
 /* Takes in the result, once that deployment is the device's. */
 void retainer_accept(struct device *device, enum image_resource_kind kind, const struct loading *loading);
+
+/* For a guest that arrives by an online change: it too writes the stored project's values back. It blocks. */
+void retainer_keep_foreign(const struct store *store, struct deployment *deployment, struct resource *resource);

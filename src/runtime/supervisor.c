@@ -12,13 +12,17 @@ struct supervisor {
 	supervisor_check *check;
 	void *context;
 	_Atomic uint32_t stopping;
+	_Atomic int64_t due_ns;
 };
 
 static void *supervise(void *context)
 {
 	struct supervisor *supervisor = context;
-	while (!atomic_load(&supervisor->stopping))
-		futex_wait(&supervisor->stopping, 0, supervisor->check(supervisor->context, clock_monotonic_ns()));
+	while (!atomic_load(&supervisor->stopping)) {
+		int64_t due_ns = supervisor->check(supervisor->context, clock_monotonic_ns());
+		atomic_store(&supervisor->due_ns, due_ns);
+		futex_wait(&supervisor->stopping, 0, due_ns);
+	}
 	return NULL;
 }
 
@@ -27,6 +31,7 @@ struct supervisor *supervisor_start(supervisor_check *check, void *context, int 
 	struct supervisor *supervisor = memory_allocate(1, sizeof(*supervisor));
 	supervisor->check = check;
 	supervisor->context = context;
+	supervisor->due_ns = clock_monotonic_ns();
 	if (!thread_start(&supervisor->thread, "watchdog", 0, supervise, supervisor, error)) {
 		free(supervisor);
 		return NULL;
@@ -34,6 +39,11 @@ struct supervisor *supervisor_start(supervisor_check *check, void *context, int 
 	if (priority)
 		realtime_set_priority(supervisor->thread, priority);
 	return supervisor;
+}
+
+int64_t supervisor_due_ns(const struct supervisor *supervisor)
+{
+	return atomic_load(&supervisor->due_ns);
 }
 
 void supervisor_stop(struct supervisor *supervisor)

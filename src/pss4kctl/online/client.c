@@ -10,13 +10,16 @@
 #include "base/clock.h"
 #include "base/encoding.h"
 #include "base/log.h"
+#include "control/api.h"
 #include "control/socket.h"
+#include "pss4kctl/online/network.h"
 #include "pss4kctl/online/output.h"
 
 enum {
 	/* A command that only reads is answered at once. Others may wait for a cycle, a disk or a compiler. */
 	READ_PATIENCE_SECONDS = 30,
-	CHANGE_PATIENCE_SECONDS = 600
+	CHANGE_PATIENCE_SECONDS = 600,
+	MOST_ANSWER_BYTES = 1 << 30
 };
 
 void client_close(struct client *client)
@@ -27,27 +30,51 @@ void client_close(struct client *client)
 
 static size_t receive(char *bytes, UNUSED size_t one, size_t size, void *text)
 {
+	if (((struct text *)text)->length + size > MOST_ANSWER_BYTES)
+		return 0;
 	text_append_bytes(text, bytes, size);
 	return size;
 }
 
-static bool open_client(struct client *client)
+static enum exit_code prepare_socket(struct client *client)
 {
-	struct error error = { "libcurl cannot be set up" };
-	client->socket = client->invocation->socket ? client->invocation->socket : socket_default_path(&client->arena);
-	client->curl = socket_path_fits(client->socket, &error) ? curl_easy_init() : NULL;
-	if (!client->curl) {
+	struct error error;
+	const struct invocation *invocation = client->invocation;
+	if (invocation_option(invocation, "user") || invocation_option(invocation, "token-file") ||
+	    invocation_option(invocation, "fingerprint"))
+		return invocation_usage_error(invocation, "--user, --token-file and --fingerprint go with --host");
+	client->place = client->socket = invocation->socket ? invocation->socket : socket_default_path(&client->arena);
+	client->base = "http://localhost";
+	if (!socket_path_fits(client->socket, &error)) {
 		log_message(LOG_LEVEL_ERROR, "%s", error.message);
-		return false;
+		return EXIT_UNREACHABLE;
 	}
 	curl_easy_setopt(client->curl, CURLOPT_UNIX_SOCKET_PATH, client->socket);
-	curl_easy_setopt(client->curl, CURLOPT_PROXY, "");
-	curl_easy_setopt(client->curl, CURLOPT_WRITEFUNCTION, receive);
-	return true;
+	return EXIT_DONE;
 }
 
-static enum exit_code report_unreachable(const struct client *client, CURLcode code)
+static enum exit_code open_client(struct client *client)
 {
+	client->curl = curl_easy_init();
+	if (!client->curl) {
+		log_message(LOG_LEVEL_ERROR, "libcurl cannot be set up");
+		return EXIT_UNREACHABLE;
+	}
+	curl_easy_setopt(client->curl, CURLOPT_PROXY, "");
+	curl_easy_setopt(client->curl, CURLOPT_WRITEFUNCTION, receive);
+	const char *host = network_host(client);
+	enum exit_code code = host ? network_prepare(client, host) : prepare_socket(client);
+	if (code != EXIT_DONE) {
+		curl_easy_cleanup(client->curl);
+		client->curl = NULL;
+	}
+	return code;
+}
+
+static enum exit_code report_unreachable(struct client *client, CURLcode code)
+{
+	if (!client->socket)
+		return network_report(client, code);
 	long number = 0;
 	curl_easy_getinfo(client->curl, CURLINFO_OS_ERRNO, &number);
 	if (code != CURLE_COULDNT_CONNECT)
@@ -63,8 +90,9 @@ static enum exit_code report_unreachable(const struct client *client, CURLcode c
 	return EXIT_UNREACHABLE;
 }
 
-static enum exit_code take_answer(const struct client *client, const struct text *body, json_t **answer)
+static enum exit_code take_answer(struct client *client, const struct text *body, json_t **answer)
 {
+	network_confirm(client);
 	long status = 0;
 	curl_easy_getinfo(client->curl, CURLINFO_RESPONSE_CODE, &status);
 	json_t *json = json_loadb(text_string(body), body->length, 0, NULL);
@@ -72,10 +100,14 @@ static enum exit_code take_answer(const struct client *client, const struct text
 		*answer = json;
 		return EXIT_DONE;
 	}
-	if (*json_field_text(json, "error"))
+	if (status == 401)
+		log_message(LOG_LEVEL_ERROR,
+			    "%s: the credentials are missing or wrong; give --user, --token-file or $PSS4K_TOKEN",
+			    client->place);
+	else if (*json_field_text(json, "error"))
 		log_message(LOG_LEVEL_ERROR, "%s", json_field_text(json, "error"));
 	else
-		log_message(LOG_LEVEL_ERROR, "%s gave an unexpected answer, with the HTTP status %ld", client->socket,
+		log_message(LOG_LEVEL_ERROR, "%s gave an unexpected answer, with the HTTP status %ld", client->place,
 			    status);
 	json_decref(json);
 	return status == 400 ? EXIT_USAGE : EXIT_REFUSED;
@@ -83,20 +115,18 @@ static enum exit_code take_answer(const struct client *client, const struct text
 
 static bool only_reads(const char *route)
 {
-	static const char *const routes[] = { "status", "list", "get", "diag", "log" };
-	for (size_t index = 0; index < COUNT_OF(routes); index++)
-		if (strcmp(route, routes[index]) == 0)
-			return true;
-	return false;
+	const struct api_command *command = api_find(route);
+	return command && !api_changes(command);
 }
 
 static enum exit_code post(struct client *client, const char *route, const char *type, const char *bytes, size_t size,
 			   json_t **answer)
 {
-	if (!client->curl && !open_client(client))
-		return EXIT_UNREACHABLE;
+	enum exit_code opened = client->curl ? EXIT_DONE : open_client(client);
+	if (opened != EXIT_DONE)
+		return opened;
 	struct text url = { 0 }, body = { 0 };
-	text_printf(&url, "http://localhost/api/v1/%s", route);
+	text_printf(&url, "%s/api/v1/%s", client->base, route);
 	struct curl_slist *headers = curl_slist_append(curl_slist_append(NULL, type), "Expect:");
 	curl_easy_setopt(client->curl, CURLOPT_URL, url.bytes);
 	curl_easy_setopt(client->curl, CURLOPT_HTTPHEADER, headers);

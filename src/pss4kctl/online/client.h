@@ -9,9 +9,12 @@
 /* A struct with only the invocation set is ready. It keeps its connection between calls. */
 struct client {
 	const struct invocation *invocation;
+	const char *host; /* if set, it takes the place of --host and --socket */
 	void *curl;
 	struct arena arena;
-	const char *socket;
+	const char *socket;       /* NULL on the network */
+	const char *place, *base; /* the socket or HOST:PORT, and the start of every URL */
+	const char *new_pin;      /* a fingerprint to remember once the device has answered */
 };
 
 void client_close(struct client *client);

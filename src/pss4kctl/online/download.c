@@ -4,6 +4,7 @@
 #include "image/format.h"
 #include "pss4kctl/offline/common.h"
 #include "pss4kctl/online/client.h"
+#include "pss4kctl/online/fetch.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/output.h"
 
@@ -106,6 +107,17 @@ static enum exit_code load_for_device(struct client *client, struct project_opti
 	return EXIT_DONE;
 }
 
+/* The first call signs in, which a device wants before it takes a large body. */
+static enum exit_code fetch_for_device(struct client *client, struct text *bytes)
+{
+	json_t *caller = NULL;
+	enum exit_code code = fetch_image(client->invocation, bytes);
+	if (code == EXIT_DONE)
+		code = client_call(client, "whoami", NULL, &caller);
+	json_decref(caller);
+	return code;
+}
+
 enum exit_code online_download(const struct invocation *invocation)
 {
 	struct project_options options = { 0 };
@@ -116,12 +128,28 @@ enum exit_code online_download(const struct invocation *invocation)
 	options.serve_section = options.serve_endpoint ? "modbus" : NULL;
 	struct client client = { invocation };
 	struct text image = { 0 };
-	enum exit_code code = load_for_device(&client, options, &image);
+	enum exit_code code = fetch_is_wanted(invocation) ? fetch_for_device(&client, &image)
+							  : load_for_device(&client, options, &image);
 	if (code == EXIT_DONE)
 		code = send_project(&client, "download", &image);
 	text_release(&image);
 	client_close(&client);
 	return code;
+}
+
+static void show_reload(const json_t *answer)
+{
+	show_fates(json_object_get(answer, "variables"), "Variables", "initialised");
+	show_fates(json_object_get(answer, "sections"), "Sections", "started anew");
+	output_line(STYLE_PLAIN, "Project '%s' (%.12s) %s.", json_field_text(answer, "project"),
+		    json_field_text(answer, "checksum"),
+		    json_field_flag(answer, "unchanged") ? "is unchanged" : "has changed");
+}
+
+enum exit_code online_reload(const struct invocation *invocation)
+{
+	return client_run(invocation, "reload",
+			  json_pack("{sb}", "dry_run", !!invocation_option(invocation, "dry-run")), show_reload);
 }
 
 enum exit_code online_rollback(const struct invocation *invocation)

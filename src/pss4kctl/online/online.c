@@ -95,12 +95,18 @@ static const struct command_option download_options[] = {
 	{ "device", "NAME", "which of the project's devices; else the one that the daemon is" },
 	{ "overflow", "fault|wrap", "whatever the project says" },
 	{ "modbus", "HOST:PORT", "serve the fixed addresses over Modbus/TCP" },
+	{ "sha256", "HEX", "of the image, if PROJECT is an http or https URL; then required" },
 	{ 0 },
 };
 
 static const struct command_option rollback_options[] = {
 	{ "online", NULL, "swap the code between two cycles, and keep the values" },
 	{ "dry-run", NULL, "only check, and say what an online change would keep" },
+	{ 0 },
+};
+
+static const struct command_option reload_options[] = {
+	{ "dry-run", NULL, "only check, and say what it would keep" },
 	{ 0 },
 };
 
@@ -126,6 +132,7 @@ const struct command online_commands[] = {
 	{ "download", "PROJECT...", "store a project on the device and run it", 1, ANY_NUMBER, download_options,
 	  online_download },
 	{ "rollback", "", "return to the project that was stored before", 0, 0, rollback_options, online_rollback },
+	{ "reload", "", "read the daemon's PROJECT again, as an online change", 0, 0, reload_options, online_reload },
 	{ "diag", "", "show the active messages and their remedies", 0, 0, NULL, online_diag },
 	{ "log", "", "show the diagnostic log", 0, 0, log_options, online_log },
 	{ "section", "NAME WORD...", "give a command to a section's plugin", 2, ANY_NUMBER, NULL, run_section },

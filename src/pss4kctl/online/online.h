@@ -9,7 +9,7 @@ typedef enum exit_code online_command(const struct invocation *invocation);
 
 online_command online_status;
 online_command online_list, online_get, online_set, online_watch, online_force, online_unforce;
-online_command online_download, online_rollback;
+online_command online_download, online_rollback, online_reload;
 online_command online_diag, online_log;
 online_command online_doctor;
 

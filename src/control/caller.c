@@ -1,0 +1,35 @@
+#include "control/caller.h"
+
+#include <pwd.h>
+#include <stdio.h>
+#include <string.h>
+
+const char *const role_names[] = { "viewer", "operator", "engineer", "administrator", NULL };
+
+bool role_parse(const char *name, enum role *role)
+{
+	for (enum role each = 0; name && role_names[each]; each++)
+		if (strcmp(name, role_names[each]) == 0) {
+			*role = each;
+			return true;
+		}
+	return false;
+}
+
+struct caller caller_on_host(uid_t user, enum role role, const char *origin)
+{
+	struct caller caller = { .role = role, .credential = CREDENTIAL_HOST };
+	snprintf(caller.name, sizeof(caller.name), "uid %u", user);
+	snprintf(caller.origin, sizeof(caller.origin), "%s", origin);
+	FILE *file = fopen("/etc/passwd", "re");
+	if (!file)
+		return caller;
+	struct passwd entry, *found = NULL;
+	char line[1024];
+	while (!fgetpwent_r(file, &entry, line, sizeof(line), &found) && found->pw_uid != user)
+		found = NULL;
+	if (found)
+		snprintf(caller.name, sizeof(caller.name), "%s", found->pw_name);
+	fclose(file);
+	return caller;
+}

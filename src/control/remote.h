@@ -1,0 +1,19 @@
+/* Where a device is reached over the network. */
+#pragma once
+
+#include "base/endpoint.h"
+
+enum {
+	REMOTE_PORT = 8400
+};
+
+struct remote {
+	struct endpoint endpoint;
+	bool is_loopback, has_tls;
+};
+
+/* Reads [https://|http://]HOST[:PORT]. It has TLS unless it is loopback and does not say https. */
+bool remote_parse(const char *text, struct remote *remote, struct error *error);
+
+/* Returns a listening descriptor, or -1. It blocks while it looks a name up. */
+int remote_listen(const struct remote *remote, struct error *error);

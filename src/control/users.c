@@ -1,0 +1,127 @@
+/* The commands on accounts, and those about the caller. */
+#include <string.h>
+
+#include "control/accounts.h"
+#include "control/commands.h"
+
+void command_whoami(struct request *request)
+{
+	static const char *const credentials[] = { "host", "password", "token", "session" };
+	const struct caller *caller = &request->caller;
+	request->reply(request, API_DONE,
+		       json_pack("{so ss ss}", "name", json_text(caller->name), "role", role_names[caller->role],
+				 "credential", credentials[caller->credential]));
+}
+
+void command_certificate(struct request *request)
+{
+	const char *fingerprint = request->control->fingerprint;
+	if (fingerprint)
+		request->reply(request, API_DONE, json_pack("{ss}", "fingerprint", fingerprint));
+	else
+		request_fail(request, API_REFUSED, "the daemon does not listen with TLS; see --listen in pss4kd(8)");
+}
+
+/* A token must not be a way to anything that outlasts it. */
+static bool has_given_password(struct request *request)
+{
+	if (request->caller.credential == CREDENTIAL_PASSWORD)
+		return true;
+	request_fail(request, API_REFUSED, "this needs the name and the password of an account");
+	return false;
+}
+
+void command_login(struct request *request)
+{
+	if (!has_given_password(request))
+		return;
+	char token[SECRET_TEXT_SIZE];
+	const struct caller *caller = &request->caller;
+	sessions_open(accounts_sessions(request->control->accounts), caller, clock_monotonic_ns(), token);
+	request->reply(request, API_DONE,
+		       json_pack("{ss ss ss}", "token", token, "name", caller->name, "role", role_names[caller->role]));
+}
+
+void command_logout(struct request *request)
+{
+	if (request->caller.credential != CREDENTIAL_SESSION) {
+		request_fail(request, API_REFUSED, "this needs the token of a session");
+		return;
+	}
+	sessions_end(accounts_sessions(request->control->accounts), request->caller.name, request->caller.label);
+	request->reply(request, API_DONE, json_object());
+}
+
+void command_users(struct request *request)
+{
+	struct error error;
+	const json_t *roster = accounts_roster(request->control->accounts, &error);
+	if (roster)
+		request->reply(request, API_DONE, json_pack("{so}", "users", roster_describe(roster)));
+	else
+		request_fail(request, API_REFUSED, error.message);
+}
+
+static struct roster_edit edit_of(const struct request *request, enum roster_action action)
+{
+	return (struct roster_edit){ action, request_text(request, "name"), request_text(request, "role"),
+				     request_text(request, "password"), request_text(request, "label") };
+}
+
+static void submit(struct request *request, struct roster_edit edit)
+{
+	accounts_edit(request->control->accounts, &edit, request_completion(request));
+}
+
+void command_password(struct request *request)
+{
+	if (has_given_password(request))
+		submit(request, (struct roster_edit){ ROSTER_CHANGE, request->caller.name,
+						      .password = request_text(request, "password") });
+}
+
+void command_user_add(struct request *request)
+{
+	submit(request, edit_of(request, ROSTER_ADD));
+}
+
+void command_user_change(struct request *request)
+{
+	struct roster_edit edit = edit_of(request, ROSTER_CHANGE);
+	if (edit.role || edit.password)
+		submit(request, edit);
+	else
+		request_fail(request, API_MALFORMED, "user_change needs 'role' or 'password'");
+}
+
+void command_user_remove(struct request *request)
+{
+	submit(request, edit_of(request, ROSTER_REMOVE));
+}
+
+static void reply_token(void *request, const struct error *error, const void *token)
+{
+	if (error)
+		request_fail(request, API_REFUSED, error->message);
+	else
+		((struct request *)request)->reply(request, API_DONE, json_pack("{ss}", "token", token));
+}
+
+void command_token_add(struct request *request)
+{
+	char token[SECRET_TEXT_SIZE];
+	secret_generate("pss4k_", token);
+	struct roster_edit edit = edit_of(request, ROSTER_ADD_TOKEN);
+	const char *life = request_text(request, "for");
+	int64_t now_ns = clock_wall_ns(), life_ns;
+	edit.token = token;
+	edit.now_s = now_ns / SECONDS(1);
+	if (life && duration_parse(life, strlen(life), &life_ns))
+		edit.expires_s = (now_ns + life_ns) / SECONDS(1) + 1;
+	accounts_edit(request->control->accounts, &edit, (struct completion){ reply_token, request });
+}
+
+void command_token_remove(struct request *request)
+{
+	submit(request, edit_of(request, ROSTER_REMOVE_TOKEN));
+}

@@ -1,0 +1,17 @@
+/* The fingerprints of the devices that this user knows, in ~/.config/pss4k/known_hosts. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/error.h"
+
+/* NULL if there is no home directory. */
+const char *pins_path(struct arena *arena);
+
+/* `authority` is HOST:PORT. NULL if it is not known. */
+const char *pins_find(struct arena *arena, const char *authority);
+
+/* Adds or replaces. A failure is only a warning. */
+void pins_remember(const char *authority, const char *fingerprint);
+
+/* The fingerprint that the server shows. It sends no request. NULL if it cannot be reached with TLS. */
+const char *pins_probe(struct arena *arena, const char *url, struct error *error);
