@@ -12,7 +12,7 @@ static void add_bare_device(struct plan *plan)
 	const char *name = plan->options->device ? plan->options->device : "plc1";
 	struct plan_device *device = plan_add_device(plan, image_create(plan->name, name));
 	field_check_name(plan->report, NOWHERE, name, true);
-	resource_add(plan, device, NULL);
+	resource_add(plan, device, IMAGE_RESOURCE_ST, NULL);
 	message_read_all(plan, device, NULL);
 	device_add_served_section(plan, device);
 }
@@ -32,7 +32,7 @@ static void add_devices(struct plan *plan)
 
 static void apply_options(const struct project_options *options, struct image_resource *resource)
 {
-	if (options->overflow != PROJECT_OVERFLOW_AS_WRITTEN)
+	if (options->overflow != PROJECT_OVERFLOW_AS_WRITTEN && resource->kind == IMAGE_RESOURCE_ST)
 		resource->wrap = options->overflow == PROJECT_OVERFLOW_WRAP;
 	LIST_EACH(task, resource->tasks) {
 		if (options->cycle_ns && task->cycle_ns)

@@ -8,6 +8,7 @@
 struct context {
 	struct plan *plan;
 	const struct plan_device *device;
+	uint32_t resource;
 	const struct ir_module *module;
 	uint8_t *mapped; /* a bit for each byte of memory */
 	bool *holds_io;
@@ -38,7 +39,7 @@ void coverage_check_overlaps(struct plan *plan, const struct plan_device *device
 
 static void mark(struct context *context, const struct image_end *end, struct image_position position)
 {
-	if (end->kind == IMAGE_END_VARIABLE)
+	if (end->kind == IMAGE_END_VARIABLE && end->owner == context->resource)
 		context->mapped[position.offset / 8] |= 1 << position.offset % 8;
 }
 
@@ -84,19 +85,29 @@ static enum variable_step visit(void *opaque, const char *path, const struct var
 	return report->warnings > REPORT_MOST_SHOWN ? VARIABLE_STOP : VARIABLE_SKIP;
 }
 
-void coverage_check_unmapped(struct plan *plan, const struct plan_device *device)
+static void check_resource(struct plan *plan, const struct plan_device *device, uint32_t resource)
 {
-	if (!device->variables)
-		return;
-	const struct ir_module *module = device->image->resources.items[0].module;
-	struct context context = { plan, device, module, memory_allocate(ir_memory_size(module) / 8 + 1, 1),
+	const struct ir_module *module = device->image->resources.items[resource].module;
+	struct context context = { plan,
+				   device,
+				   resource,
+				   module,
+				   memory_allocate(ir_memory_size(module) / 8 + 1, 1),
 				   find_types_with_io(module) };
 	LIST_EACH(mapping, device->image->mappings)
 		LIST_EACH(run, mapping->runs) {
 			mark(&context, &mapping->source, run->source);
 			mark(&context, &mapping->sink, run->sink);
 		}
+	LIST_EACH(enable, device->image->enables)
+		mark(&context, &enable->signal.source, enable->signal.runs.items[0].source);
 	variable_walk(module, visit, &context);
 	free(context.mapped);
 	free(context.holds_io);
+}
+
+void coverage_check_unmapped(struct plan *plan, const struct plan_device *device)
+{
+	for (uint32_t resource = 0; resource < device->image->resources.count; resource++)
+		check_resource(plan, device, resource);
 }

@@ -92,11 +92,11 @@ static void read_resources(struct plan *plan, struct plan_device *device, const 
 	unsigned errors = plan->report->errors;
 	field_has_keys(plan->report, resources, keys);
 	const struct tree *failsafe = tree_get(resources, "fs"), *standard = tree_get(resources, "st");
-	if (failsafe)
-		report_error(plan->report, failsafe->key_span, "this version has no FS resource; only 'st' can run");
 	bool is_broken = plan->report->errors > errors;
 	if (standard)
-		resource_add(plan, device, standard);
+		resource_add(plan, device, IMAGE_RESOURCE_ST, standard);
+	if (failsafe)
+		resource_add(plan, device, IMAGE_RESOURCE_FS, failsafe);
 	device->has_broken_resource |= is_broken;
 }
 
@@ -147,7 +147,7 @@ static void read_device(struct plan *plan, const struct tree *node)
 	field_text(report, tree_get(node, "equipment"), &image->arena, &image->equipment);
 	field_text(report, tree_get(node, "location"), &image->arena, &image->location);
 	read_resources(plan, device, tree_get(node, "resources"));
-	device->has_broken_resource |= device->has_unknown_keys && !device->variables;
+	device->has_broken_resource |= device->has_unknown_keys && !image->resources.count;
 	read_sections(plan, device, tree_get(node, "sections"));
 	read_realtime(report, tree_get(node, "realtime"), &image->realtime);
 	read_retain(report, tree_get(node, "retain"), image);

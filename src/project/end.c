@@ -5,12 +5,14 @@
 bool end_of_variable(struct plan_device *device, const char *path, struct end *end, struct error *error)
 {
 	struct text spelling = { 0 };
-	bool is_found = variable_find(device->variables, path, &end->variable, &spelling, error);
+	uint32_t resource;
+	bool is_found = plan_find_variable(device, path, &resource, &end->variable, &spelling, error);
 	if (is_found) {
 		end->device = device;
 		end->stored = (struct image_end){ .kind = IMAGE_END_VARIABLE,
 						  .address = arena_copy_text(&device->image->arena, spelling.bytes),
-						  .task = plan_task_of(device, &end->variable),
+						  .owner = resource,
+						  .task = plan_task_of(device, resource, &end->variable),
 						  .valid_offset = end->variable.valid_offset };
 	}
 	text_release(&spelling);
@@ -45,6 +47,11 @@ bool end_is_variable(const struct end *end)
 	return end->stored.kind == IMAGE_END_VARIABLE;
 }
 
+const struct image_resource *end_resource(const struct end *end)
+{
+	return &end->device->image->resources.items[end->stored.owner];
+}
+
 static const struct image_area *area_of(const struct end *end)
 {
 	return &end->device->image->sections.items[end->stored.owner].areas.items[end->stored.area];
@@ -53,7 +60,7 @@ static const struct image_area *area_of(const struct end *end)
 /* A fixed %M address, or a variable at one, may be either end. */
 static bool is_memory(const struct end *end)
 {
-	const struct ir_module *module = end->device->image->resources.items[0].module;
+	const struct ir_module *module = end_resource(end)->module;
 	return strncmp(module->types.items[module->root].fields[end->variable.root_field].name, "%M", 2) == 0;
 }
 
@@ -88,7 +95,8 @@ static bool has_variable(const struct plan_device *device, const char *path)
 {
 	struct variable variable;
 	struct error error;
-	return device->variables && variable_find(device->variables, path, &variable, NULL, &error);
+	uint32_t resource;
+	return device->variables[0] && plan_find_variable(device, path, &resource, &variable, NULL, &error);
 }
 
 static bool report_unknown_section(struct plan *plan, const struct plan_device *device, const char *name,
@@ -141,7 +149,7 @@ static bool resolve_on_any_device(struct plan *plan, const char *text, struct en
 		is_instance |= name_map_get(&(*device)->program_tasks, first) != NULL;
 	struct plan_device *found = NULL;
 	LIST_EACH(device, plan->devices) {
-		if (!(*device)->variables || (is_instance && !name_map_get(&(*device)->program_tasks, first)) ||
+		if (!(*device)->variables[0] || (is_instance && !name_map_get(&(*device)->program_tasks, first)) ||
 		    !end_of_variable(*device, text, end, &error))
 			continue;
 		if (found)

@@ -20,5 +20,7 @@ bool end_of_address(struct plan_device *device, uint32_t section, const char *ad
 		    struct error *error);
 
 bool end_is_variable(const struct end *end);
+/* Of an end that is a variable. */
+const struct image_resource *end_resource(const struct end *end);
 bool end_can_be_source(const struct end *end);
 bool end_can_be_sink(const struct end *end);

@@ -5,13 +5,14 @@
 
 #include "engine/value.h"
 #include "project/field.h"
-#include "project/matrix.h"
 #include "project/runs.h"
+#include "project/safety.h"
 #include "project/type_name.h"
 
 struct entry {
-	struct end source, sink;         /* without a device if they could not be resolved */
+	struct end source, sink, enable; /* without a device if they could not be resolved */
 	const struct tree *order, *type; /* NULL if not given */
+	bool has_enable;
 };
 
 static bool add_mapping(struct plan *plan, const struct ir_module *module, uint32_t type, const struct entry *entry)
@@ -22,7 +23,7 @@ static bool add_mapping(struct plan *plan, const struct ir_module *module, uint3
 		return false;
 	LIST_PUSH(&device->image->arena, device->image->mappings, mapping);
 	LIST_PUSH(&plan->arena, device->sink_spans, entry->sink.span);
-	return true;
+	return !entry->has_enable || safety_add_enable(plan, &entry->enable, &entry->sink);
 }
 
 static bool report_role(struct report *report, const struct end *end, bool is_source)
@@ -37,14 +38,6 @@ static bool report_role(struct report *report, const struct end *end, bool is_so
 				    is_source ? "input" : "output", role, is_source ? "%Q*" : "%I*");
 	return report_error(report, end->span, "'%s' is not in the process image; declare it AT %s to make it a %s",
 			    address, is_source ? "%Q*" : "%I*", role);
-}
-
-static struct matrix_datum datum_of(const struct end *end)
-{
-	if (!end_is_variable(end))
-		return (struct matrix_datum){ MATRIX_EXTERNAL, false };
-	enum image_resource_kind kind = end->device->image->resources.items[end->stored.owner].kind;
-	return (struct matrix_datum){ MATRIX_VARIABLE, kind == IMAGE_RESOURCE_FS };
 }
 
 static bool check_direction(struct report *report, const struct end *source, const struct end *sink)
@@ -63,27 +56,38 @@ static bool check_direction(struct report *report, const struct end *source, con
 		return report_error(report, sink->span,
 				    "this version cannot map between devices, as here from '%s' to '%s'",
 				    source->device->image->device, sink->device->image->device);
-	return matrix_judge(datum_of(source), datum_of(sink)) != MATRIX_FORBIDDEN ||
-	       report_error(report, sink->span, "'%s' may not be mapped to '%s'", source->stored.address,
-			    sink->stored.address);
+	return true;
 }
 
-/* Arrays may differ in their bounds, and scalars in their subrange or enumerators. */
-static bool have_same_shape(const struct ir_module *module, uint32_t one_type, uint32_t other_type)
+static bool check_ends(struct report *report, const struct entry *entry)
 {
-	const struct ir_type *one = &module->types.items[one_type], *other = &module->types.items[other_type];
-	if (one_type == other_type)
-		return true;
-	if (one->kind != other->kind || one->size != other->size || one->kind == IR_STRUCT)
+	if (!entry->source.device || !entry->sink.device || !check_direction(report, &entry->source, &entry->sink))
 		return false;
-	return one->kind != IR_ARRAY || have_same_shape(module, one->element, other->element);
+	if (!entry->has_enable)
+		return safety_check_mapping(report, &entry->source, &entry->sink);
+	return entry->enable.device && check_direction(report, &entry->enable, &entry->sink) &&
+	       safety_check_enable(report, &entry->source, &entry->enable, &entry->sink);
+}
+
+/* Arrays may differ in their bounds, and scalars in their subrange or enumerators. Structures are known by name. */
+static bool have_same_shape(const struct ir_module *module, uint32_t one_type, const struct ir_module *other_module,
+			    uint32_t other_type)
+{
+	const struct ir_type *one = &module->types.items[one_type], *other = &other_module->types.items[other_type];
+	if (one == other)
+		return true;
+	if (one->kind != other->kind || one->size != other->size)
+		return false;
+	if (one->kind == IR_STRUCT)
+		return module != other_module && one->name && other->name && names_equal(one->name, other->name);
+	return one->kind != IR_ARRAY || have_same_shape(module, one->element, other_module, other->element);
 }
 
 static bool report_types(struct report *report, const struct ir_module *module, const struct entry *entry)
 {
 	struct text source = { 0 }, sink = { 0 };
 	value_format_type(module, entry->source.variable.type, &source);
-	value_format_type(module, entry->sink.variable.type, &sink);
+	value_format_type(end_resource(&entry->sink)->module, entry->sink.variable.type, &sink);
 	report_error(report, entry->sink.span,
 		     "the types differ: '%s' is %s, but '%s' is %s; a mapping does not convert",
 		     entry->source.stored.address, source.bytes, entry->sink.stored.address, sink.bytes);
@@ -95,12 +99,14 @@ static bool report_types(struct report *report, const struct ir_module *module, 
 static bool add_with_variable(struct plan *plan, const struct entry *entry)
 {
 	const struct end *typed = end_is_variable(&entry->source) ? &entry->source : &entry->sink;
-	const struct ir_module *module = typed->device->image->resources.items[typed->stored.owner].module;
+	const struct ir_module *module = end_resource(typed)->module;
 	if (entry->type)
 		return report_error(plan->report, entry->type->key_span,
 				    "'type' is for a mapping between two addresses; here the variable '%s' gives it",
 				    typed->stored.address);
-	if (end_is_variable(&entry->sink) && !have_same_shape(module, typed->variable.type, entry->sink.variable.type))
+	if (end_is_variable(&entry->sink) &&
+	    !have_same_shape(module, typed->variable.type, end_resource(&entry->sink)->module,
+			     entry->sink.variable.type))
 		return report_types(plan->report, module, entry);
 	return add_mapping(plan, module, typed->variable.type, entry);
 }
@@ -208,18 +214,15 @@ static void read_long_form(struct plan *plan, const struct tree *node, struct en
 	entry->type = tree_get(node, "type");
 	read_end(plan, field_require(plan->report, node, "from"), &entry->source);
 	read_end(plan, field_require(plan->report, node, "to"), &entry->sink);
-	const struct tree *enable = tree_get(node, "enable");
-	if (enable)
-		report_error(plan->report, enable->key_span,
-			     "'enable' needs an FS source and an FS output, which this version does not have");
+	entry->has_enable = tree_get(node, "enable");
+	read_end(plan, tree_get(node, "enable"), &entry->enable);
 }
 
 static bool read_mapping(struct plan *plan, const struct tree *node)
 {
 	struct entry entry = { 0 };
 	(node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry);
-	if (!entry.source.device || !entry.sink.device || !check_direction(plan->report, &entry.source, &entry.sink) ||
-	    !apply_order(plan->report, &entry))
+	if (!check_ends(plan->report, &entry) || !apply_order(plan->report, &entry))
 		return false;
 	if (end_is_variable(&entry.source) || end_is_variable(&entry.sink))
 		return add_with_variable(plan, &entry);
@@ -244,7 +247,8 @@ static bool map_fixed_address(struct plan *plan, struct plan_device *device, con
 		struct error error;
 		if (!device->sections.items[section] ||
 		    !end_of_address(device, section, field->name, &entry.sink, &error) ||
-		    !end_can_be_sink(&entry.sink) || !end_of_variable(device, field->name, &entry.source, &error))
+		    !end_can_be_sink(&entry.sink) ||
+		    !end_of_variable(device, arena_format(&plan->arena, "st:%s", field->name), &entry.source, &error))
 			continue;
 		entry.source.span = entry.sink.span =
 			plan_declaration(plan, module, field->file, field->line, field->name);
@@ -256,7 +260,7 @@ static bool map_fixed_address(struct plan *plan, struct plan_device *device, con
 
 void mapping_add_fixed(struct plan *plan, struct plan_device *device)
 {
-	if (!device->variables)
+	if (!device->image->resources.count || device->image->resources.items[0].kind != IMAGE_RESOURCE_ST)
 		return;
 	const struct ir_module *module = device->image->resources.items[0].module;
 	const struct ir_type *root = &module->types.items[module->root];

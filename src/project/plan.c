@@ -1,6 +1,7 @@
 #include "project/plan.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "project/field.h"
@@ -15,8 +16,9 @@ void plan_release(struct plan *plan)
 		LIST_EACH(section, (*device)->sections)
 			if (*section)
 				section_destroy(*section);
-		if ((*device)->variables)
-			variable_index_destroy((*device)->variables);
+		for (size_t index = 0; index < COUNT_OF((*device)->variables); index++)
+			if ((*device)->variables[index])
+				variable_index_destroy((*device)->variables[index]);
 		image_destroy((*device)->image);
 	}
 	if (plan->unit)
@@ -58,34 +60,76 @@ struct span plan_declaration(const struct plan *plan, const struct ir_module *mo
 	return span;
 }
 
-uint32_t plan_task_of(const struct plan_device *device, const struct variable *variable)
+/* IR_NONE unless the resource runs this program instance. */
+static uint32_t find_task(const struct plan_device *device, uint32_t resource, const char *instance)
 {
-	const struct image_resource *resource = device->image->resources.items;
-	const struct ir_module *module = resource->module;
-	const struct ir_field *field = &module->types.items[module->root].fields[variable->root_field];
-	const struct image_task *task = name_map_get(&device->program_tasks, field->name);
-	return task ? (uint32_t)(task - resource->tasks.items) : IR_NONE;
+	const struct image_resource *owner = &device->image->resources.items[resource];
+	const struct image_task *task = name_map_get(&device->program_tasks, instance);
+	for (uint32_t index = 0; task && index < owner->tasks.count; index++)
+		if (task == &owner->tasks.items[index])
+			return index;
+	return IR_NONE;
+}
+
+/* The resource that a prefix or a program instance names, or IR_NONE. It moves `path` past a prefix. */
+static uint32_t find_named_resource(const struct plan_device *device, const char **path)
+{
+	char *first = memory_copy_text(*path);
+	first[strcspn(first, ".:")] = '\0';
+	bool is_prefix = (*path)[strlen(first)] == ':';
+	uint32_t found = IR_NONE;
+	for (uint32_t index = 0; index < device->image->resources.count; index++)
+		if (is_prefix ? names_equal(first, image_resource_name(device->image->resources.items[index].kind))
+			      : find_task(device, index, first) != IR_NONE)
+			found = index;
+	if (is_prefix && found != IR_NONE)
+		*path += strlen(first) + 1;
+	free(first);
+	return found;
+}
+
+bool plan_find_variable(const struct plan_device *device, const char *path, uint32_t *resource,
+			struct variable *variable, struct text *spelling, struct error *error)
+{
+	*resource = find_named_resource(device, &path);
+	if (*resource == IR_NONE) {
+		bool is_in_second =
+			device->variables[1] && variable_find(device->variables[1], path, variable, NULL, error);
+		if (is_in_second && variable_find(device->variables[0], path, variable, NULL, error))
+			return error_set(error,
+					 "both resources have a variable '%.60s'; write 'st:%.60s' or 'fs:%.60s'", path,
+					 path, path);
+		*resource = is_in_second;
+	}
+	return variable_find(device->variables[*resource], path, variable, spelling, error);
+}
+
+uint32_t plan_task_of(const struct plan_device *device, uint32_t resource, const struct variable *variable)
+{
+	const struct ir_module *module = device->image->resources.items[resource].module;
+	return find_task(device, resource, module->types.items[module->root].fields[variable->root_field].name);
 }
 
 bool plan_flag(struct plan *plan, const struct plan_device *device, const char *path, struct span span,
 	       struct image_flag *flag)
 {
 	struct image *image = device->image;
-	if (!device->variables)
+	if (!image->resources.count)
 		return !device->has_broken_resource &&
 		       report_error(plan->report, span, "the device '%s' has no resource, and so no variable '%.100s'",
 				    image->device, path);
 	struct variable variable;
 	struct error error;
 	struct text spelling = { 0 };
-	bool is_found = variable_find(device->variables, path, &variable, &spelling, &error);
+	uint32_t resource;
+	bool is_found = plan_find_variable(device, path, &resource, &variable, &spelling, &error);
 	const char *full_path = arena_copy_text(&image->arena, text_string(&spelling));
 	text_release(&spelling);
 	if (!is_found)
-		return report_error(plan->report, span, "%s", error.message);
-	if (image->resources.items[0].module->types.items[variable.type].kind != IR_BOOL)
+		return !device->has_broken_resource && report_error(plan->report, span, "%s", error.message);
+	if (image->resources.items[resource].module->types.items[variable.type].kind != IR_BOOL)
 		return report_error(plan->report, span, "'%s' must be a BOOL to be used here", full_path);
-	*flag = (struct image_flag){ full_path, 0, variable.offset, plan_task_of(device, &variable) };
+	*flag = (struct image_flag){ full_path, resource, variable.offset, plan_task_of(device, resource, &variable) };
 	return true;
 }
 

@@ -22,8 +22,8 @@ struct plan_source {
 
 struct plan_device {
 	struct image *image;
-	/* Of its resource; NULL if it has none, or that had errors. */
-	struct variable_index *variables;
+	/* Beside the image's resources, which lack one that had errors. */
+	struct variable_index *variables[IMAGE_RESOURCE_KIND_COUNT];
 	struct name_map program_tasks;              /* from instances to the image's tasks */
 	bool has_broken_resource, has_unknown_keys; /* so what is missing may follow from an earlier error */
 	LIST_OF(struct section *) sections;         /* beside the image's; NULL for one that had errors */
@@ -60,8 +60,12 @@ const struct plan_source *plan_find_source(const struct plan *plan, const char *
 struct span plan_declaration(const struct plan *plan, const struct ir_module *module, uint32_t file, uint32_t line,
 			     const char *name);
 
-/* The task that runs the program of a variable of the device's resource; IR_NONE for a global one. */
-uint32_t plan_task_of(const struct plan_device *device, const struct variable *variable);
+/* As variable_find(), in the resources of a device that has any. The path may start with "st:" or "fs:". */
+bool plan_find_variable(const struct plan_device *device, const char *path, uint32_t *resource,
+			struct variable *variable, struct text *spelling, struct error *error);
+
+/* The task that runs the program of a variable of that resource; IR_NONE for a global one. */
+uint32_t plan_task_of(const struct plan_device *device, uint32_t resource, const struct variable *variable);
 
 /* Resolves the name of a BOOL variable of the device. */
 bool plan_flag(struct plan *plan, const struct plan_device *device, const char *path, struct span span,

@@ -13,6 +13,7 @@
 struct builder {
 	struct plan *plan;
 	struct report *report;
+	const struct plan_device *device;
 	struct image *image;
 	struct image_resource resource;
 	LIST_OF(struct iec_task) tasks;    /* beside the resource's */
@@ -106,6 +107,9 @@ static bool read_instance(struct builder *builder, const struct tree *node, bool
 	instance->name = is_pair ? (struct iec_name){ node->key, node->key_span } : instance->program;
 	if (!field_check_name(builder->report, instance->name.span, instance->name.name, false))
 		return false;
+	if (name_map_get(&builder->device->program_tasks, instance->name.name))
+		return report_error(builder->report, instance->name.span,
+				    "the ST resource has a program instance '%s' too; rename one", instance->name.name);
 	const struct span *earlier = name_map_get(&builder->instances, instance->name.name);
 	if (earlier) {
 		report_error(builder->report, instance->name.span, "duplicate program instance '%s'; rename one",
@@ -153,6 +157,16 @@ static void read_timing(struct report *report, const struct tree *node, struct i
 			     duration_format(task->cycle_ns, text));
 }
 
+static void check_failsafe_task(struct report *report, const struct tree *node, const struct image_task *task)
+{
+	if (tree_get(node, "single"))
+		report_error(report, tree_get(node, "single")->key_span,
+			     "an FS task runs cyclically, so it takes no 'single'");
+	else if (task->watchdog_ns > task->cycle_ns && task->cycle_ns)
+		report_error(report, tree_get(node, "watchdog")->span,
+			     "the watchdog of an FS task is its cycle; give it a longer 'cycle' instead");
+}
+
 static void read_task(struct builder *builder, const struct tree *node)
 {
 	static const char *const keys[] = { "cycle",    "watchdog", "priority",          "single",
@@ -168,6 +182,9 @@ static void read_task(struct builder *builder, const struct tree *node)
 	struct iec_task compiled = { .name = { node->key, node->key_span } };
 	struct image_task task = { .priority = IMAGE_PRIORITY_MEDIUM };
 	read_timing(report, node, &task);
+	compiled.is_failsafe = builder->resource.kind == IMAGE_RESOURCE_FS;
+	if (compiled.is_failsafe)
+		check_failsafe_task(report, node, &task);
 	field_choice(report, tree_get(node, "priority"), priorities, &task.priority);
 	field_text(report, single, &builder->plan->arena, &compiled.single);
 	field_cpus(report, tree_get(node, "cpus"), &task.cpus);
@@ -200,30 +217,39 @@ bool resource_wraps(struct report *report, const struct tree *node)
 
 void resource_index(struct plan *plan, struct plan_device *device)
 {
-	if (!device->image->resources.count)
-		return;
-	struct image_resource *resource = device->image->resources.items;
-	device->variables = variable_index_create(resource->module);
-	LIST_EACH(task, resource->tasks)
-		LIST_EACH(program, task->programs)
-			name_map_put(&device->program_tasks, &plan->arena, *program, task);
+	for (uint32_t index = 0; index < device->image->resources.count; index++) {
+		struct image_resource *resource = &device->image->resources.items[index];
+		if (device->variables[index])
+			continue;
+		device->variables[index] = variable_index_create(resource->module);
+		LIST_EACH(task, resource->tasks)
+			LIST_EACH(program, task->programs)
+				name_map_put(&device->program_tasks, &plan->arena, *program, task);
+	}
 }
 
-void resource_add(struct plan *plan, struct plan_device *device, const struct tree *node)
+void resource_add(struct plan *plan, struct plan_device *device, enum image_resource_kind kind, const struct tree *node)
 {
 	static const char *const keys[] = { "tasks", "overflow", NULL };
-	struct builder builder = { .plan = plan, .report = plan->report, .image = device->image };
+	struct builder builder = {
+		.plan = plan, .report = plan->report, .device = device, .image = device->image, .resource.kind = kind
+	};
 	unsigned errors = plan->report->errors;
 	field_has_keys(plan->report, node, keys);
 	if (tree_get(node, "tasks"))
 		read_tasks(&builder, tree_get(node, "tasks"));
+	else if (kind == IMAGE_RESOURCE_FS && plan->report->errors == errors)
+		field_require(plan->report, node, "tasks");
 	else if (plan->unit && plan->report->errors == errors)
 		add_tasks_of_sources(&builder, node ? node->key_span : NOWHERE);
 	builder.resource.wrap = resource_wraps(plan->report, node);
+	if (builder.resource.wrap && kind == IMAGE_RESOURCE_FS)
+		report_error(plan->report, tree_get(node, "overflow")->span,
+			     "an overflow on the FS resource is always a fault");
 	if (plan->unit && builder.tasks.count && !builder.is_incomplete)
 		builder.resource.module = iec_build(plan->unit, builder.tasks.items, builder.tasks.count, plan->report);
-	device->has_broken_resource = !builder.resource.module;
-	if (device->has_broken_resource)
+	device->has_broken_resource |= !builder.resource.module;
+	if (!builder.resource.module)
 		return;
 	LIST_PUSH(&device->image->arena, device->image->resources, builder.resource);
 	resource_index(plan, device);

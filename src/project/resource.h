@@ -4,12 +4,13 @@
 #include "project/plan.h"
 
 /*
- * Adds the ST resource that `node` describes. Where that is NULL or has no `tasks`, they come from the
- * sources: their CONFIGURATION, or else their one PROGRAM.
+ * Adds the resource that `node` describes; ST comes before FS. Where that is NULL or has no `tasks`, those of an
+ * ST resource come from the sources: their CONFIGURATION, or else their one PROGRAM.
  */
-void resource_add(struct plan *plan, struct plan_device *device, const struct tree *node);
+void resource_add(struct plan *plan, struct plan_device *device, enum image_resource_kind kind,
+		  const struct tree *node);
 
-/* Makes the variables of the image's resource, if it has one, known to the plan. */
+/* Makes the variables of the image's resources known to the plan. */
 void resource_index(struct plan *plan, struct plan_device *device);
 
 /* Whether the `overflow` key of a resource, which may be NULL, selects wrapping. */
