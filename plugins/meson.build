@@ -17,3 +17,6 @@ endif
 if get_option('ethernetip').allowed()
   subdir('ethernetip')
 endif
+if get_option('modulebus').allowed()
+  subdir('modulebus')
+endif
