@@ -12,7 +12,7 @@ static void add_bare_device(struct plan *plan)
 	const char *name = plan->options->device ? plan->options->device : "plc1";
 	struct plan_device *device = plan_add_device(plan, image_create(plan->name, name));
 	field_check_name(plan->report, NOWHERE, name, true);
-	resource_add(plan, device, IMAGE_RESOURCE_ST, NULL);
+	resource_add_bare(plan, device);
 	message_read_all(plan, device, NULL);
 	device_add_served_section(plan, device);
 }

@@ -91,12 +91,8 @@ static void read_resources(struct plan *plan, struct plan_device *device, const 
 	static const char *const keys[] = { "st", "fs", NULL };
 	unsigned errors = plan->report->errors;
 	field_has_keys(plan->report, resources, keys);
-	const struct tree *failsafe = tree_get(resources, "fs"), *standard = tree_get(resources, "st");
 	bool is_broken = plan->report->errors > errors;
-	if (standard)
-		resource_add(plan, device, IMAGE_RESOURCE_ST, standard);
-	if (failsafe)
-		resource_add(plan, device, IMAGE_RESOURCE_FS, failsafe);
+	resource_add_all(plan, device, resources);
 	device->has_broken_resource |= is_broken;
 }
 

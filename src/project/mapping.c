@@ -238,9 +238,9 @@ void mapping_read_all(struct plan *plan, const struct tree *list)
 		failures += !read_mapping(plan, &items[index]);
 }
 
-static bool map_fixed_address(struct plan *plan, struct plan_device *device, const struct ir_field *field)
+static bool map_fixed_address(struct plan *plan, struct plan_device *device, const struct ir_module *module,
+			      const struct ir_field *field)
 {
-	const struct ir_module *module = device->image->resources.items[0].module;
 	bool is_offered = false;
 	for (uint32_t section = 0; section < device->sections.count; section++) {
 		struct entry entry = { 0 };
@@ -260,15 +260,19 @@ static bool map_fixed_address(struct plan *plan, struct plan_device *device, con
 
 void mapping_add_fixed(struct plan *plan, struct plan_device *device)
 {
-	if (!device->image->resources.count || device->image->resources.items[0].kind != IMAGE_RESOURCE_ST)
+	const struct ir_module *module = NULL;
+	LIST_EACH(resource, device->image->resources)
+		if (resource->kind == IMAGE_RESOURCE_ST)
+			module = resource->module;
+	if (!module)
 		return;
-	const struct ir_module *module = device->image->resources.items[0].module;
 	const struct ir_type *root = &module->types.items[module->root];
 	for (uint32_t index = 0; index < root->field_count; index++) {
 		const struct ir_field *field = &root->fields[index];
 		if (field->name[0] != '%' || field->flags & (IR_FIELD_HIDDEN | IR_FIELD_ALIAS))
 			continue;
-		if (!map_fixed_address(plan, device, field) && plan->options->serve_section && !plan->report->errors)
+		if (!map_fixed_address(plan, device, module, field) && plan->options->serve_section &&
+		    !plan->report->errors)
 			report_warning(plan->report,
 				       plan_declaration(plan, module, field->file, field->line, field->name),
 				       "%s is not served: the section '%s' has no place for it", field->name,

@@ -93,13 +93,14 @@ bool plan_find_variable(const struct plan_device *device, const char *path, uint
 {
 	*resource = find_named_resource(device, &path);
 	if (*resource == IR_NONE) {
-		bool is_in_second =
-			device->variables[1] && variable_find(device->variables[1], path, variable, NULL, error);
-		if (is_in_second && variable_find(device->variables[0], path, variable, NULL, error))
+		/* If neither has it, the message is that of the last, which is the ST resource. */
+		uint32_t last = device->image->resources.count - 1;
+		bool is_in_first = last && variable_find(device->variables[0], path, variable, NULL, error);
+		if (is_in_first && variable_find(device->variables[last], path, variable, NULL, error))
 			return error_set(error,
 					 "both resources have a variable '%.60s'; write 'st:%.60s' or 'fs:%.60s'", path,
 					 path, path);
-		*resource = is_in_second;
+		*resource = is_in_first ? 0 : last;
 	}
 	return variable_find(device->variables[*resource], path, variable, spelling, error);
 }

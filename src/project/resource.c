@@ -19,8 +19,19 @@ struct builder {
 	LIST_OF(struct iec_task) tasks;    /* beside the resource's */
 	LIST_OF(struct span) single_spans; /* likewise */
 	struct name_map instances;
+	bool has_sibling;   /* the device has a resource of the other kind too */
 	bool is_incomplete; /* a program was left out after an error */
 };
+
+static bool is_failsafe(const struct builder *builder)
+{
+	return builder->resource.kind == IMAGE_RESOURCE_FS;
+}
+
+static bool takes(const struct builder *builder, bool failsafe)
+{
+	return !builder->has_sibling || failsafe == is_failsafe(builder);
+}
 
 static void add_task(struct builder *builder, struct image_task task, const struct iec_task *compiled,
 		     struct span single_span)
@@ -38,6 +49,9 @@ static void add_task(struct builder *builder, struct image_task task, const stru
 		LIST_PUSH(arena, task.programs, arena_copy_text(arena, compiled->instances[index].name.name));
 	LIST_PUSH(arena, builder->resource.tasks, task);
 	LIST_PUSH(&builder->plan->arena, builder->tasks, *compiled);
+	builder->tasks.items[builder->tasks.count - 1].is_failsafe = is_failsafe(builder);
+	if (compiled->single && is_failsafe(builder))
+		report_error(builder->report, single_span, "an FS task runs cyclically, so it takes no 'single'");
 	LIST_PUSH(&builder->plan->arena, builder->single_spans, single_span);
 }
 
@@ -58,10 +72,16 @@ static void add_configured_task(struct builder *builder, const struct iec_task *
 
 static void add_main_program(struct builder *builder, struct span span)
 {
-	const struct iec_name *programs;
-	size_t count = iec_main_programs(builder->plan->unit, &programs);
+	const struct iec_name *all;
+	size_t total = iec_main_programs(builder->plan->unit, &all), count = 0;
+	struct iec_name *programs = ARENA_ARRAY(&builder->plan->arena, struct iec_name, total);
+	for (size_t index = 0; index < total; index++)
+		if (takes(builder, iec_is_failsafe(builder->plan->unit, all[index].name)))
+			programs[count++] = all[index];
 	builder->is_incomplete = count != 1;
-	if (count == 0) {
+	if (count == 0 && total) {
+		report_error(builder->report, span, "no PROGRAM is of this resource's kind; give it 'tasks'");
+	} else if (count == 0) {
 		report_error(builder->report, span, "%s has no PROGRAM to run",
 			     builder->plan->sources.count == 1 ? builder->plan->sources.items[0].source->path
 							       : "the project");
@@ -86,13 +106,16 @@ static void add_tasks_of_sources(struct builder *builder, struct span span)
 	struct iec_name name;
 	const struct iec_task *tasks;
 	size_t count;
-	if (!iec_configuration(builder->plan->unit, &name, &tasks, &count))
+	if (!iec_configuration(builder->plan->unit, &name, &tasks, &count)) {
 		add_main_program(builder, span);
-	else if (!count)
-		builder->is_incomplete = !report_error(builder->report, name.span, "'%s' runs no program", name.name);
-	else
-		for (size_t index = 0; index < count; index++)
+		return;
+	}
+	for (size_t index = 0; index < count; index++)
+		if (takes(builder, tasks[index].is_failsafe))
 			add_configured_task(builder, &tasks[index]);
+	if (!builder->tasks.count)
+		report_error(builder->report, count ? span : name.span, "'%s' runs no program%s", name.name,
+			     count ? " of this resource's kind" : "");
 }
 
 /* An item of a map is INSTANCE: PROGRAM. One of a list is a program, whose instance takes its name. */
@@ -109,7 +132,7 @@ static bool read_instance(struct builder *builder, const struct tree *node, bool
 		return false;
 	if (name_map_get(&builder->device->program_tasks, instance->name.name))
 		return report_error(builder->report, instance->name.span,
-				    "the ST resource has a program instance '%s' too; rename one", instance->name.name);
+				    "the FS resource has a program instance '%s' too; rename one", instance->name.name);
 	const struct span *earlier = name_map_get(&builder->instances, instance->name.name);
 	if (earlier) {
 		report_error(builder->report, instance->name.span, "duplicate program instance '%s'; rename one",
@@ -157,16 +180,6 @@ static void read_timing(struct report *report, const struct tree *node, struct i
 			     duration_format(task->cycle_ns, text));
 }
 
-static void check_failsafe_task(struct report *report, const struct tree *node, const struct image_task *task)
-{
-	if (tree_get(node, "single"))
-		report_error(report, tree_get(node, "single")->key_span,
-			     "an FS task runs cyclically, so it takes no 'single'");
-	else if (task->watchdog_ns > task->cycle_ns && task->cycle_ns)
-		report_error(report, tree_get(node, "watchdog")->span,
-			     "the watchdog of an FS task is its cycle; give it a longer 'cycle' instead");
-}
-
 static void read_task(struct builder *builder, const struct tree *node)
 {
 	static const char *const keys[] = { "cycle",    "watchdog", "priority",          "single",
@@ -182,9 +195,9 @@ static void read_task(struct builder *builder, const struct tree *node)
 	struct iec_task compiled = { .name = { node->key, node->key_span } };
 	struct image_task task = { .priority = IMAGE_PRIORITY_MEDIUM };
 	read_timing(report, node, &task);
-	compiled.is_failsafe = builder->resource.kind == IMAGE_RESOURCE_FS;
-	if (compiled.is_failsafe)
-		check_failsafe_task(report, node, &task);
+	if (is_failsafe(builder) && task.cycle_ns && task.watchdog_ns > task.cycle_ns)
+		report_error(report, tree_get(node, "watchdog")->span,
+			     "the watchdog of an FS task is its cycle; give it a longer 'cycle' instead");
 	field_choice(report, tree_get(node, "priority"), priorities, &task.priority);
 	field_text(report, single, &builder->plan->arena, &compiled.single);
 	field_cpus(report, tree_get(node, "cpus"), &task.cpus);
@@ -228,26 +241,31 @@ void resource_index(struct plan *plan, struct plan_device *device)
 	}
 }
 
-void resource_add(struct plan *plan, struct plan_device *device, enum image_resource_kind kind, const struct tree *node)
+static void add_resource(struct plan *plan, struct plan_device *device, enum image_resource_kind kind,
+			 const struct tree *node, bool has_sibling)
 {
 	static const char *const keys[] = { "tasks", "overflow", NULL };
-	struct builder builder = {
-		.plan = plan, .report = plan->report, .device = device, .image = device->image, .resource.kind = kind
-	};
+	struct builder builder = { .plan = plan,
+				   .report = plan->report,
+				   .device = device,
+				   .image = device->image,
+				   .resource.kind = kind,
+				   .has_sibling = has_sibling };
 	unsigned errors = plan->report->errors;
 	field_has_keys(plan->report, node, keys);
 	if (tree_get(node, "tasks"))
 		read_tasks(&builder, tree_get(node, "tasks"));
-	else if (kind == IMAGE_RESOURCE_FS && plan->report->errors == errors)
-		field_require(plan->report, node, "tasks");
 	else if (plan->unit && plan->report->errors == errors)
 		add_tasks_of_sources(&builder, node ? node->key_span : NOWHERE);
 	builder.resource.wrap = resource_wraps(plan->report, node);
 	if (builder.resource.wrap && kind == IMAGE_RESOURCE_FS)
 		report_error(plan->report, tree_get(node, "overflow")->span,
 			     "an overflow on the FS resource is always a fault");
+	const struct ir_module *failsafe =
+		device->image->resources.count ? device->image->resources.items[0].module : NULL;
 	if (plan->unit && builder.tasks.count && !builder.is_incomplete)
-		builder.resource.module = iec_build(plan->unit, builder.tasks.items, builder.tasks.count, plan->report);
+		builder.resource.module =
+			iec_build_beside(plan->unit, builder.tasks.items, builder.tasks.count, failsafe, plan->report);
 	device->has_broken_resource |= !builder.resource.module;
 	if (!builder.resource.module)
 		return;
@@ -255,6 +273,43 @@ void resource_add(struct plan *plan, struct plan_device *device, enum image_reso
 	resource_index(plan, device);
 	for (uint32_t index = 0; index < builder.tasks.count; index++)
 		if (builder.tasks.items[index].single)
-			plan_flag(plan, device, builder.tasks.items[index].single, builder.single_spans.items[index],
-				  &builder.resource.tasks.items[index].single);
+			plan_flag(plan, device,
+				  arena_format(&plan->arena, "%s:%s", image_resource_name(kind),
+					       builder.tasks.items[index].single),
+				  builder.single_spans.items[index], &builder.resource.tasks.items[index].single);
+}
+
+void resource_add_all(struct plan *plan, struct plan_device *device, const struct tree *resources)
+{
+	const struct tree *failsafe = tree_get(resources, "fs"), *standard = tree_get(resources, "st");
+	if (failsafe)
+		add_resource(plan, device, IMAGE_RESOURCE_FS, failsafe, standard);
+	if (standard)
+		add_resource(plan, device, IMAGE_RESOURCE_ST, standard, failsafe);
+}
+
+/* Counts the tasks of the sources' CONFIGURATION, or else their programs: first the standard ones, then the FS ones. */
+static void count_kinds(const struct iec_unit *unit, size_t counts[2])
+{
+	struct iec_name name;
+	const struct iec_task *tasks;
+	const struct iec_name *programs;
+	size_t count;
+	if (iec_configuration(unit, &name, &tasks, &count))
+		while (count--)
+			counts[tasks[count].is_failsafe]++;
+	else
+		for (count = iec_main_programs(unit, &programs); count--;)
+			counts[iec_is_failsafe(unit, programs[count].name)]++;
+}
+
+void resource_add_bare(struct plan *plan, struct plan_device *device)
+{
+	size_t counts[2] = { 0 };
+	if (plan->unit)
+		count_kinds(plan->unit, counts);
+	if (counts[true])
+		add_resource(plan, device, IMAGE_RESOURCE_FS, NULL, counts[false]);
+	if (counts[false] || !counts[true])
+		add_resource(plan, device, IMAGE_RESOURCE_ST, NULL, counts[true]);
 }

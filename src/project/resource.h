@@ -4,11 +4,13 @@
 #include "project/plan.h"
 
 /*
- * Adds the resource that `node` describes; ST comes before FS. Where that is NULL or has no `tasks`, those of an
- * ST resource come from the sources: their CONFIGURATION, or else their one PROGRAM.
+ * Adds the resources under the keys `fs` and `st`, in that order. The tasks of one without `tasks` come from the
+ * sources: their CONFIGURATION, or else their one PROGRAM. If there are both resources, each takes those of its kind.
  */
-void resource_add(struct plan *plan, struct plan_device *device, enum image_resource_kind kind,
-		  const struct tree *node);
+void resource_add_all(struct plan *plan, struct plan_device *device, const struct tree *resources);
+
+/* The same without a project file: the device gets the resources that the sources need. */
+void resource_add_bare(struct plan *plan, struct plan_device *device);
 
 /* Makes the variables of the image's resources known to the plan. */
 void resource_index(struct plan *plan, struct plan_device *device);

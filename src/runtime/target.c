@@ -13,6 +13,8 @@ static bool find_in(struct resource *resource, const char *path, struct arena *a
 {
 	struct text spelling = { 0 };
 	bool found = variable_find(resource->variables, path, &target->variable, &spelling, error);
+	if (found && target->variable.flags & IR_FIELD_SEALED)
+		found = error_set(error, "%s is internal to a sealed block", text_string(&spelling));
 	if (found) {
 		target->name = arena_copy_text(arena, text_string(&spelling));
 		target->resource = resource;
