@@ -58,6 +58,7 @@ struct declared {
 	struct plan_device *device;
 	struct name_map *identifiers;
 	uint32_t *last_numbers; /* of each class */
+	const char *resource;   /* that is being visited */
 };
 
 /* Messages of one class are numbered in the order of their variables, around those of the project file. */
@@ -80,7 +81,8 @@ static bool add_declared(void *context, const char *path, size_t owner_length, c
 			    arena_format(&plan->arena, "C-%u-%u", message.class, message.number)));
 	if (*diagnostic->remedy)
 		LIST_PUSH(&image->arena, message.remedies, arena_copy_text(&image->arena, diagnostic->remedy));
-	if (!plan_flag(plan, declared->device, path, NOWHERE, &message.when))
+	if (!plan_flag(plan, declared->device, arena_format(&plan->arena, "%s:%s", declared->resource, path), NOWHERE,
+		       &message.when))
 		return false;
 	LIST_PUSH(&image->arena, image->messages, message);
 	return true;
@@ -110,6 +112,8 @@ void message_read_all(struct plan *plan, struct plan_device *device, const struc
 	}
 	struct declared declared = { plan, device, &identifiers,
 				     ARENA_ARRAY(&plan->arena, uint32_t, IMAGE_MAX_MESSAGE_CLASS + 1) };
-	LIST_EACH(resource, device->image->resources)
+	LIST_EACH(resource, device->image->resources) {
+		declared.resource = image_resource_name(resource->kind);
 		iec_visit_diagnostics(plan->unit, resource->module, add_declared, &declared);
+	}
 }

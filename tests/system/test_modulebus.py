@@ -7,7 +7,7 @@ from safety import BUS, reading, resource, tell, wait_reading, write_project
 
 SLOTS = ["F 2DI", "F 2DI", "F 2DO", "F 2DO", "S 2DI", "S 2DI", "S 2DO", "S 2DO", "F PS"]
 TERMINALS = [f"{slot}.{'O' if 'DO' in SLOTS[slot] else 'I'}{number}" for slot in range(8) for number in range(2)]
-OUTPUTS = "a AT %Q* : ARRAY[0..1] OF {0} := [TRUE, TRUE];"
+OUTPUTS = "lit AT %Q* : {} := TRUE;"
 
 
 def slots(*numbers):
@@ -22,7 +22,7 @@ def invalid(daemon):
 
 
 def launch(daemon, folder, **settings):
-    mapping = [f"{'f' if slot < 4 else 's'}.a -> {BUS}{slot}.O0.Data" for slot in (2, 3, 6, 7)]
+    mapping = [f"{'f' if name in slots(2, 3) else 's'}.lit -> {BUS}{name}.Data" for name in slots(2, 3, 6, 7)]
     daemon.launch(write_project(folder, mapping, fs=(OUTPUTS.format("SAFEBOOL"), ""), st=(OUTPUTS.format("BOOL"), ""),
                                 sections={"modulebus": {"driver": "simulated", "slots": SLOTS, **settings}}))
     for name in slots(0, 1, 4, 5):

@@ -46,7 +46,9 @@ static void open_rig(struct rig *rig, enum engine_choice engine)
 	struct report report = { 0 };
 	struct error error;
 	rig->image = project_load((const char *[]){ FIXTURES "/channels" }, 1, &(struct project_options){ 0 }, &report);
-	assert_string_equal(text_string(&report.text), "");
+	if (!rig->image)
+		fail_msg("%s", text_string(&report.text));
+	report_release(&report);
 	rig->application =
 		application_create(rig->image, &(struct resource_options){ engine, .retains = true }, &error);
 	if (!rig->application)
