@@ -181,7 +181,7 @@ static void add_address(const struct bus_settings *settings, const struct slot *
 		layout->add_address(layout,
 				    &(struct pss4k_address){ layout->format(layout, "%u.%s", slot->number, name),
 							     settings->ranges[row.range].area, row.first_bit, row.bits,
-							     .count = slot->type->count });
+							     .count = slot->type->count, .is_signed = row.bits == 16 });
 }
 
 void bus_describe(void *opaque, struct pss4k_layout *layout)

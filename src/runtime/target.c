@@ -140,7 +140,9 @@ static bool find_address(struct application *application, uint32_t section, cons
 	target->area = &data->areas[place.area];
 	if (find_mapped(application, section, place, arena, target))
 		return true;
-	enum ir_kind kind = place.element_bits == 1 ? IR_BOOL : IR_USINT + __builtin_ctz(place.element_bits / 8);
+	enum ir_kind kind = place.element_bits == 1
+				    ? IR_BOOL
+				    : (place.is_signed ? IR_SINT : IR_USINT) + __builtin_ctz(place.element_bits / 8);
 	target->module = scalar_module(arena);
 	target->type = kind;
 	target->size = ir_kinds[kind].size;

@@ -82,7 +82,8 @@ static bool place_match(const struct section *section, const struct pss4k_addres
 					 .element_bits = row->element_bits,
 					 .room_bits = row->reach_bits - skipped,
 					 .order = row->little_endian ? PSS4K_ORDER_DCBA
-								     : section_area(section, row->area)->order };
+								     : section_area(section, row->area)->order,
+					 .is_signed = row->is_signed };
 	if (match->has_bit) {
 		if (match->bit >= row->element_bits)
 			return error_set(error, "this element has the bits 0 to %u", row->element_bits - 1);

@@ -44,6 +44,7 @@ struct section_place {
 	uint32_t element_bits;  /* of the addressed element: 1, 8, 16, 32 or 64 */
 	uint32_t room_bits;     /* the most that a value at this address may take */
 	enum pss4k_order order; /* the default; among bits it is little-endian, so that bit 0 comes first */
+	bool is_signed;
 };
 
 /*

@@ -30,8 +30,7 @@ def running(daemon, tmp_path):
 def wrong_compiler(tmp_path):
     """A C compiler that gets one bit of a constant wrong."""
     script = tmp_path / "cc"
-    script.write_text('#!/bin/sh\nfor word; do case $word in *.c) sed -i s/12345/12344/ "$word";; esac; done\n'
-                      'exec cc "$@"\n')
+    script.write_text(f'#!/bin/sh\nsed s/{12345:#x}/{12344:#x}/ | cc "$@"\n')
     script.chmod(0o755)
     return {"CC": str(script)}
 

@@ -109,7 +109,7 @@ def test_analogue_values_counters_and_temperatures(daemon, tmp_path):
     daemon.wait_value("s.count", 0)
     assert reading(daemon, BUS + "2.I0.Data") == "5"
     for temperature, state, messages in ((701, "3", ["very high temperature"]), (640, "1", ["high temperature"]),
-                                         (539, "0", [])):
+                                         (539, "0", []), (-50, "0", [])):
         daemon.set(BUS + "3.I0.Data", temperature)
         assert (reading(daemon, BUS + "3.I0.State"), texts(daemon)) == (state, messages)
     assert "follows the temperature" in daemon.ctl("set", BUS + "3.I0.State", "1", code=1)

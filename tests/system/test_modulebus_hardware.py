@@ -140,7 +140,7 @@ def test_iio_values_are_scaled_and_their_errors_pass(daemon, tmp_path):
     device = launch_on_files(daemon, tmp_path, "S 4AI", values, list(values)[:4])
     names = [f"{BUS}0.I{number}.Data" for number in range(4)]
     wait_reading(daemon, names[0], "806")
-    assert daemon.get(*names[1:]) == [str(0x10000 - 200), "24", "4"]
+    assert daemon.get(*names[1:]) == ["-200", "24", "4"]
     for text, message in ((99999, "does not fit an INT"), ("nan", "holds no number"), ("", "holds no number")):
         put(device / "in_voltage0_raw", text)
         wait_message(daemon, message)
