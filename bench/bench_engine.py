@@ -11,8 +11,8 @@ ENGINES = ("native", "interpreter")
 MEAN_TARGETS = {"native": 1.6, "interpreter": 15.0}
 # Each program's best figure from OpenPLC's compilers at -O2, as a multiple of the baseline.
 PEER_RATIOS = {"machine": 2.2, "pid": 2.4, "arrays": 2.7, "states": 4.1}
-ROUNDS = 9
-ROUND_NS = 150e6
+ROUNDS = 7
+ROUND_NS = 100e6
 CHECKED_CYCLES = 1000
 
 

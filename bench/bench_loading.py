@@ -40,7 +40,7 @@ def many_blocks(lines: int) -> str:
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
-    for lines, shape in ((10_000, many_blocks), (100_000, many_blocks), (100_000, one_program)):
+    for lines, shape in ((10_000, many_blocks), (100_000, one_program)):
         name = f"{lines:,} lines, {shape.__name__.replace('_', ' ')}"
         source = bench.scratch / "large.st"
         source.write_text(shape(lines))

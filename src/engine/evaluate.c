@@ -72,17 +72,19 @@ static enum ir_fault convert(enum ir_kind result, enum ir_kind source, union ir_
 			  value);
 }
 
+/* IR_ADD, IR_SUBTRACT or IR_MULTIPLY, signed or not. */
+#define OVERFLOWS(opcode, a, b, result)                                   \
+	((opcode) == IR_ADD        ? __builtin_add_overflow(a, b, result) \
+	 : (opcode) == IR_SUBTRACT ? __builtin_sub_overflow(a, b, result) \
+				   : __builtin_mul_overflow(a, b, result))
+
 static enum ir_fault compute_signed(enum ir_opcode opcode, enum ir_kind kind, int64_t a, int64_t b,
 				    union ir_value *value)
 {
 	int64_t result = a;
 	bool overflowed = false;
-	if (opcode == IR_ADD)
-		overflowed = __builtin_add_overflow(a, b, &result);
-	else if (opcode == IR_SUBTRACT)
-		overflowed = __builtin_sub_overflow(a, b, &result);
-	else if (opcode == IR_MULTIPLY)
-		overflowed = __builtin_mul_overflow(a, b, &result);
+	if (opcode <= IR_MULTIPLY)
+		overflowed = OVERFLOWS(opcode, a, b, &result);
 	else if (opcode == IR_MODULO)
 		result = b == 0 || b == -1 ? 0 : a % b;
 	else if (opcode == IR_DIVIDE && b != -1)
@@ -97,12 +99,8 @@ static enum ir_fault compute_unsigned(enum ir_opcode opcode, enum ir_kind kind, 
 {
 	uint64_t result = a;
 	bool overflowed = false;
-	if (opcode == IR_ADD)
-		overflowed = __builtin_add_overflow(a, b, &result);
-	else if (opcode == IR_SUBTRACT)
-		overflowed = __builtin_sub_overflow(a, b, &result);
-	else if (opcode == IR_MULTIPLY)
-		overflowed = __builtin_mul_overflow(a, b, &result);
+	if (opcode <= IR_MULTIPLY)
+		overflowed = OVERFLOWS(opcode, a, b, &result);
 	else if (opcode == IR_MODULO)
 		result = b ? a % b : 0;
 	else if (opcode == IR_DIVIDE)

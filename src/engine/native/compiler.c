@@ -196,7 +196,7 @@ static bool write_source(const struct job *job, const struct text *source, struc
 bool compiler_run(const struct emitted *code, struct text *library, struct error *error)
 {
 	struct job job = { 0 };
-	const char *parent = getenv("TMPDIR") && *getenv("TMPDIR") ? getenv("TMPDIR") : "/tmp";
+	const char *wanted = getenv("TMPDIR"), *parent = wanted && *wanted ? wanted : "/tmp";
 	job.directory = mkdtemp(arena_format(&job.arena, "%s/pss4k-XXXXXX", parent));
 	bool done = job.directory || error_set_errno(error, "cannot make a directory for the C compiler in %s", parent);
 	if (job.directory) {

@@ -259,6 +259,7 @@ void assign(struct emitter *emitter, const struct place *place, const char *valu
 static const char *refer_within(struct emitter *emitter, uint32_t operand, uint32_t extent)
 {
 	struct place whole = locate_operand(emitter, extent), part = find_route(emitter, operand, extent, &whole);
+	part.type = type_at(emitter, operand);
 	const char *reference = temporary(emitter, "REFERENCE", "{0}");
 	fail_if(emitter,
 		phrase(emitter, "!reference_make(&%s, %s, %s, %u, m, %u)", reference, address_of(emitter, &part),
