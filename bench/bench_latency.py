@@ -18,7 +18,7 @@ from harness import Bench, Figure, Unavailable, run
 ROUNDS = 7
 ROUND_SECONDS = 2
 PRIORITY = 80
-CHANGES = 50
+CHANGES = 200
 SHARES = {"median": 0.5, "p99": 0.99}
 
 
@@ -88,7 +88,7 @@ def compare(bench: Bench, label: str, cycle_us: int, is_loaded: bool) -> Iterato
     yield Figure(f"{label}: late cycles", statistics.median(late), "%")
 
 
-def late_through_changes(bench: Bench) -> Figure:
+def late_through_changes(bench: Bench) -> Iterator[Figure]:
     """Beside the same downloads as dry runs, which do all but swap the code."""
     port, images = free_port(), [bench.scratch / "a.p4k", bench.scratch / "b.p4k"]
     for image in images:
@@ -98,12 +98,14 @@ def late_through_changes(bench: Bench) -> Figure:
     late = []
     with running(bench, images[0]) as daemon, polling(port):
         for options in (["--dry-run"], []):
-            before = daemon.task()["late"]
+            before = daemon.task()
             for number in range(1, CHANGES + 1):
                 run(bench.pss4kctl, "--socket", daemon.socket_path, "download", images[number % 2], "--online",
                     *options)
-            late.append(daemon.task()["late"] - before)
-    return Figure(f"2 ms: late cycles in {CHANGES} online changes (dry runs: {late[0]})", late[1], "cycles")
+            after = daemon.task()
+            late.append(100 * (after["late"] - before["late"]) / (after["cycles"] - before["cycles"]))
+    yield Figure(f"2 ms, {CHANGES} online changes: late cycles", late[1], "%")
+    yield Figure("2 ms, as many dry runs: late cycles", late[0], "%")
 
 
 def measure(bench: Bench) -> Iterator[Figure]:
@@ -112,4 +114,4 @@ def measure(bench: Bench) -> Iterator[Figure]:
     yield from compare(bench, "1 ms, idle", 1000, False)
     yield from compare(bench, "1 ms, Modbus polled flat out", 1000, True)
     yield from compare(bench, "250 µs, idle", 250, False)
-    yield late_through_changes(bench)
+    yield from late_through_changes(bench)
