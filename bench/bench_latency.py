@@ -97,7 +97,7 @@ def late_through_changes(bench: Bench) -> Iterator[Figure]:
         run(bench.pss4kctl, "build", project, "-o", image)
     late = []
     with running(bench, images[0]) as daemon, polling(port):
-        for options in (["--dry-run"], []):
+        for options in (("--dry-run",), ()):
             before = daemon.task()
             for number in range(1, CHANGES + 1):
                 run(bench.pss4kctl, "--socket", daemon.socket_path, "download", images[number % 2], "--online",
