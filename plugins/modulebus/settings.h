@@ -80,7 +80,8 @@ struct bus_settings {
 
 extern const struct pss4k_setting bus_setting_table[];
 
-void bus_describe(void *settings, struct pss4k_layout *layout);
+/* `opaque` is a struct bus_settings. */
+void bus_describe(void *opaque, struct pss4k_layout *layout);
 
 static inline bool range_is_output(enum range range)
 {

@@ -109,6 +109,8 @@ void command_list(struct request *request)
 		note_end(&listing, &listing.sources, mapping->sink.address, mapping->source.address);
 		note_end(&listing, &listing.sinks, mapping->source.address, mapping->sink.address);
 	}
+	LIST_EACH(enable, image->enables)
+		note_end(&listing, &listing.sinks, enable->signal.source.address, enable->signal.sink.address);
 	APPLICATION_EACH_RESOURCE(resource, application) {
 		listing.resource = resource;
 		variable_walk(resource->module, visit, &listing);

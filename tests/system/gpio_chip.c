@@ -99,15 +99,15 @@ static int grant_lines(int chip, struct gpio_v2_line_request *request)
 		       : 0;
 }
 
-__attribute__((visibility("default"))) int ioctl(int descriptor, unsigned long request, ...)
+__attribute__((visibility("default"))) int ioctl(int fd, unsigned long request, ...)
 {
 	va_list arguments;
 	va_start(arguments, request);
 	void *argument = va_arg(arguments, void *);
 	va_end(arguments);
 	if (request == GPIO_V2_GET_LINE_IOCTL)
-		return grant_lines(descriptor, argument);
+		return grant_lines(fd, argument);
 	if (request == GPIO_V2_LINE_GET_VALUES_IOCTL || request == GPIO_V2_LINE_SET_VALUES_IOCTL)
-		return move_values(&grants[descriptor], argument, request == GPIO_V2_LINE_SET_VALUES_IOCTL);
-	return ((typeof(&ioctl))dlsym(RTLD_NEXT, "ioctl"))(descriptor, request, argument);
+		return move_values(&grants[fd], argument, request == GPIO_V2_LINE_SET_VALUES_IOCTL);
+	return ((typeof(&ioctl))dlsym(RTLD_NEXT, "ioctl"))(fd, request, argument);
 }

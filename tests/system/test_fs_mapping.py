@@ -117,6 +117,8 @@ def test_the_example_runs_unchanged(daemon, folder):
     daemon.ctl("set", BUS + "0.I0.Data", "TRUE")
     wait_reading(daemon, output, "TRUE")
     assert "guard.permit  enabled" in daemon.ctl("status")
+    listed = " ".join(daemon.ctl("list").split())
+    assert f"guard.permit BOOL output -> {output}" in listed and "output to O3.Data" in listed
     for kind, stays_enabled in (("st", True), ("fs", False)):
         daemon.ctl("stop", kind)
         assert reading(daemon, output) is None and is_enabled(daemon) == stays_enabled

@@ -1,4 +1,6 @@
 """The FS resource in the daemon: its two channels, the major FS error, and what may write its variables."""
+import re
+
 import pytest
 from daemons import PATIENCE, wait_for
 from offline import Folder
@@ -104,6 +106,19 @@ def test_only_logged_forcing_writes_an_fs_variable(running):
     running.ctl("unforce", "--all")
     wait_reading(running, LEVEL, "7")
     assert resource(running)["condition"] == "run"
+
+
+def test_the_insides_of_a_sealed_block_are_neither_shown_nor_forced(daemon, tmp_path):
+    def write(seal):
+        block = "FUNCTION_BLOCK Vault VAR_OUTPUT q : SAFEBOOL; END_VAR VAR secret : INT; END_VAR END_FUNCTION_BLOCK\n"
+        return write_project(tmp_path, fs=("v : Vault;", "v();"), before=f"{{sealed {seal}tester := 'T'}}\n{block}")
+
+    seal = re.search(r"checksum := '\w+'", Folder(tmp_path).errors("check", write(""))[0])[0]
+    daemon.launch(write(seal + ", "))
+    assert "secret" not in daemon.get("f.v") + daemon.ctl("list")
+    assert "internal to a sealed block" in daemon.ctl("get", "f.v.secret", code=1)
+    assert "internal to a sealed block" in daemon.ctl("force", "f.v.secret", "1", code=1)
+    assert "secret" in daemon.ctl("force", "f.v", "(secret := 1)", code=1)
 
 
 def test_modbus_clients_cannot_write_back_to_the_fs_resource(daemon, tmp_path, port):

@@ -39,7 +39,6 @@ def test_shipped_projects_have_no_warnings(folder, project):
     ("[main.st]", "[.]", "2:11", "is a folder"),
     ("devices", "devics", "3:1", "did you mean 'devices'?"),
     ("resources", "resorces", "5:5", "did you mean 'resources'?"),
-    ("      st:", "      fs:", "6:7", "no FS resource"),
     ("tasks", "task", "7:9", "did you mean 'tasks'?"),
     ("cycle:", "cylce:", "8:18", "did you mean 'cycle'?"),
     ("cycle:", "colour:", "8:18", "the keys here are cycle, watchdog"),

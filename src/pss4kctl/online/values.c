@@ -13,6 +13,16 @@ static void join(struct text *text, const json_t *object, const char *key, const
 		text_printf(text, "%s%s%s", text->length ? ", " : "", mark, json_string_value(item));
 }
 
+/* `last`, from the first of its dotted parts that differs. */
+static const char *differing_parts(const char *first, const char *last)
+{
+	const char *part = last;
+	for (; *last && *first == *last; first++, last++)
+		if (*last == '.')
+			part = last + 1;
+	return part;
+}
+
 static void show_list(const json_t *answer)
 {
 	struct table table = { 0 };
@@ -40,9 +50,9 @@ static void show_list(const json_t *answer)
 		table_cell(&table, STYLE_FAINT, "%lld x %lld bit", (long long)json_field_number(row, "count"),
 			   (long long)json_field_number(row, "bits"));
 		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(row, "direction"));
-		const char *last = strrchr(json_field_text(row, "last"), '.');
-		if (last && json_field_number(row, "count") > 1)
-			table_cell(&table, STYLE_PLAIN, "to %s", last + 1);
+		if (json_field_number(row, "count") > 1)
+			table_cell(&table, STYLE_PLAIN, "to %s",
+				   differing_parts(json_field_text(row, "first"), json_field_text(row, "last")));
 	}
 	table_print(&table, "");
 }
