@@ -42,7 +42,8 @@ TEST(addresses_lead_to_their_bits)
 	for (size_t i = 0; i < COUNT_OF(cases); i++) {
 		struct section_place place;
 		assert_true(section_resolve(rig->section, cases[i].address, &place, NULL));
-		assert_memory_equal(&place, &cases[i].place, sizeof(place));
+		assert_memory_equal(&place, &cases[i].place, offsetof(struct section_place, is_signed));
+		assert_false(place.is_signed);
 	}
 	rig_destroy(rig);
 }
