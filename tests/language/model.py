@@ -89,10 +89,12 @@ def arithmetic(kind, symbol, a, b, wraps=False):
 def shifted(kind, name, value, count):
     width = WIDTH[kind]
     bits = value % 2**width
+    if name == "SHR":
+        return value >> count
     if name in ("ROL", "ROR"):
         left = (count if name == "ROL" else -count) % width
         return fit(kind, bits << left | bits >> (width - left), True)
-    return fit(kind, 0 if count >= width else bits << count if name == "SHL" else bits >> count, True)
+    return fit(kind, 0 if count >= width else bits << count, True)
 
 
 def convert_number(source, target, value, wraps=False, to_whole=round):

@@ -53,6 +53,23 @@ static struct node *check_atan2(struct standard_call *call)
 	return failed(y) ? y : like_input(call, IR_ATAN2, y, make_real(call->checker, values[1], call->hint));
 }
 
+/* The standard shifts only bit strings. A signed integer keeps its sign, as vendors' programs expect. */
+static struct node *shift_keeping_sign(struct standard_call *call, struct node *value, struct node *count)
+{
+	struct checker *checker = call->checker;
+	enum ir_kind kind = value->type->kind;
+	node_list statements = { 0 };
+	value = hold_value(checker, &statements, value);
+	struct node *zero = node_integer(checker, call->span, kind, 0);
+	struct node *is_negative =
+		node_operation(checker, call->span, IR_LESS, elementary(checker, IR_BOOL), value, zero);
+	struct node *sign =
+		hold_value(checker, &statements,
+			   node_choice(checker, is_negative, node_integer(checker, call->span, kind, -1), zero));
+	struct node *shifted = like_input(call, IR_SHIFT_RIGHT, like_input(call, IR_XOR, value, sign), count);
+	return node_block(checker, call->span, statements, like_input(call, IR_XOR, shifted, sign));
+}
+
 /* A plain number is shifted as the type that is wanted, or else as a DWORD. */
 static struct node *check_shift(struct standard_call *call)
 {
@@ -64,8 +81,10 @@ static struct node *check_shift(struct standard_call *call)
 			checker, convert_kind(checker, value, constant_fits(value, IR_DWORD) ? IR_DWORD : IR_LWORD));
 	call->inputs[0] = as_expression(checker, value);
 	value = standard_input_of(call, 0, hint, CLASS_WHOLE, "a bit string or integer");
-	return like_input(call, (enum ir_opcode)call->detail, value,
-			  standard_input_of(call, 1, NULL, CLASS_WHOLE, "an integer"));
+	struct node *count = standard_input_of(call, 1, NULL, CLASS_WHOLE, "an integer");
+	if (call->detail == IR_SHIFT_RIGHT && type_is(value->type, IR_CLASS_SIGNED))
+		return shift_keeping_sign(call, value, count);
+	return like_input(call, (enum ir_opcode)call->detail, value, count);
 }
 
 /* x - x is zero for a finite x, and not a number otherwise. */

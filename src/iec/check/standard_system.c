@@ -45,6 +45,10 @@ static struct node *check_sizeof(struct standard_call *call)
 	checker->context.is_declaration = was_declaration;
 	if (value->type->form == FORM_OPEN_ARRAY)
 		return open_array_size(call, check_value(checker, call->inputs[0], NULL));
+	/* Libraries for 32-bit controllers count on this. An element keeps its real size, which divides its array's. */
+	if (value->type->form == FORM_REFERENCE && value->type->style == STYLE_POINTER &&
+	    call->inputs[0]->kind == EXPRESSION_NAME)
+		return plain_number(call, ir_kinds[IR_DWORD].size);
 	if (value->type->form == FORM_VOID)
 		value = read_value(checker, value);
 	return failed(value) ? value : plain_number(call, layout_of(checker, value->type)->size);
