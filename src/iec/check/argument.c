@@ -206,6 +206,9 @@ static struct node *in_out_variable(struct checker *checker, struct call *call, 
 	bool is_derived =
 		given->form == FORM_RECORD && wanted->form == FORM_RECORD && record_is_a(given->record, wanted->record);
 	bool suits = types_equal(given, wanted) || is_derived || (is_string && given->length >= wanted->length);
+	if (is_string && given->length > wanted->length && !call->pou->is_library)
+		check_warning(checker, variable->span, "'%s' sees only the first %u characters of this longer string",
+			      parameter->name.name, wanted->length);
 	if (suits && is_place(variable) && variable->kind != NODE_PART)
 		return variable;
 	return suits || is_string || parameter->is_constant ? stand_in(checker, call, parameter, variable)

@@ -293,8 +293,16 @@ struct node *check_target(struct checker *checker, const struct expression *expr
 bool is_constructor(const struct pou *method);
 /* An initial value that runs code on a block: `instance` is a temporary that stands for it in `statement`. */
 struct initial *initial_code(struct checker *checker, struct node *instance, struct node *statement);
+/* Applies `one` to each element of an array, or of an array of arrays; for any other type it is `one` itself. */
+struct initial *for_each_instance(struct checker *checker, struct type *type, struct initial *one);
 /* `stated`, which may be NULL, with the calls that the blocks in the variable need before and after it. */
 struct initial *with_construction(struct checker *checker, const struct variable *variable, struct initial *stated);
+
+/* identity.c */
+
+/* Whether target := value copies instances that take part in inheritance, and whose classes are known. */
+bool needs_identity(struct checker *checker, const struct node *target, const struct node *value);
+struct node *copy_with_identity(struct checker *checker, struct span span, struct node *target, struct node *value);
 
 /* generic.c */
 

@@ -252,7 +252,7 @@ static struct node *coerce_aggregate(struct checker *checker, struct node *value
 	if (layout_of(checker, type)->holds_polymorphic)
 		return check_error(
 			checker, value->span,
-			"%s takes part in inheritance, so it cannot be copied; use VAR_IN_OUT, a reference or an interface",
+			"%s takes part in inheritance, so it can be copied only by ':=' to an instance of that very type; use VAR_IN_OUT, a reference or an interface",
 			type_name(checker, type));
 	return type->form == FORM_RECORD ? node_upcast(checker, value, type->record) : value;
 }

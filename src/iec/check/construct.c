@@ -99,7 +99,7 @@ static struct initial *construction(struct checker *checker, struct node *instan
 	return initial_code(checker, instance, node_block(checker, instance->span, statements, NULL));
 }
 
-static struct initial *for_each_instance(struct checker *checker, struct type *type, struct initial *one)
+struct initial *for_each_instance(struct checker *checker, struct type *type, struct initial *one)
 {
 	if (type->form != FORM_ARRAY)
 		return one;

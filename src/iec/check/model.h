@@ -29,7 +29,7 @@ struct layout {
 	bool holds_block;
 	bool holds_safe, holds_standard; /* SAFE data, and any other */
 	bool holds_diagnostic;
-	bool holds_polymorphic; /* such an instance knows its own address, so it cannot be copied */
+	bool holds_polymorphic; /* such an instance knows its own address, so a plain copy will not do */
 };
 
 struct type {
@@ -121,6 +121,7 @@ struct record {
 	/* The hidden first fields of a polymorphic block without a base: its `id`, and a reference to all of it. */
 	struct variable *class_field, *this_field;
 	struct name_map dispatchers;
+	struct initial *identity; /* renews those two throughout a copy; NULL until one is made */
 	enum progress inheritance;
 	uint32_t generations;
 	bool is_union, is_damaged, is_polymorphic;

@@ -277,6 +277,8 @@ struct node *checked_assignment(struct checker *checker, struct span span, struc
 	if (!require_writable(checker, target))
 		return checker->error;
 	note_write(checker, target);
+	if (needs_identity(checker, target, value))
+		return copy_with_identity(checker, span, target, value);
 	value = coerce(checker, value, target->type);
 	if (failed(value))
 		return value;

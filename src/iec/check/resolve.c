@@ -7,6 +7,9 @@
 bool check_constant_integer(struct checker *checker, const struct expression *expression, int64_t *value)
 {
 	struct node *node = check_value(checker, expression, NULL);
+	/* A power of plain integers is computed as a real. */
+	if ((node->flags & IS_UNTYPED) && (node->flags & IS_ELASTIC))
+		node = convert_kind(checker, node, IR_LINT);
 	if (failed(node))
 		return false;
 	if (node->kind != NODE_CONSTANT || !type_is(node->type, CLASS_WHOLE) || !constant_fits(node, IR_LINT)) {
@@ -118,7 +121,9 @@ void resolve_enumeration(struct checker *checker, struct type *type)
 	if (base->form != FORM_ERROR)
 		type->kind = base->kind;
 	type->is_safe = base->is_safe;
-	resolve_enumerators(checker, type, base->form == FORM_ERROR);
+	if (base_syntax && base->form == FORM_ERROR)
+		enumeration->known = enumeration->count;
+	resolve_enumerators(checker, type, !base_syntax);
 	enumeration->progress = PROGRESS_DONE;
 	checker->context = outer;
 	checker_leave(checker);

@@ -75,7 +75,7 @@ static void parse_heading(struct parser *parser, struct pou_syntax *pou, bool ha
 	while (accept_modifier(parser, pou))
 		continue;
 	pou->name = parser_expect_name(parser, "a name");
-	if (parser_accept(parser, TOKEN_COLON) && has_result)
+	if (parser_accept(parser, TOKEN_COLON) && has_result && !parser_accept_word(parser, "VOID"))
 		pou->result = parse_type(parser);
 	while (accept_using(parser, &pou->usings) || accept_clause(parser, "EXTENDS", "a base type", &pou->extends) ||
 	       accept_clause(parser, "IMPLEMENTS", "an interface", &pou->implements))
