@@ -152,6 +152,7 @@ def test_every_name_in_the_library_has_a_test():
     texts += [f": {block};" for block, _, _ in traces()]
     texts += [path.read_text() for pattern in ("library/*.st", "cases/*.cases") for path in HERE.glob(pattern)]
     tested = {called or declared for called, declared in re.findall(r"(\w+)\(|: (\w+)(?:;| :=)", "\n".join(texts))}
-    names = set(library_names()) - {"__REQUIRE"}
+    # The failsafe blocks are tested in tests/safety.
+    names = {name for name in library_names() if not name.startswith("FS_")} - {"__REQUIRE"}
     assert len(names) > 150
     assert names - tested == set()
