@@ -35,6 +35,8 @@ subdir('src/runtime')
 subdir('src/control')
 subdir('src/pss4kd')
 subdir('src/pss4kctl')
+subdir('systemd')
+subdir('man')
 
 if get_option('tests')
   subdir('tests')

@@ -1,17 +1,21 @@
 control_deps = [runtime_dep, dependency('jansson'), dependency('libevent_extra'),
-  dependency('libevent_openssl'), dependency('openssl')]
+  dependency('libevent_openssl'), dependency('openssl'), dependency('libsystemd')]
 
 control_lib = static_library('control',
   'accounts.c',
   'api.c',
   'audit.c',
   'authorization.c',
+  'bus.c',
+  'bus_methods.c',
+  'bus_properties.c',
   'caller.c',
   'diagnostics.c',
   'http.c',
   'life_cycle.c',
   'list.c',
   'openapi.c',
+  'overview.c',
   'porter.c',
   'remote.c',
   'request.c',

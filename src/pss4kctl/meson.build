@@ -11,6 +11,9 @@ pss4kctl_deps = [
   dependency('libcurl'),
 ]
 
+schema_text = import('fs').read('../project/schema.json').replace('\\', '\\\\').replace('"', '\\"').replace('\n', '')
+configure_file(output: 'project_schema.h', configuration: {'PROJECT_SCHEMA': '"' + schema_text + '"'})
+
 offline_sources = files(
   'offline/build.c',
   'offline/check.c',
@@ -19,6 +22,7 @@ offline_sources = files(
   'offline/junit.c',
   'offline/new.c',
   'offline/offline.c',
+  'offline/schema.c',
   'offline/sim.c',
   'offline/test.c',
   'offline/test_run.c',

@@ -5,7 +5,11 @@
 #include <sys/resource.h>
 
 #include "base/log.h"
+#include "control/bus.h"
+#include "pss4kd/crashes.h"
 #include "pss4kd/fronts.h"
+#include "pss4kd/journal.h"
+#include "pss4kd/notifier.h"
 #include "pss4kd/options.h"
 #include "runtime/download.h"
 #include "runtime/transition.h"
@@ -20,6 +24,9 @@ struct daemon {
 	struct event *signals[3];
 	struct device *device;
 	struct fronts fronts;
+	struct bus_front *bus;
+	struct notifier *notifier;
+	struct crashes crashes;
 	bool is_serving, is_ending;
 	int exit_code;
 };
@@ -46,6 +53,7 @@ static void shut_down(UNUSED evutil_socket_t signal, UNUSED short what, void *co
 	if (daemon->is_ending)
 		return;
 	daemon->is_ending = true;
+	notifier_stopping(daemon->notifier);
 	transition_shut_down(daemon->device, (struct completion){ leave_loop, daemon });
 }
 
@@ -69,6 +77,13 @@ static void announce(const struct daemon *daemon)
 		log_message(LOG_LEVEL_WARNING, "tasks run at normal priority; see 'pss4kctl doctor'");
 }
 
+static void report_ready(void *context)
+{
+	struct daemon *daemon = context;
+	if (!daemon->is_ending)
+		notifier_ready(daemon->notifier, daemon->device);
+}
+
 /* Clients that came earlier have waited in the socket's backlog. */
 static void serve(void *context, const struct error *error, UNUSED const void *result)
 {
@@ -79,6 +94,10 @@ static void serve(void *context, const struct error *error, UNUSED const void *r
 	daemon->is_serving = !error && fronts_serve(&daemon->fronts, &failure);
 	if (daemon->is_serving) {
 		announce(daemon);
+		if (daemon->options.bus_name)
+			daemon->bus = bus_open(&daemon->fronts.control, daemon->options.bus_name, report_ready, daemon);
+		else
+			report_ready(daemon);
 		malloc_trim(0);
 		return;
 	}
@@ -113,6 +132,9 @@ static bool open_daemon(struct daemon *daemon, struct error *error)
 
 static void close_daemon(struct daemon *daemon)
 {
+	crashes_close(&daemon->crashes);
+	notifier_close(daemon->notifier);
+	bus_close(daemon->bus);
 	fronts_withdraw(&daemon->fronts);
 	device_destroy(daemon->device);
 	fronts_close(&daemon->fronts);
@@ -151,6 +173,8 @@ static void run(struct daemon *daemon)
 	}
 	prepare_process();
 	if (open_daemon(daemon, &error)) {
+		daemon->notifier = notifier_open();
+		crashes_open(&daemon->crashes, daemon->device);
 		download_boot(daemon->device, image, (struct completion){ serve, daemon });
 		event_base_dispatch(daemon->events);
 	} else {
@@ -164,6 +188,7 @@ int main(int argc, char **argv)
 {
 	struct daemon daemon = { 0 };
 	struct error error;
+	journal_adopt_log();
 	enum options_result result = options_parse(&daemon.options, argc, argv, &error);
 	if (result == OPTIONS_RUN) {
 		run(&daemon);

@@ -20,6 +20,7 @@ static const char help[] =
 	"  --socket PATH        where pss4kctl reaches it; else $PSS4K_SOCKET, or where pss4kctl looks\n"
 	"  --group-access       open the socket to the daemon's group as well\n"
 	"  --listen HOST:PORT   take commands from accounts on the network, with TLS unless HOST is loopback\n"
+	"  --dbus NAME          take commands on the system bus, under this name\n"
 	"  --device NAME        which of the project's devices this is\n"
 	"  --engine E           auto, native or interpreter\n"
 	"  --overflow O         fault or wrap, whatever the project says\n"
@@ -28,17 +29,12 @@ static const char help[] =
 	"  --version            show the version\n";
 
 static const struct option known[] = {
-	{ "state-dir", required_argument, NULL, 'd' },
-	{ "socket", required_argument, NULL, 's' },
-	{ "group-access", no_argument, NULL, 'g' },
-	{ "listen", required_argument, NULL, 'l' },
-	{ "device", required_argument, NULL, 'n' },
-	{ "engine", required_argument, NULL, 'e' },
-	{ "overflow", required_argument, NULL, 'o' },
-	{ "modbus", required_argument, NULL, 'm' },
-	{ "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'v' },
-	{ 0 },
+	{ "state-dir", required_argument, NULL, 'd' }, { "socket", required_argument, NULL, 's' },
+	{ "group-access", no_argument, NULL, 'g' },    { "listen", required_argument, NULL, 'l' },
+	{ "dbus", required_argument, NULL, 'b' },      { "device", required_argument, NULL, 'n' },
+	{ "engine", required_argument, NULL, 'e' },    { "overflow", required_argument, NULL, 'o' },
+	{ "modbus", required_argument, NULL, 'm' },    { "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'v' },         { 0 },
 };
 
 static const char *default_state_directory(struct arena *arena)
@@ -90,6 +86,9 @@ static bool take_option(struct options *options, int letter, const char *word, s
 	case 'l':
 		options->listens = true;
 		return remote_parse(optarg, &options->listen, error) || error_prefix(error, "--listen");
+	case 'b':
+		options->bus_name = optarg;
+		return true;
 	case 'n':
 		options->device.name = options->project.device = optarg;
 		return true;

@@ -14,6 +14,7 @@ struct options {
 	bool admits_group;  /* to the socket */
 	bool listens;
 	struct remote listen;
+	const char *bus_name; /* NULL keeps it off D-Bus */
 	const char *const *paths;
 	size_t path_count;
 };

@@ -138,3 +138,15 @@ const struct pss4k_plugin *plugin_load(const char *name, struct error *error)
 	arena_release(&search.arena);
 	return plugin;
 }
+
+const char *const *plugin_names(struct arena *arena)
+{
+	struct search search = { 0 };
+	scan_everywhere(&search);
+	const char **names = ARENA_ARRAY(arena, const char *, search.found.count + 1);
+	for (uint32_t index = 0; index < search.found.count; index++)
+		names[index] = arena_copy_text(arena, search.found.items[index].name);
+	text_release(&search.places);
+	arena_release(&search.arena);
+	return names;
+}

@@ -52,5 +52,8 @@ const struct command offline_commands[] = {
 	{ "build", "PROJECT", "write a device's image", 1, ANY_NUMBER, build_options, offline_build },
 	{ "generate", "PROJECT", "write the device descriptions that partners' tools import", 1, ANY_NUMBER,
 	  generate_options, offline_generate },
+	{ "schema", "", "print the JSON Schema of project files, with the plugins at hand", 0, 0, NULL,
+	  offline_schema },
+	{ "openapi", "", "print the OpenAPI description of the daemon's API", 0, 0, NULL, offline_openapi },
 	{ 0 },
 };

@@ -9,5 +9,7 @@ enum exit_code offline_new(const struct invocation *invocation);
 enum exit_code offline_check(const struct invocation *invocation);
 enum exit_code offline_build(const struct invocation *invocation);
 enum exit_code offline_generate(const struct invocation *invocation);
+enum exit_code offline_schema(const struct invocation *invocation);
+enum exit_code offline_openapi(const struct invocation *invocation);
 enum exit_code offline_sim(const struct invocation *invocation);
 enum exit_code offline_test(const struct invocation *invocation);
