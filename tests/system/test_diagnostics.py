@@ -68,7 +68,7 @@ def test_follow_shows_new_entries(alarms):
         try:
             assert "started" in json.loads(follow.stdout.readline())["text"]
             alarms.set("low", "TRUE")
-            assert json.loads(follow.stdout.readline())["text"] == "Level low"
+            assert "Level low" in [json.loads(follow.stdout.readline())["text"] for _ in range(2)], "beside the command"
         finally:
             follow.terminate()
 

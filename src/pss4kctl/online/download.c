@@ -107,13 +107,11 @@ static enum exit_code load_for_device(struct client *client, struct project_opti
 	return EXIT_DONE;
 }
 
-/* The first call signs in, which a device wants before it takes a large body. */
-static enum exit_code fetch_for_device(struct client *client, struct text *bytes)
+/* A device takes a large body only on a connection that has signed in, and building may have outlasted the last. */
+static enum exit_code sign_in(struct client *client)
 {
 	json_t *caller = NULL;
-	enum exit_code code = fetch_image(client->invocation, bytes);
-	if (code == EXIT_DONE)
-		code = client_call(client, "whoami", NULL, &caller);
+	enum exit_code code = client_call(client, "whoami", NULL, &caller);
 	json_decref(caller);
 	return code;
 }
@@ -128,8 +126,10 @@ enum exit_code online_download(const struct invocation *invocation)
 	options.serve_section = options.serve_endpoint ? "modbus" : NULL;
 	struct client client = { invocation };
 	struct text image = { 0 };
-	enum exit_code code = fetch_is_wanted(invocation) ? fetch_for_device(&client, &image)
+	enum exit_code code = fetch_is_wanted(invocation) ? fetch_image(invocation, &image)
 							  : load_for_device(&client, options, &image);
+	if (code == EXIT_DONE)
+		code = sign_in(&client);
 	if (code == EXIT_DONE)
 		code = send_project(&client, "download", &image);
 	text_release(&image);
