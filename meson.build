@@ -18,6 +18,11 @@ if get_option('fuzz')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
 endif
 
+# GCC warns of the null pointers that UndefinedBehaviorSanitizer's own checks test for.
+if get_option('b_sanitize') != 'none'
+  add_project_arguments(cc.get_supported_arguments('-Wno-format-truncation'), language: 'c')
+endif
+
 source_includes = include_directories('src')
 math_dep = cc.find_library('m')
 threads_dep = dependency('threads')

@@ -1,4 +1,5 @@
 """FS blocks and where they may run, seals, and the process messages that variables declare."""
+import pathlib
 import re
 import subprocess
 
@@ -76,10 +77,11 @@ def test_standard_data_in_an_fs_block_marks_it_as_mixed(tmp_path, source):
     ("TRUE AND start", True),
     ("permit AND start", False), ("start AND (permit OR start) AND permit", False), ("TO_SAFEBOOL(start)", False),
     ("BOOL_TO_SAFEBOOL(start)", False), ("NOT permit", False),
+    ("permit OR TO_SAFEBOOL(start)", False), ("g OR permit", False),
 ])
 def test_standard_data_may_only_be_a_further_condition(tmp_path, value, is_warned):
     run = check(tmp_path, f"PROGRAM P VAR_INPUT start : BOOL; END_VAR VAR permit, run : SAFEBOOL; END_VAR "
-                          f"run := {value}; END_PROGRAM", fs="P")
+                          f"run := {value}; END_PROGRAM VAR_GLOBAL g : SAFEBOOL; END_VAR", fs="P")
     assert run.returncode == 0
     assert ("standard data decides a SAFEBOOL" in run.stderr) == is_warned
 
@@ -168,3 +170,18 @@ def test_each_instance_reports_the_messages_of_its_variables(tmp_path, daemon):
     message, = daemon.diag()
     assert (message["id"], message["priority"], message["equipment"]) == ("C-20-0003", 3, "Plant.filters[2, 1]")
     assert (message["text"], message["remedies"]) == ("Filter für Öl blocked", ["Change it"])
+
+
+def test_the_example_cell_runs_and_reports_its_guards(daemon):
+    cell = pathlib.Path(__file__).parents[2] / "configs/cell/project.yaml"
+    tested = ctl("test", cell)
+    assert tested.returncode == 0, tested.stdout + tested.stderr
+    simulated = ctl("sim", cell, "--cycles", "100", "--engine", "interpreter", "--print", "plc1.ModuleBus.3.O0.Data",
+                    *(f"--set=plc1.ModuleBus.{slot}.I{number}.Data=TRUE" for slot, number in
+                      [(0, 0), (0, 1), (0, 2), (0, 3), (2, 0), (2, 1)]),
+                    "--set=20:plc1.ModuleBus.2.I2.Data=TRUE", "--set=40:plc1.ModuleBus.2.I2.Data=FALSE",
+                    "--set=60:plc1.ModuleBus.4.I0.Data=TRUE")
+    assert simulated.stdout == "TRUE\n", simulated.stderr
+    daemon.launch(cell)
+    wait_for(lambda: ("guard.stop", "The E-STOP button is pressed") in
+             [(message["equipment"], message["text"]) for message in daemon.diag()])

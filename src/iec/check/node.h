@@ -50,6 +50,7 @@ enum node_flag {
 	IS_GATED = 1 << 6,     /* the NODE_CONDITIONAL of a call with EN */
 	IS_THIS = 1 << 7,      /* THIS or SUPER */
 	IS_READ_ONLY = 1 << 8, /* a global that was declared VAR_EXTERNAL CONSTANT */
+	IS_VOUCHED = 1 << 9,   /* converted to a SAFE type by name */
 };
 
 typedef LIST_OF(struct node *) node_list;

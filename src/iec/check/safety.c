@@ -12,14 +12,26 @@ static bool comes_from_outside(const struct variable *variable)
 		variable->section == TOKEN_VAR_GLOBAL || (variable->field_flags & IR_FIELD_INPUT));
 }
 
+/* An operand may have lost its SAFE type on the way into an operation, so its declaration counts. */
+static bool is_declared_safe(const struct type *type)
+{
+	while (type->element)
+		type = type->element;
+	return type->is_safe;
+}
+
 /* Standard data may be a further condition, as in `safe AND start`, but no more than that. */
 static const struct node *deciding_standard_data(const struct node *value, unsigned *budget)
 {
-	if (!value || !*budget || value->type->is_safe || value->kind == NODE_CALL)
+	if (!value || !*budget || (value->flags & IS_VOUCHED) || value->kind == NODE_CALL)
 		return NULL;
 	--*budget;
 	if (is_place(value)) {
 		for (const struct node *part = value; part && is_place(part); part = part->a) {
+			if ((part->kind == NODE_VARIABLE || part->kind == NODE_FIELD)
+				    ? is_declared_safe(part->variable->type)
+				    : part->type->is_safe)
+				return NULL;
 			bool is_own =
 				part->kind == NODE_VARIABLE || (part->kind == NODE_FIELD && part->a->kind == NODE_SELF);
 			if (is_own && comes_from_outside(part->variable))

@@ -10,8 +10,10 @@ static struct node *check_conversion(struct standard_call *call)
 	if (call->from && !type_is_reference(value->type))
 		value = coerce(checker, value, call->from);
 	struct node *result = convert_explicitly(checker, call->span, value, call->to);
-	if (result && call->to->is_safe && call->to->form == FORM_SCALAR)
-		return node_retype(checker, result, call->to);
+	if (result && !failed(result) && call->to->is_safe) {
+		result = node_copy(checker, result);
+		result->flags |= IS_VOUCHED;
+	}
 	return result ? result : operands_error(checker, call->span, call->name, value, NULL);
 }
 
