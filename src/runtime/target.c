@@ -105,6 +105,9 @@ static bool find_mapped(struct application *application, uint32_t section, struc
 		if (end->kind != IMAGE_END_AREA || end->owner != section || end->area != place.area)
 			continue;
 		const struct image_run *run = mapping->runs.items;
+		/* A terminal stays one terminal, even if an array starts at it. */
+		if (target->area->layout->module_bus && (mapping->runs.count > 1 || run->count > 1))
+			continue;
 		struct bits bits = transfer_extent(end, run, is_source ? run->source : run->sink);
 		bool same_place = bits.first == place.bit_offset &&
 				  (place.element_bits == 1 ? bits.count == 1 : bits.count >= place.element_bits);

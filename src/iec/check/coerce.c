@@ -410,6 +410,8 @@ static struct type *common_other(struct checker *checker, struct node **values, 
 		type = values[i]->type->length > type->length
 			       ? type_string(checker, type->kind, values[i]->type->length)
 			       : type;
+	if (type->is_safe && type->form == FORM_SCALAR)
+		return elementary(checker, type->kind);
 	return type->form == FORM_NULL ? checker->pointer_type : type;
 }
 
