@@ -7,8 +7,9 @@ import pytest
 
 from daemons import BUILD
 
-PAGE = pathlib.Path(__file__).parents[2] / "docs/language.md"
-EXAMPLES = re.findall(r"^```iecst\n(.*?)^```", PAGE.read_text(), flags=re.M | re.S)
+DOCS = pathlib.Path(__file__).parents[2] / "docs"
+TEXT = (DOCS / "language.md").read_text() + (DOCS / "extensions.md").read_text()
+EXAMPLES = re.findall(r"^```iecst\n(.*?)^```", TEXT, flags=re.M | re.S)
 
 
 def test_the_reference_has_examples():
