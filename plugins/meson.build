@@ -20,3 +20,6 @@ endif
 if get_option('modulebus').allowed()
   subdir('modulebus')
 endif
+if get_option('rtfn').allowed()
+  subdir('rtfn')
+endif

@@ -20,7 +20,10 @@ enum pss4k_order {
 	PSS4K_ORDER_DCBA /* little-endian */
 };
 
-/* What an output holds while its source is invalid. */
+/*
+ * What an output holds while its source is invalid. An ST input with PSS4K_SUBSTITUTE_LAST_VALID hands on what the
+ * plugin publishes in its invalid bits, in place of zeros.
+ */
 enum pss4k_substitute {
 	PSS4K_SUBSTITUTE_ZERO,
 	PSS4K_SUBSTITUTE_LAST_VALID

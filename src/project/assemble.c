@@ -1,10 +1,12 @@
 #include "project/assemble.h"
 
+#include "project/connections.h"
 #include "project/coverage.h"
 #include "project/device.h"
 #include "project/field.h"
 #include "project/mapping.h"
 #include "project/message.h"
+#include "project/network.h"
 #include "project/resource.h"
 
 static void add_bare_device(struct plan *plan)
@@ -27,6 +29,8 @@ static void add_devices(struct plan *plan)
 		device_read_all(plan, field_require(plan->report, plan->root, "devices"));
 		if (plan->devices.count)
 			mapping_read_all(plan, tree_get(plan->root, "mapping"));
+		network_check_keys(plan);
+		connections_derive(plan);
 	}
 }
 

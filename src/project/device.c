@@ -29,7 +29,7 @@ static struct tree with_served_endpoint(struct plan *plan, const struct tree *se
 	return result;
 }
 
-static void add_section(struct plan *plan, struct plan_device *device, const struct tree *node)
+void device_add_section(struct plan *plan, struct plan_device *device, const struct tree *node)
 {
 	struct image *image = device->image;
 	char *name = arena_copy_text(&image->arena, node->key);
@@ -71,7 +71,7 @@ void device_add_served_section(struct plan *plan, struct plan_device *device)
 				     name);
 		return;
 	}
-	add_section(plan, device, &(struct tree){ .kind = TREE_MAP, .key = name, .text = "" });
+	device_add_section(plan, device, &(struct tree){ .kind = TREE_MAP, .key = name, .text = "" });
 }
 
 static void read_sections(struct plan *plan, struct plan_device *device, const struct tree *sections)
@@ -81,7 +81,7 @@ static void read_sections(struct plan *plan, struct plan_device *device, const s
 			report_error(plan->report, sections->key_span, "a device has at most %d sections",
 				     IMAGE_MAX_SECTIONS);
 		for (uint32_t index = 0; index < sections->count && index < IMAGE_MAX_SECTIONS; index++)
-			add_section(plan, device, &sections->items[index]);
+			device_add_section(plan, device, &sections->items[index]);
 	}
 	device_add_served_section(plan, device);
 }
@@ -130,11 +130,12 @@ static void read_forcing(struct plan *plan, struct plan_device *device, const st
 
 static void read_device(struct plan *plan, const struct tree *node)
 {
-	static const char *const keys[] = { "address",  "equipment", "location", "resources", "sections",
-					    "realtime", "retain",    "forcing",  "messages",  NULL };
+	static const char *const keys[] = { "address", "equipment", "location", "resources", "sections", "realtime",
+					    "retain",  "forcing",   "messages", "rtfn",      NULL };
 	struct report *report = plan->report;
 	struct image *image = image_create(plan->name, node->key);
 	struct plan_device *device = plan_add_device(plan, image);
+	device->node = node;
 	field_check_name(report, node->key_span, node->key, true);
 	unsigned errors = report->errors;
 	field_has_keys(report, node, keys);

@@ -7,3 +7,6 @@ void device_read_all(struct plan *plan, const struct tree *devices);
 
 /* Adds the section that the options ask to serve the fixed addresses, unless the device has it already. */
 void device_add_served_section(struct plan *plan, struct plan_device *device);
+
+/* `node` is an item of `sections`. */
+void device_add_section(struct plan *plan, struct plan_device *device, const struct tree *node);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/value.h"
+#include "project/crossing.h"
 #include "project/field.h"
 #include "project/runs.h"
 #include "project/safety.h"
@@ -15,15 +16,37 @@ struct entry {
 	bool has_enable;
 };
 
+static bool add_enable(struct plan *plan, const struct entry *entry)
+{
+	struct end enable = entry->enable;
+	if (enable.device != entry->sink.device) {
+		struct ir_module *types = ir_module_create();
+		bool is_sent = crossing_add(plan, types, IR_BOOL, &enable, &entry->sink, true);
+		ir_module_destroy(types);
+		if (!is_sent)
+			return false;
+	}
+	return safety_add_enable(plan, &enable, &entry->sink);
+}
+
 static bool add_mapping(struct plan *plan, const struct ir_module *module, uint32_t type, const struct entry *entry)
 {
 	struct plan_device *device = entry->sink.device;
 	struct image_mapping mapping;
-	if (!runs_lay_out(plan, module, type, &entry->source, &entry->sink, &mapping))
+	struct end source = entry->source;
+	if (source.device != device) {
+		if (!crossing_add(plan, module, type, &source, &entry->sink, safety_is_kept(&source, &entry->sink)))
+			return false;
+		if (end_is_variable(&entry->sink)) {
+			module = end_resource(&entry->sink)->module;
+			type = entry->sink.variable.type;
+		}
+	}
+	if (!runs_lay_out(plan, module, type, &source, &entry->sink, &mapping))
 		return false;
 	LIST_PUSH(&device->image->arena, device->image->mappings, mapping);
 	LIST_PUSH(&plan->arena, device->sink_spans, entry->sink.span);
-	return !entry->has_enable || safety_add_enable(plan, &entry->enable, &entry->sink);
+	return !entry->has_enable || add_enable(plan, entry);
 }
 
 static bool report_role(struct report *report, const struct end *end, bool is_source)
@@ -50,13 +73,7 @@ static bool check_direction(struct report *report, const struct end *source, con
 		report_role(report, source, true);
 	if (!is_sink)
 		report_role(report, sink, false);
-	if (!is_source || !is_sink)
-		return false;
-	if (source->device != sink->device)
-		return report_error(report, sink->span,
-				    "this version cannot map between devices, as here from '%s' to '%s'",
-				    source->device->image->device, sink->device->image->device);
-	return true;
+	return is_source && is_sink;
 }
 
 static bool check_ends(struct report *report, const struct entry *entry)

@@ -22,6 +22,7 @@ struct plan_source {
 
 struct plan_device {
 	struct image *image;
+	const struct tree *node; /* in the project file; NULL without one */
 	/* Beside the image's resources, which lack one that had errors. */
 	struct variable_index *variables[IMAGE_RESOURCE_KIND_COUNT];
 	struct name_map program_tasks;              /* from instances to the image's tasks */
@@ -46,6 +47,9 @@ struct plan {
 	LIST_OF(struct plan_device *) devices;
 	struct name_map device_names;
 	uint32_t run_count;
+	LIST_OF(struct crossing *) crossings;
+	struct name_map crossing_keys;
+	LIST_OF(struct connection *) connections;
 };
 
 void plan_release(struct plan *plan);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "project/assemble.h"
+#include "project/connections.h"
 #include "project/input.h"
 #include "project/resource.h"
 #include "project/sources.h"
@@ -35,6 +36,15 @@ static struct plan_device *select_device(struct plan *plan)
 	return NULL;
 }
 
+static struct image *take_image(struct plan *plan, struct plan_device *device)
+{
+	struct image *image = device->image;
+	LIST_EACH(resource, image->resources)
+		sources_store(plan, image, resource->module);
+	device->image = NULL;
+	return image;
+}
+
 struct image *project_load(const char *const *paths, size_t count, const struct project_options *options,
 			   struct report *report)
 {
@@ -43,14 +53,47 @@ struct image *project_load(const char *const *paths, size_t count, const struct 
 	if (read_and_compile(&plan, paths, count))
 		assemble_devices(&plan);
 	struct plan_device *device = report->errors == errors ? select_device(&plan) : NULL;
-	struct image *image = device ? device->image : NULL;
-	if (device) {
-		LIST_EACH(resource, image->resources)
-			sources_store(&plan, image, resource->module);
-		device->image = NULL;
-	}
+	struct image *image = device ? take_image(&plan, device) : NULL;
 	plan_release(&plan);
 	return image;
+}
+
+static void take_all(struct plan *plan, struct project_devices *devices)
+{
+	LIST_EACH(device, plan->devices)
+		LIST_PUSH(&devices->arena, devices->images, take_image(plan, *device));
+	LIST_EACH(connection, plan->connections) {
+		LIST_PUSH(&devices->arena, devices->connections, (*connection)->facts);
+		if (!devices->basic_cycle_ns || (*connection)->facts.cycle_ns < devices->basic_cycle_ns)
+			devices->basic_cycle_ns = (*connection)->facts.cycle_ns;
+	}
+}
+
+bool project_load_all(const char *const *paths, size_t count, const struct project_options *options,
+		      struct project_devices *devices, struct report *report)
+{
+	*devices = (struct project_devices){ 0 };
+	if (options->device) {
+		struct image *image = project_load(paths, count, options, report);
+		if (image)
+			LIST_PUSH(&devices->arena, devices->images, image);
+		return image;
+	}
+	struct plan plan = { .report = report, .options = options };
+	unsigned errors = report->errors;
+	if (read_and_compile(&plan, paths, count))
+		assemble_devices(&plan);
+	if (report->errors == errors)
+		take_all(&plan, devices);
+	plan_release(&plan);
+	return report->errors == errors;
+}
+
+void project_devices_release(struct project_devices *devices)
+{
+	LIST_EACH(image, devices->images)
+		image_destroy(*image);
+	arena_release(&devices->arena);
 }
 
 static bool is_library(const struct plan *plan)

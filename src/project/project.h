@@ -25,6 +25,28 @@ struct project_options {
 struct image *project_load(const char *const *paths, size_t count, const struct project_options *options,
 			   struct report *report);
 
+/* An RTFN connection: a send area on one device, and a receive area with the same layout on another. */
+struct project_connection {
+	char name[16];             /* "ST1" or "FS2"; unique from its sender to its receiver */
+	uint32_t sender, receiver; /* indexes of images */
+	uint32_t send_section, send_area, receive_section, receive_area;
+	uint32_t size; /* bytes */
+	bool is_failsafe;
+	int64_t cycle_ns, timeout_ns;
+};
+
+struct project_devices {
+	struct arena arena;
+	LIST_OF(struct image *) images; /* in the order of the project file */
+	LIST_OF(struct project_connection) connections;
+	int64_t basic_cycle_ns; /* the shortest cycle of a connection; 0 without any */
+};
+
+/* The images of all devices, or only that of `options->device`. Release them even after errors. */
+bool project_load_all(const char *const *paths, size_t count, const struct project_options *options,
+		      struct project_devices *devices, struct report *report);
+void project_devices_release(struct project_devices *devices);
+
 /* Checks every device. Bare sources without a PROGRAM pass as a library. Unless errors were reported, appends what it
  * found. */
 bool project_check(const char *const *paths, size_t count, struct text *summary, struct report *report);

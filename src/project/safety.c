@@ -74,6 +74,11 @@ bool safety_check_mapping(struct report *report, const struct end *source, const
 	return true;
 }
 
+bool safety_is_kept(const struct end *source, const struct end *sink)
+{
+	return datum_of(source, false).is_failsafe && datum_of(sink, true).is_failsafe;
+}
+
 static bool is_one_bool(const struct end *end)
 {
 	return end_is_variable(end) ? end_resource(end)->module->types.items[end->variable.type].kind == IR_BOOL

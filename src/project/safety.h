@@ -12,3 +12,6 @@ bool safety_check_enable(struct report *report, const struct end *source, const 
 
 /* Puts the device's last mapping, which goes to `sink`, under the enable. */
 bool safety_add_enable(struct plan *plan, const struct end *enable, const struct end *sink);
+
+/* Whether both ends are FS data. */
+bool safety_is_kept(const struct end *source, const struct end *sink);

@@ -68,7 +68,8 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory)
 	for (const struct link *link = feed->links.items; link < feed->links.items + feed->links.count; link++) {
 		if (link_is_valid(feed, link, block))
 			continue;
-		link_fill(link, memory, false);
+		if (!feed->holds)
+			link_fill(link, memory, false);
 		if (link->mapping->sink.valid_offset != IR_NONE)
 			memory[link->mapping->sink.valid_offset] = false;
 	}
@@ -84,7 +85,8 @@ static bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, boo
 	} else {
 		LIST_EACH(link, feed->links) {
 			bool is_valid = link_is_valid(feed, link, block);
-			if (is_valid || (keep_last_valid && block->validity == VALIDITY_STALE))
+			if (is_valid || (keep_last_valid ? block->validity == VALIDITY_STALE
+							 : feed->holds && block->validity == VALIDITY_PART))
 				link_apply(link, block, data);
 			else if (!keep_last_valid)
 				link_fill(link, data, false);

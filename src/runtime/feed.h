@@ -29,6 +29,7 @@ struct feed {
 	const uint8_t *zeros;       /* as many as that */
 	LIST_OF(struct tap *) taps; /* several if several tasks write the source */
 	LIST_OF(struct link) links;
+	bool holds; /* the source supplies the substitutes for its invalid values */
 	struct transfers values, valid_bits;
 	/* For an area: the block that it was last given. */
 	uint64_t stamp;
@@ -53,7 +54,7 @@ void feed_finish(struct feed *feed);
 /* The newest of its taps' blocks. */
 const struct block *feed_block(const struct feed *feed);
 
-/* Writes values and valid bits; an invalid value is zero. */
+/* Writes values and valid bits; an invalid value is zero, unless the source holds it. */
 void feed_into_memory(const struct feed *feed, uint8_t *memory);
 
 /* Renews the taps, and writes values and the mask of valid bits. False if no feed had a new block. */

@@ -40,6 +40,8 @@ bool gate_pass(struct gate *gate, struct feeds *feeds, uint8_t *data, uint8_t *v
 	gate->is_shut = is_shut;
 	for (uint32_t index = 0; index < gate->size; index++) {
 		uint8_t open = is_shut ? 0 : (uint8_t)~gate->suppressed[index];
+		if (gate->major_error) /* FS outputs never show a value that their source merely holds */
+			open &= gate->valid[index];
 		data[index] = gate->data[index] & open;
 		valid[index] = gate->valid[index] & open;
 	}

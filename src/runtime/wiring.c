@@ -85,6 +85,7 @@ static struct feed *feed_of(struct wiring *wiring, struct feeds *feeds, struct t
 	struct feed *feed = LIST_APPEND(wiring->arena, *feeds);
 	*feed = (struct feed){ source, publishers, area ? area->layout->size : resource->outputs.packed_size,
 			       wiring->zeros };
+	feed->holds = area && area->layout->substitute == PSS4K_SUBSTITUTE_LAST_VALID && !area->layout->failsafe;
 	if (area)
 		LIST_PUSH(wiring->arena, feed->taps, tap_of(wiring, taps, area->exchange));
 	for (; publishers; publishers &= publishers - 1)

@@ -161,5 +161,5 @@ def test_variable_of_two_devices_needs_its_device(folder):
     folder.program(VARIABLES)
     head = HEAD.replace("mapping:", "  plc2: {resources: {st: {tasks: {t: {programs: {p: Main}}}}}}\nmapping:")
     assert "write 'plc1.p.i'" in folder.errors("check", folder.project(f"{WRITE}100 -> p.i", head=head))[0]
-    assert "between devices" in folder.errors("check", folder.project(f"{WRITE}100 -> plc2.p.i", head=head))[0]
+    assert "needs an 'address'" in folder.errors("check", folder.project(f"{WRITE}100 -> plc2.p.i", head=head))[0]
     folder.run("check", folder.project(f"{WRITE}100 -> plc1.p.i", head=head))
