@@ -9,6 +9,9 @@
 #include "control/bus_properties.h"
 #include "runtime/timer.h"
 
+/* A policy names no pattern of destinations, but its rules hold for all who queue for a name. */
+#define COMMON_NAME "org.pss4k.Daemons"
+
 #define TICK_NS MS(100)
 #define RETRY_NS SECONDS(2)
 #define PATIENCE_NS SECONDS(5)
@@ -88,6 +91,11 @@ static int take_name(sd_bus_message *reply, void *context, UNUSED sd_bus_error *
 	return 1;
 }
 
+static int ignore_reply(UNUSED sd_bus_message *reply, UNUSED void *context, UNUSED sd_bus_error *error)
+{
+	return 1;
+}
+
 static void try_bus(struct bus_front *front)
 {
 	front->tried_ns = clock_monotonic_ns();
@@ -97,6 +105,8 @@ static void try_bus(struct bus_front *front)
 		result = bus_methods_add(front->bus, front->control);
 	if (result >= 0)
 		result = bus_properties_add(&front->properties, front->bus);
+	if (result >= 0)
+		result = sd_bus_request_name_async(front->bus, NULL, COMMON_NAME, SD_BUS_NAME_QUEUE, ignore_reply, NULL);
 	if (result >= 0)
 		result = sd_bus_request_name_async(front->bus, NULL, front->name, 0, take_name, front);
 	if (result < 0) {

@@ -42,6 +42,7 @@ def test_the_unit_runs_is_watched_and_comes_back(prefix, tmp_path):
         assert box.show("StatusText") == "plc1: project plant, st in RUN"
         assert box.run(f"ps -o user= -p {box.show('MainPID')}") == "pss4k"
         assert re.search(r"CapEff:\s+0+804400\n", box.run(f"cat /proc/{box.show('MainPID')}/status"))
+        assert (box.show("DevicePolicy"), box.show("DeviceAllow")) == ("auto", ""), "it may open any serial line"
         status = json.loads(box.run("pss4kctl --json status"))
         assert status["sections"]["modbus"]["state"] == "run", "it may use a low port"
         assert status["resources"]["st"]["engine"] == "native", "it may compile"
@@ -104,8 +105,10 @@ def test_the_template_runs_several_devices(prefix):
             box.write(f"/etc/default/pss4kd-{name}", "ASAN_OPTIONS=detect_leaks=0\n")
         box.run("systemctl start pss4kd@plc1 pss4kd@2nd")
         assert box.show("StatusText", "pss4kd@2nd") == "2nd: no project"
-        assert box.run("busctl get-property org.pss4k.Device._2nd /org/pss4k/Device org.pss4k.Monitor1 Device") == (
-            's "2nd"')
+        for name, element in ("plc1", "plc1"), ("2nd", "_2nd"):
+            device = f"org.pss4k.Device.{element} /org/pss4k/Device"
+            assert box.run(f"{STRANGER} busctl get-property {device} org.pss4k.Monitor1 Device") == f's "{name}"'
+            assert "denied" in box.refusal(f"{STRANGER} busctl call {device} org.pss4k.Control1 Stop 'a{{sv}}' 0")
         box.run("pss4kctl --socket /run/pss4k-plc1/pss4kd.sock user add anna viewer --no-password")
         assert box.run("ls /var/lib/*/accounts.json") == "/var/lib/pss4k-plc1/accounts.json"
 
