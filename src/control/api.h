@@ -55,6 +55,7 @@ struct request {
 	void (*reply_after_audit)(struct request *request, enum api_status status, json_t *answer);
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order is that in which a row reads well */
 struct api_command {
 	const char *name;
 	enum role role; /* the least that may give it */

@@ -106,7 +106,8 @@ static void try_bus(struct bus_front *front)
 	if (result >= 0)
 		result = bus_properties_add(&front->properties, front->bus);
 	if (result >= 0)
-		result = sd_bus_request_name_async(front->bus, NULL, COMMON_NAME, SD_BUS_NAME_QUEUE, ignore_reply, NULL);
+		result =
+			sd_bus_request_name_async(front->bus, NULL, COMMON_NAME, SD_BUS_NAME_QUEUE, ignore_reply, NULL);
 	if (result >= 0)
 		result = sd_bus_request_name_async(front->bus, NULL, front->name, 0, take_name, front);
 	if (result < 0) {
