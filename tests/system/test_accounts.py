@@ -172,3 +172,12 @@ def test_guesses_are_throttled_even_if_sent_at_once(remote, anna):
     assert status == 429 and int(headers["Retry-After"]) >= 1
     assert remote.api("whoami", token, "127.0.0.2")[0] == remote.api("whoami", anna)[0] == 200
     assert "failed sign-in 5 from 127.0.0.2, as anna" in [entry["text"] for entry in remote.daemon.log()]
+
+
+def test_guesses_from_many_places_throttle_the_name_but_not_its_owner(remote, anna):
+    assert remote.api("whoami", anna)[0] == 200
+    places = (f"127.0.1.{number}" for number in range(1, 40))
+    statuses = [remote.api("whoami", basic("anna", "guess"), next(places))[0] for _ in range(20)]
+    assert statuses == [401] * 20
+    assert any(remote.api("whoami", basic("anna", "guess"), place)[0] == 429 for place in places)
+    assert remote.api("whoami", anna)[0] == 200

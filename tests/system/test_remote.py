@@ -2,6 +2,8 @@
 import functools
 import hashlib
 import http.server
+import os
+import pty
 import re
 import socket
 import subprocess
@@ -47,6 +49,19 @@ def test_a_client_pins_the_key_and_refuses_another(daemon, port, tmp_path):
     assert daemon.status()["state"] == "run"
     remote.ctl("--fingerprint", daemon.ctl("certificate").strip(), "stop", **token)
     remote.ctl("start", **token)
+
+
+@pytest.mark.parametrize("answer, code", [(b"no\n", 1), (b"yes\n", 0)])
+def test_a_terminal_is_asked_about_an_unknown_key(daemon, port, answer, code):
+    remote = Remote(daemon, port, tls=True).launch()
+    variables = {**os.environ, "XDG_CONFIG_HOME": str(daemon.folder), "PSS4K_TOKEN": remote.token("viewer").split()[1]}
+    master, slave = pty.openpty()
+    os.write(master, answer)
+    done = subprocess.run([PSS4KCTL, "--host", remote.url, "whoami"], stdin=slave, env=variables, capture_output=True)
+    os.close(master)
+    os.close(slave)
+    assert done.returncode == code and daemon.ctl("certificate").strip().encode() in done.stderr
+    assert (daemon.folder / "pss4k/known_hosts").exists() == (code == 0)
 
 
 def test_off_loopback_there_is_only_tls(daemon, lan):
