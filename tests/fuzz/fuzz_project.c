@@ -9,6 +9,10 @@
 #include "project/input.h"
 #include "project/sources.h"
 
+enum {
+	USES_OF_A_UNIT = 100
+};
+
 /* A project without errors must give an image that a device accepts. */
 static void check_image(const struct image *image)
 {
@@ -24,14 +28,31 @@ static void check_image(const struct image *image)
 	text_release(&bytes);
 }
 
+/* Compiling takes longer than all the rest. Each build adds to a unit's memory, so it is renewed now and then. */
+static const struct plan *compiled_fixture(void)
+{
+	static struct report report;
+	static struct plan plan;
+	static unsigned uses;
+	if (uses++ % USES_OF_A_UNIT)
+		return &plan;
+	plan_release(&plan);
+	plan = (struct plan){ .report = &report };
+	sources_add_file(&plan, FIXTURES "/image/plant.st", "plant.st", NOWHERE);
+	sources_compile(&plan);
+	if (!plan.unit)
+		abort();
+	return &plan;
+}
+
 static void assemble(struct plan *plan)
 {
 	setenv("PSS4K_PLUGIN_PATH", PLUGIN_FOLDERS, 0);
-	sources_add_file(plan, FIXTURES "/image/plant.st", "plant.st", NOWHERE);
-	sources_compile(plan);
-	if (!plan->unit)
-		abort();
+	const struct plan *compiled = compiled_fixture();
+	plan->sources = compiled->sources;
+	plan->unit = compiled->unit;
 	assemble_devices(plan);
+	plan->unit = NULL;
 	for (uint32_t index = 0; index < plan->devices.count && !plan->report->errors; index++)
 		check_image(plan->devices.items[index]->image);
 }
