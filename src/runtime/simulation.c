@@ -92,6 +92,14 @@ void simulation_destroy(struct simulation *simulation)
 	free(simulation);
 }
 
+const char *simulation_fallback_reason(const struct simulation *simulation)
+{
+	APPLICATION_EACH_RESOURCE(resource, simulation->application)
+		if (engine_fallback_reason(resource->engine))
+			return engine_fallback_reason(resource->engine);
+	return NULL;
+}
+
 int64_t simulation_cycle_ns(const struct simulation *simulation)
 {
 	return simulation->cycle_ns;

@@ -14,6 +14,9 @@ struct simulation;
 struct simulation *simulation_create(const struct image *image, enum engine_choice engine, struct error *error);
 void simulation_destroy(struct simulation *simulation);
 
+/* Why ENGINE_AUTO interprets; NULL if it does not. */
+const char *simulation_fallback_reason(const struct simulation *simulation);
+
 /* The time from one cycle to the next: that of the fastest task. Cycle k starts at k times this. */
 int64_t simulation_cycle_ns(const struct simulation *simulation);
 

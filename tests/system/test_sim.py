@@ -117,3 +117,8 @@ def test_benchmark_programs_give_their_checksums(folder, program, engine):
         done = folder.run("sim", programs / f"{program}.st", f"--cycles={cycles}",
                           "--print=checksum", "--engine", engine)
         assert done.stdout == expected[f"after {cycles}"] + "\n"
+
+
+def test_auto_says_why_it_interprets(folder):
+    done = folder.run("sim", "main.st", "--cycles", 3, "--print", "n", environment={"CC": "/nonexistent/cc"})
+    assert done.stdout == "3\n" and "using the interpreter" in done.stderr and "/nonexistent/cc" in done.stderr

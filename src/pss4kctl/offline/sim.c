@@ -180,6 +180,8 @@ static enum exit_code simulate(const struct invocation *invocation, struct run *
 	run->simulation = simulation_create(run->image, engine, &error);
 	if (!run->simulation || !check_names(run, &error))
 		return refuse(&error);
+	if (simulation_fallback_reason(run->simulation))
+		log_message(LOG_LEVEL_INFO, "using the interpreter: %s", simulation_fallback_reason(run->simulation));
 	const char *trace = invocation_option(invocation, "trace");
 	if (trace) {
 		run->trace = trace_create(trace, run->simulation, run->image, run->printed.items, run->printed.count);
