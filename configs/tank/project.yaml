@@ -34,6 +34,18 @@ devices:
         text: The level is too low to fill drums
         priority: warning
         remedies: [Wait for the tank to fill, Raise the setpoint]
+    alarms:
+      Level:
+        value: plant.level
+        hysteresis: 20
+        high_high: {limit: 950, text: The tank is about to overflow, priority: 900, ack: true}
+        high: {limit: 850, text: The level is high, priority: 600}
+        low: {limit: 200, text: The level is low, priority: 400}
+        low_low: {limit: 50, text: The tank is nearly empty, priority: 700, ack: true}
+        normal: {text: The level is back in its band}
+      Transmitter: {when: plant.sensor_fault, text: The level transmitter has failed, priority: 800, ack: true}
+      Paused: {when: plant.pause, text: The line is paused, priority: 100, normal: {text: The line runs again}}
+    metrics: [plant.level, plant.target, plant.inlet, plant.drums]
 mapping:
   # The field wiring
   - process.level_signal -> plant.level_signal

@@ -111,3 +111,13 @@ char *duration_format(int64_t ns, char buffer[DURATION_TEXT_SIZE])
 					   rest / units[i].ns, units[i].name);
 	return buffer;
 }
+
+char *wall_format(int64_t wall_ns, char buffer[WALL_TEXT_SIZE])
+{
+	wall_ns = wall_ns < 0 ? 0 : wall_ns;
+	time_t seconds = wall_ns / SECONDS(1);
+	struct tm parts;
+	size_t length = gmtime_r(&seconds, &parts) ? strftime(buffer, WALL_TEXT_SIZE, "%Y-%m-%dT%H:%M:%S", &parts) : 0;
+	snprintf(buffer + length, WALL_TEXT_SIZE - length, ".%06dZ", (int)(wall_ns % SECONDS(1) / US(1)));
+	return buffer;
+}

@@ -21,8 +21,12 @@ int64_t clock_wall_ns(void);
 bool duration_parse(const char *text, size_t length, int64_t *ns);
 
 enum {
-	DURATION_TEXT_SIZE = 48
+	DURATION_TEXT_SIZE = 48,
+	WALL_TEXT_SIZE = 48
 };
 
 /* Writes "1s500ms", without a prefix, and returns `buffer`. Zero is "0s". */
 char *duration_format(int64_t ns, char buffer[DURATION_TEXT_SIZE]);
+
+/* Writes a time since 1970 as in RFC 3339, in UTC and to the microsecond, and returns `buffer`. */
+char *wall_format(int64_t wall_ns, char buffer[WALL_TEXT_SIZE]);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -52,6 +53,18 @@ bool file_read_text(const char *path, size_t limit, struct text *text, struct er
 		    (encoding_decode(bytes.bytes, bytes.length, text, error) || error_prefix(error, "%s", path));
 	text_release(&bytes);
 	return done;
+}
+
+bool file_read_line(const char *path, size_t limit, struct text *line, struct error *error)
+{
+	if (!file_read_text(path, limit, line, error))
+		return false;
+	const char *text = text_string(line);
+	size_t length = strcspn(text, "\r\n");
+	if (!length || text[length + strspn(text + length, "\r\n")])
+		return error_set(error, "%s must hold one line", path);
+	text_cut(line, length);
+	return true;
 }
 
 bool file_write_all(int descriptor, const void *bytes, size_t size)

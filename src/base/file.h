@@ -13,5 +13,8 @@ bool file_read(const char *path, size_t limit, struct text *bytes, struct error 
 /* The same, decoded by encoding_decode(). */
 bool file_read_text(const char *path, size_t limit, struct text *text, struct error *error);
 
+/* The one line of a text file such as a password's, without its line end. `line` starts empty. */
+bool file_read_line(const char *path, size_t limit, struct text *line, struct error *error);
+
 /* After a failure, errno says why. */
 bool file_write_all(int descriptor, const void *bytes, size_t size);

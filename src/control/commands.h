@@ -10,6 +10,7 @@ command_function command_list, command_get, command_set, command_force, command_
 command_function command_stop, command_start, command_step, command_restart, command_reset;
 command_function command_download, command_rollback, command_reload, command_section;
 command_function command_diag, command_log;
+command_function command_alarms, command_events, command_ack;
 command_function command_openapi, command_certificate, command_whoami, command_login, command_logout, command_password;
 command_function command_users, command_user_add, command_user_change, command_user_remove;
 command_function command_token_add, command_token_remove;

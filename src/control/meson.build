@@ -3,6 +3,7 @@ control_deps = [runtime_dep, dependency('jansson'), dependency('libevent_extra')
 
 control_lib = static_library('control',
   'accounts.c',
+  'alarms.c',
   'api.c',
   'audit.c',
   'authorization.c',

@@ -51,3 +51,12 @@ static inline uint64_t ir_kind_maximum(enum ir_kind kind)
 
 /* Whether converting between two whole kinds can overflow; if so, the source values that fit. */
 bool ir_conversion_bounds(enum ir_kind result, enum ir_kind source, union ir_value *low, union ir_value *high);
+
+/* A scalar in memory as the nearest LREAL. Durations and dates give their nanoseconds. */
+static inline double ir_value_load_number(enum ir_kind kind, const void *bytes)
+{
+	union ir_value value = ir_value_load(kind, bytes);
+	if (ir_kind_is(kind, IR_CLASS_REAL))
+		return value.real;
+	return ir_kind_is_signed(kind) ? (double)value.signed_value : (double)value.unsigned_value;
+}

@@ -1,6 +1,7 @@
 #include "image/chunks.h"
 
 #include "base/encoding.h"
+#include "image/alarm_chunks.h"
 #include "image/module_codec.h"
 
 static void codec_flag(struct codec *codec, struct image_flag *flag)
@@ -220,6 +221,8 @@ const struct chunk image_chunks[] = {
 	{ "MAPS", codec_mappings },
 	{ "MSGS", codec_messages },
 	{ "SAFE", codec_failsafe, has_failsafe_section },
+	{ "ALRM", alarm_chunk_describe, alarm_chunk_is_needed },
+	{ "METR", metrics_chunk_describe, metrics_chunk_is_needed },
 	{ "natv", codec_native },
 	{ 0 },
 };

@@ -12,6 +12,7 @@
 #include "base/report.h"
 #include "base/tree.h"
 #include "engine/ir.h"
+#include "image/alarm.h"
 
 enum {
 	IMAGE_MAX_TASKS = 64, /* of one resource */
@@ -186,6 +187,10 @@ struct image {
 	LIST_OF(struct image_mapping) mappings;
 	LIST_OF(struct image_enable) enables;
 	LIST_OF(struct image_message) messages;
+	LIST_OF(struct image_alarm) alarms;
+	LIST_OF(struct image_webhook) webhooks; /* none without alarms */
+	uint32_t event_capacity;                /* only with alarms */
+	LIST_OF(struct image_probe) metrics;
 	int64_t retain_interval_ns;
 	struct image_realtime realtime;
 	struct image_forcing forcing;

@@ -1,4 +1,6 @@
 image_lib = static_library('image',
+  'alarm.c',
+  'alarm_chunks.c',
   'chunks.c',
   'codec.c',
   'format.c',

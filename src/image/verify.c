@@ -6,6 +6,7 @@
 #include "base/names.h"
 #include "engine/engine.h"
 #include "engine/variable.h"
+#include "image/alarm_chunks.h"
 #include "image/overlap.h"
 
 struct verifier {
@@ -255,7 +256,8 @@ bool image_verify(const struct image *image, struct error *error)
 {
 	struct verifier verifier = { .image = image, .error = error };
 	bool is_right = check_resources(&verifier) && check_device(&verifier) && check_sections(&verifier) &&
-			check_mappings(&verifier) && check_enables(&verifier) && check_messages(&verifier);
+			check_mappings(&verifier) && check_enables(&verifier) && check_messages(&verifier) &&
+			alarm_chunks_verify(image, verifier.variables, error);
 	for (size_t index = 0; index < COUNT_OF(verifier.variables); index++)
 		if (verifier.variables[index])
 			variable_index_destroy(verifier.variables[index]);

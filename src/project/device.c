@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "project/alarm.h"
 #include "project/field.h"
 #include "project/message.h"
 #include "project/resource.h"
@@ -130,8 +131,9 @@ static void read_forcing(struct plan *plan, struct plan_device *device, const st
 
 static void read_device(struct plan *plan, const struct tree *node)
 {
-	static const char *const keys[] = { "address", "equipment", "location", "resources", "sections", "realtime",
-					    "retain",  "forcing",   "messages", "rtfn",      NULL };
+	static const char *const keys[] = { "address",  "equipment", "location", "resources", "sections",
+					    "realtime", "retain",    "forcing",  "messages",  "alarms",
+					    "events",   "metrics",   "rtfn",     NULL };
 	struct report *report = plan->report;
 	struct image *image = image_create(plan->name, node->key);
 	struct plan_device *device = plan_add_device(plan, image);
@@ -150,6 +152,7 @@ static void read_device(struct plan *plan, const struct tree *node)
 	read_retain(report, tree_get(node, "retain"), image);
 	read_forcing(plan, device, tree_get(node, "forcing"));
 	message_read_all(plan, device, tree_get(node, "messages"));
+	alarm_read_all(plan, device, node);
 }
 
 void device_read_all(struct plan *plan, const struct tree *devices)

@@ -1,4 +1,5 @@
 project_lib = static_library('project',
+  'alarm.c',
   'assemble.c',
   'connections.c',
   'coverage.c',

@@ -111,26 +111,37 @@ uint32_t plan_task_of(const struct plan_device *device, uint32_t resource, const
 	return find_task(device, resource, module->types.items[module->root].fields[variable->root_field].name);
 }
 
+bool plan_variable(struct plan *plan, const struct plan_device *device, const char *path, struct span span,
+		   struct image_probe *probe, struct variable *variable)
+{
+	struct image *image = device->image;
+	if (!image->resources.count) {
+		if (!device->has_broken_resource)
+			report_error(plan->report, span, "the device '%s' has no resource, and so no variable '%.100s'",
+				     image->device, path);
+		return false;
+	}
+	struct error error;
+	struct text spelling = { 0 };
+	bool is_found = plan_find_variable(device, path, &probe->resource, variable, &spelling, &error);
+	probe->path = arena_copy_text(&image->arena, text_string(&spelling));
+	text_release(&spelling);
+	if (!is_found && !device->has_broken_resource)
+		report_error(plan->report, span, "%s", error.message);
+	return is_found;
+}
+
 bool plan_flag(struct plan *plan, const struct plan_device *device, const char *path, struct span span,
 	       struct image_flag *flag)
 {
-	struct image *image = device->image;
-	if (!image->resources.count)
-		return !device->has_broken_resource &&
-		       report_error(plan->report, span, "the device '%s' has no resource, and so no variable '%.100s'",
-				    image->device, path);
+	struct image_probe probe;
 	struct variable variable;
-	struct error error;
-	struct text spelling = { 0 };
-	uint32_t resource;
-	bool is_found = plan_find_variable(device, path, &resource, &variable, &spelling, &error);
-	const char *full_path = arena_copy_text(&image->arena, text_string(&spelling));
-	text_release(&spelling);
-	if (!is_found)
-		return !device->has_broken_resource && report_error(plan->report, span, "%s", error.message);
-	if (image->resources.items[resource].module->types.items[variable.type].kind != IR_BOOL)
-		return report_error(plan->report, span, "'%s' must be a BOOL to be used here", full_path);
-	*flag = (struct image_flag){ full_path, resource, variable.offset, plan_task_of(device, resource, &variable) };
+	if (!plan_variable(plan, device, path, span, &probe, &variable))
+		return false;
+	if (device->image->resources.items[probe.resource].module->types.items[variable.type].kind != IR_BOOL)
+		return report_error(plan->report, span, "'%s' must be a BOOL to be used here", probe.path);
+	*flag = (struct image_flag){ probe.path, probe.resource, variable.offset,
+				     plan_task_of(device, probe.resource, &variable) };
 	return true;
 }
 

@@ -29,6 +29,7 @@ offline_sources = files(
   'offline/trace.c',
 )
 online_sources = files(
+  'online/alarms.c',
   'online/client.c',
   'online/doctor.c',
   'online/download.c',

@@ -67,6 +67,8 @@ struct deployment *deployment_create(struct image *image, const struct resource_
 	image_checksum(image, deployment->checksum);
 	image_fs_checksum(image, deployment->fs_checksum);
 	deployment->application = application_create(image, options, error);
+	if (deployment->application)
+		alarm_sensors_open(&deployment->alarm_sensors, deployment->application);
 	if (!deployment->application || !open_runners(deployment, error)) {
 		deployment_destroy(deployment);
 		return NULL;

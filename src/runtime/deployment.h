@@ -2,6 +2,7 @@
 #pragma once
 
 #include "image/format.h"
+#include "runtime/alarm/lookout.h"
 #include "runtime/application.h"
 #include "runtime/runner.h"
 #include "runtime/snapshot.h"
@@ -12,6 +13,7 @@ struct deployment {
 	char checksum[IMAGE_CHECKSUM_TEXT_SIZE];
 	char fs_checksum[IMAGE_CHECKSUM_TEXT_SIZE];
 	struct application *application;
+	struct alarm_sensors alarm_sensors;
 	struct crew crew;
 	struct runner *runners; /* as the application's tasks */
 	uint32_t runner_count;

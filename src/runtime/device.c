@@ -46,6 +46,7 @@ struct device *device_create(struct event_base *events, const struct device_opti
 	}
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		device->stopped[kind] = store_has(device->store.stopped[kind]);
+	annunciator_open(device);
 	ports_open(device);
 	device->tick = event_new(events, -1, EV_PERSIST, tick, device);
 	timer_start(device->tick, TICK_NS);
@@ -61,6 +62,7 @@ void device_destroy(struct device *device)
 	retainer_close(device);
 	operations_close(&device->operations);
 	ports_close(device);
+	annunciator_close(device);
 	logbook_close(device->diagnostics.logbook);
 	diagnostics_forget(&device->diagnostics);
 	deployment_destroy(device->deployment);
@@ -84,6 +86,7 @@ void device_discard(struct device *device, struct deployment *deployment)
 
 void device_adopt(struct device *device, struct deployment *deployment)
 {
+	annunciator_adopt(device, deployment);
 	device_discard(device, device->deployment);
 	device->deployment = deployment;
 	device->diagnostics.location = deployment ? deployment->image->location : NULL;
@@ -107,6 +110,7 @@ void device_poll(struct device *device)
 	if (!device->deployment)
 		return;
 	reports_collect(device);
+	annunciator_collect(device);
 	major_error_poll(device);
 	forcing_poll(device);
 	atomic_store(&device->deployment->crew.device_state, state_for_programs(device));

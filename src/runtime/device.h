@@ -1,6 +1,7 @@
 /* The running device: what pss4kd is, apart from its command line and its API. All of it belongs to the event loop. */
 #pragma once
 
+#include "runtime/alarm/annunciator.h"
 #include "runtime/deployment.h"
 #include "runtime/diagnostics.h"
 #include "runtime/forcing.h"
@@ -40,6 +41,7 @@ struct device {
 	struct ports ports;
 	struct retainer retainer;
 	struct forcing forcing;
+	struct annunciator annunciator;
 };
 
 /* It has no project yet; see download_boot(). The options' texts must outlive it. */

@@ -1,7 +1,16 @@
-runtime_deps = [image_dep, section_dep, dependency('libevent_core'), dependency('sqlite3')]
+runtime_deps = [image_dep, section_dep, dependency('libevent_core'), dependency('sqlite3'), dependency('jansson'),
+  dependency('libcurl').partial_dependency(compile_args: true, includes: true), dependency('dl')]
 
 runtime_lib = static_library('runtime',
   'access.c',
+  'alarm/annunciator.c',
+  'alarm/archive.c',
+  'alarm/lookout.c',
+  'alarm/poster.c',
+  'alarm/record.c',
+  'alarm/recorder.c',
+  'alarm/thresholds.c',
+  'alarm/webhooks.c',
   'application.c',
   'area.c',
   'catalog.c',

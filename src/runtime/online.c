@@ -140,6 +140,7 @@ static void take_over(struct operation *operation, struct deployment *next, cons
 		resource_settle(resource, now_ns);
 	}
 	reports_hand_over(device, next);
+	annunciator_hand_over(device, next);
 	ports_hand_over(device, next->application);
 	DEPLOYMENT_EACH_RUNNER(runner, next) {
 		const struct runner *twin = find_twin(old, runner);

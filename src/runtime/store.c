@@ -19,6 +19,7 @@ static void name_files(struct store *store, const char *directory)
 	store->directory = arena_copy_text(arena, directory);
 	store->cache = arena_format(arena, "%s/cache", directory);
 	store->log = arena_format(arena, "%s/log.db", directory);
+	store->events = arena_format(arena, "%s/events.db", directory);
 	store->project = arena_format(arena, "%s/project.p4k", directory);
 	store->previous = arena_format(arena, "%s/previous.p4k", directory);
 	store->incoming = arena_format(arena, "%s/project.p4k.new", directory);

@@ -3,13 +3,14 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "runtime/alarm/lookout.h"
 #include "runtime/channels.h"
 
 bool task_is_isolated(const struct task *task)
 {
 	return !task->sharer && !task->feeds.count && !task->outputs.exchange && !task->retained.exchange &&
 	       !task->sampled_triggers.count && !task->image->single.path && !task->sentry.watched.count &&
-	       !task->samples_inhibit && !task->clamps;
+	       !task->samples_inhibit && !task->clamps && !task->lookout;
 }
 
 void task_interrupt(struct task *task, bool interrupted)
@@ -176,6 +177,8 @@ bool task_give(struct task *task, enum validity validity)
 		atomic_store_explicit(&(*tap)->finished, (*tap)->block->stamp, memory_order_release);
 	sample_triggers(task);
 	watch_messages(task);
+	if (task->lookout)
+		lookout_scan(task->lookout, task->memory, stamp, task->system[IR_SYSTEM_WALL_CLOCK]);
 	return true;
 }
 

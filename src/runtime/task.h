@@ -64,6 +64,7 @@ struct task {
 	struct trigger trigger;
 	LIST_OF(struct trigger *) sampled_triggers;
 	struct sentry sentry;
+	struct lookout *lookout; /* NULL if it judges no alarm */
 };
 
 /* Whether a cycle is no more than its programs, so that task_take() and task_give() may be left out. */

@@ -184,7 +184,8 @@ def test_running_task_neither_allocates_nor_calls_the_kernel(daemon, tmp_path, p
     project = write_project(tmp_path, source, {"main": task(echo="Echo"), "other": task(o="Other")},
                             ["plc1.Modbus.Server.4xWrite.4x00100 -> echo.setpoint",
                              "echo.doubled -> plc1.Modbus.Server.4xRead.4x00000"],
-                            sections=server(port), messages=[{"when": "echo.t.Q", "text": "tick"}])
+                            sections=server(port), messages=[{"when": "echo.t.Q", "text": "tick"}],
+                            alarms={"Tick": {"when": "echo.t.Q"}, "Far": {"value": "echo.doubled", "high": 9}})
     allocations = tmp_path / "allocations"
     daemon.launch(project, engine=engine, env={
         "LD_PRELOAD": str(BUILD / "tests/system/allocation_spy.so"), "SPY_FILE": str(allocations),

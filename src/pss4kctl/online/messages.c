@@ -1,6 +1,5 @@
 /* The commands that show the diagnostic list and the log. */
 #include <string.h>
-#include <time.h>
 
 #include "base/clock.h"
 #include "pss4kctl/online/client.h"
@@ -16,13 +15,8 @@ enum {
 
 static void show_local_time(const json_t *message)
 {
-	struct tm parts = { 0 };
-	char text[32] = "";
-	const char *fraction = strptime(json_field_text(message, "time"), "%Y-%m-%dT%H:%M:%S", &parts);
-	time_t seconds = timegm(&parts);
-	if (fraction && localtime_r(&seconds, &parts))
-		strftime(text, sizeof(text), "%Y-%m-%d %H:%M:%S", &parts);
-	output(STYLE_FAINT, "%s%.4s", text, fraction ? fraction : "");
+	char time[LOCAL_TIME_SIZE];
+	output(STYLE_FAINT, "%s", local_time(message, time));
 }
 
 static void show_detail(const json_t *message, const char *key)

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -158,4 +159,16 @@ enum style severity_style(const json_t *message)
 	return strcmp(severity, "error") == 0     ? STYLE_RED
 	       : strcmp(severity, "warning") == 0 ? STYLE_YELLOW
 						  : STYLE_PLAIN;
+}
+
+const char *local_time(const json_t *object, char buffer[LOCAL_TIME_SIZE])
+{
+	struct tm parts = { 0 };
+	const char *fraction = strptime(json_field_text(object, "time"), "%Y-%m-%dT%H:%M:%S", &parts);
+	time_t seconds = timegm(&parts);
+	if (!fraction || !localtime_r(&seconds, &parts))
+		return "";
+	size_t length = strftime(buffer, LOCAL_TIME_SIZE, "%Y-%m-%d %H:%M:%S", &parts);
+	snprintf(buffer + length, LOCAL_TIME_SIZE - length, "%.4s", fraction);
+	return buffer;
 }

@@ -63,3 +63,10 @@ const char *short_duration(struct arena *arena, int64_t ns);
 
 /* A message's severity. */
 enum style severity_style(const json_t *message);
+
+enum {
+	LOCAL_TIME_SIZE = 40
+};
+
+/* An object's `time` in this host's zone, to the millisecond; "" if it has none. */
+const char *local_time(const json_t *object, char buffer[LOCAL_TIME_SIZE]);

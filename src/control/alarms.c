@@ -1,0 +1,148 @@
+/* The commands on alarms and their events. */
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "control/commands.h"
+
+enum {
+	USUAL_EVENTS = 100,
+	MOST_EVENTS = 10000
+};
+
+static int64_t number_or(const struct request *request, const char *name, int64_t otherwise)
+{
+	const json_t *number = json_object_get(request->arguments, name);
+	return number ? json_integer_value(number) : otherwise;
+}
+
+static uint32_t shown_priority(const struct alarm *alarm)
+{
+	return alarm_level(alarm, alarm_shown_entry(alarm)->condition).priority;
+}
+
+/* Those that stand come first, by urgency and then by age. */
+static int compare_alarms(const void *left, const void *right)
+{
+	const struct alarm *one = *(const struct alarm *const *)left, *other = *(const struct alarm *const *)right;
+	if (alarm_stands(&one->state) != alarm_stands(&other->state))
+		return alarm_stands(&one->state) ? -1 : 1;
+	if (!alarm_stands(&one->state))
+		return one < other ? -1 : 1;
+	if (shown_priority(one) != shown_priority(other))
+		return shown_priority(one) > shown_priority(other) ? -1 : 1;
+	return alarm_shown_entry(one)->sequence < alarm_shown_entry(other)->sequence ? -1 : 1;
+}
+
+static int64_t last_sequence(const struct alarm *alarm)
+{
+	return MAX(alarm->state.current.sequence, alarm->state.pending.sequence);
+}
+
+static json_t *alarm_json(const struct alarm *alarm)
+{
+	const struct alarm_state *state = &alarm->state;
+	const struct alarm_entry *shown = alarm_shown_entry(alarm);
+	struct image_alarm_level level = alarm_level(alarm, shown->condition);
+	char time[WALL_TEXT_SIZE];
+	return json_pack(
+		"{so so ss sb sb si so so so sI}", "name", json_text(state->name), "variable",
+		json_text(alarm->declared->variable.path), "condition", alarm_condition_names[state->current.condition],
+		"active", state->current.condition != ALARM_NORMAL, "unacknowledged", state->pending.sequence != 0,
+		"priority", (int)level.priority, "text", json_text(level.text), "value", json_text(shown->value),
+		"time", json_text(shown->sequence ? wall_format(shown->wall_ns, time) : NULL), "sequence",
+		(json_int_t)last_sequence(alarm));
+}
+
+void command_alarms(struct request *request)
+{
+	const struct annunciator *annunciator = &request->device->annunciator;
+	annunciator_collect(request->device);
+	const struct alarm **listed = memory_allocate(annunciator->count, sizeof(const struct alarm *));
+	uint32_t count = 0;
+	bool wants_all = request_flag(request, "all");
+	for (uint32_t index = 0; index < annunciator->count; index++)
+		if (wants_all || alarm_stands(&annunciator->alarms[index].state))
+			listed[count++] = &annunciator->alarms[index];
+	qsort(listed, count, sizeof(const struct alarm *), compare_alarms);
+	json_t *alarms = json_array();
+	for (uint32_t index = 0; index < count; index++)
+		json_array_append_new(alarms, alarm_json(listed[index]));
+	free(listed);
+	request->reply(request, API_DONE, json_pack("{so si}", "alarms", alarms, "defined", (int)annunciator->count));
+}
+
+static void reply_events(void *context, const struct record_batch *found, int64_t last)
+{
+	struct request *request = context;
+	json_t *events = json_array();
+	LIST_EACH(record, found->records)
+		json_array_append_new(events, record_json(record));
+	request->reply(request, API_DONE, json_pack("{so sI}", "events", events, "last", (json_int_t)last));
+}
+
+void command_events(struct request *request)
+{
+	struct record_filter filter = {
+		.after = number_or(request, "after", -1),
+		.limit = MIN(number_or(request, "limit", USUAL_EVENTS), MOST_EVENTS),
+		.priority = MIN(number_or(request, "priority", 0), IMAGE_MAX_ALARM_PRIORITY + 1),
+		.name = request_text(request, "name"),
+	};
+	const json_t *since = json_object_get(request->arguments, "since");
+	int64_t age_ns;
+	if (since && duration_parse(json_string_value(since), json_string_length(since), &age_ns))
+		filter.since_ns = clock_wall_ns() - age_ns;
+	annunciator_collect(request->device);
+	recorder_read(request->device->annunciator.recorder, &filter, reply_events, request);
+}
+
+struct acknowledgement {
+	struct request *request;
+	json_t *names;
+};
+
+static void acknowledge(struct acknowledgement *made, struct alarm *alarm)
+{
+	struct request *request = made->request;
+	if (alarm->state.pending.sequence <= number_or(request, "until", INT64_MAX) &&
+	    annunciator_acknowledge(request->device, alarm, request->caller.name))
+		json_array_append_new(made->names, json_text(alarm->state.name));
+}
+
+static void reply_acknowledged(void *context, UNUSED const struct record_batch *found, UNUSED int64_t last)
+{
+	struct acknowledgement *made = context;
+	made->request->reply(made->request, API_DONE, json_pack("{so}", "acknowledged", made->names));
+	free(made);
+}
+
+static bool are_known(struct device *device, const json_t *names, struct error *error)
+{
+	for (size_t index = 0; index < json_array_size(names); index++)
+		if (!annunciator_find(device, json_string_value(json_array_get(names, index)), error))
+			return false;
+	return true;
+}
+
+/* It answers once the acknowledgement is on the disk. */
+void command_ack(struct request *request)
+{
+	struct device *device = request->device;
+	const json_t *names = json_object_get(request->arguments, "names");
+	struct error error;
+	if (!names == !request_flag(request, "all")) {
+		request_fail(request, API_MALFORMED, "ack needs either 'names' or 'all'");
+		return;
+	}
+	if (!are_known(device, names, &error)) {
+		request_fail(request, API_REFUSED, error.message);
+		return;
+	}
+	annunciator_collect(device);
+	struct acknowledgement *made = memory_copy(&(struct acknowledgement){ request, json_array() }, sizeof(*made));
+	for (size_t index = 0; index < json_array_size(names); index++)
+		acknowledge(made, annunciator_find(device, json_string_value(json_array_get(names, index)), NULL));
+	for (uint32_t index = 0; !names && index < device->annunciator.count; index++)
+		acknowledge(made, &device->annunciator.alarms[index]);
+	recorder_read(device->annunciator.recorder, &(struct record_filter){ .after = -1 }, reply_acknowledged, made);
+}

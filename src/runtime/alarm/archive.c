@@ -1,0 +1,264 @@
+#include "runtime/alarm/archive.h"
+
+#include <sqlite3.h>
+#include <stdio.h>
+
+#include "runtime/store.h"
+
+enum {
+	FORMAT = 1,
+	NEWER_FORMAT = -1 /* beside SQLite's statuses */
+};
+
+/* A later format raises user_version and migrates. */
+static const char schema[] =
+	"BEGIN; CREATE TABLE events (sequence INTEGER PRIMARY KEY, time_ns INTEGER NOT NULL, kind INTEGER NOT NULL,"
+	" priority INTEGER NOT NULL, needs_ack INTEGER NOT NULL, name TEXT NOT NULL, text TEXT NOT NULL,"
+	" value TEXT NOT NULL, user TEXT NOT NULL);"
+	"CREATE TABLE alarms (name TEXT PRIMARY KEY COLLATE NOCASE, sequence INTEGER NOT NULL,"
+	" time_ns INTEGER NOT NULL, condition INTEGER NOT NULL, value TEXT NOT NULL, pending_sequence INTEGER NOT NULL,"
+	" pending_time_ns INTEGER NOT NULL, pending_condition INTEGER NOT NULL, pending_value TEXT NOT NULL)"
+	" WITHOUT ROWID;"
+	"CREATE TABLE webhooks (name TEXT PRIMARY KEY COLLATE NOCASE, sequence INTEGER NOT NULL) WITHOUT ROWID;"
+	"PRAGMA user_version = 1; COMMIT";
+
+typedef void row_visitor(sqlite3_stmt *row, void *context);
+
+static int each_row(sqlite3 *database, const char *query, row_visitor *visit, void *context)
+{
+	sqlite3_stmt *rows;
+	int status = sqlite3_prepare_v2(database, query, -1, &rows, NULL);
+	if (status)
+		return status;
+	while (sqlite3_step(rows) == SQLITE_ROW)
+		visit(rows, context);
+	return sqlite3_finalize(rows);
+}
+
+static void take_number(sqlite3_stmt *row, void *number)
+{
+	*(int64_t *)number = sqlite3_column_int64(row, 0);
+}
+
+static const char *column_text(sqlite3_stmt *row, int column)
+{
+	return (const char *)sqlite3_column_text(row, column) ?: "";
+}
+
+void archive_close(struct archive *archive)
+{
+	sqlite3_close(archive->database);
+	archive->database = NULL;
+}
+
+static int open_database(struct archive *archive)
+{
+	if (archive->database)
+		return SQLITE_OK;
+	int64_t format = 0;
+	int status =
+		sqlite3_open_v2(archive->path, &archive->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL);
+	sqlite3 *database = archive->database;
+	status = status ?: sqlite3_busy_timeout(database, 1000);
+	status = status ?: each_row(database, "PRAGMA user_version", take_number, &format);
+	status = status ?: format > FORMAT ? NEWER_FORMAT : SQLITE_OK;
+	status = status
+			 ?: sqlite3_exec(database, "PRAGMA journal_mode = TRUNCATE; PRAGMA cache_size = -256", NULL,
+					 NULL, NULL);
+	status = status ?: format ? SQLITE_OK : sqlite3_exec(database, schema, NULL, NULL, NULL);
+	if (status)
+		archive_close(archive);
+	return status;
+}
+
+/* After a failure. Returns whether the file was damaged, and is now out of the way. */
+static bool give_up(struct archive *archive, int status, struct error *error)
+{
+	error_set(error, "cannot use %s: %s", archive->path,
+		  status == NEWER_FORMAT ? "a later version of pss4k has written it" : sqlite3_errstr(status));
+	archive_close(archive);
+	if (status != SQLITE_CORRUPT && status != SQLITE_NOTADB)
+		return false;
+	store_set_aside(archive->path);
+	return archive->was_damaged = true;
+}
+
+static struct alarm_entry column_entry(sqlite3_stmt *row, int column)
+{
+	uint32_t condition = sqlite3_column_int(row, column + 2);
+	struct alarm_entry entry = { sqlite3_column_int64(row, column), sqlite3_column_int64(row, column + 1),
+				     condition < ALARM_CONDITION_COUNT ? condition : ALARM_NORMAL };
+	snprintf(entry.value, sizeof(entry.value), "%s", column_text(row, column + 3));
+	return entry;
+}
+
+static void take_state(sqlite3_stmt *row, void *batch)
+{
+	record_batch_put_state(
+		batch, &(struct alarm_state){ column_text(row, 0), column_entry(row, 1), column_entry(row, 5) });
+}
+
+static void take_bookmark(sqlite3_stmt *row, void *batch)
+{
+	record_batch_put_bookmark(batch, &(struct bookmark){ column_text(row, 0), sqlite3_column_int64(row, 1) });
+}
+
+bool archive_load(struct archive *archive, struct record_batch *stored, int64_t *sequence, uint32_t *count,
+		  struct error *error)
+{
+	int64_t rows = 0;
+	int status = open_database(archive);
+	sqlite3 *database = archive->database;
+	status = status ?: each_row(database, "SELECT max(sequence) FROM events", take_number, sequence);
+	status = status ?: each_row(database, "SELECT count(*) FROM events", take_number, &rows);
+	status = status ?: each_row(database, "SELECT * FROM alarms", take_state, stored);
+	status = status ?: each_row(database, "SELECT * FROM webhooks", take_bookmark, stored);
+	*count = status ? 0 : (uint32_t)rows;
+	return !status || give_up(archive, status, error);
+}
+
+static int run(sqlite3_stmt *statement)
+{
+	sqlite3_step(statement);
+	return sqlite3_reset(statement);
+}
+
+static int insert_record(sqlite3_stmt *insert, const struct record *record)
+{
+	const int64_t numbers[] = { record->sequence, record->wall_ns, record->kind, record->priority,
+				    record->needs_ack };
+	const char *texts[] = { record->name, record->text, record->value, record->user };
+	int column = 1;
+	for (size_t index = 0; index < COUNT_OF(numbers); index++)
+		sqlite3_bind_int64(insert, column++, numbers[index]);
+	for (size_t index = 0; index < COUNT_OF(texts); index++)
+		sqlite3_bind_text(insert, column++, texts[index], -1, SQLITE_STATIC);
+	return run(insert);
+}
+
+static void bind_entry(sqlite3_stmt *statement, int column, const struct alarm_entry *entry)
+{
+	sqlite3_bind_int64(statement, column, entry->sequence);
+	sqlite3_bind_int64(statement, column + 1, entry->wall_ns);
+	sqlite3_bind_int(statement, column + 2, (int)entry->condition);
+	sqlite3_bind_text(statement, column + 3, entry->value, -1, SQLITE_STATIC);
+}
+
+enum statement {
+	INSERT_EVENT,
+	DROP_EVENTS,
+	PUT_ALARM,
+	FORGET_ALARM,
+	PUT_WEBHOOK,
+	FORGET_WEBHOOK,
+	STATEMENT_COUNT
+};
+
+static const char *const statement_texts[STATEMENT_COUNT] = {
+	[INSERT_EVENT] = "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	[DROP_EVENTS] = "DELETE FROM events WHERE sequence IN (SELECT sequence FROM events ORDER BY sequence LIMIT ?)",
+	[PUT_ALARM] = "INSERT OR REPLACE INTO alarms VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+	[FORGET_ALARM] = "DELETE FROM alarms WHERE name = ?",
+	[PUT_WEBHOOK] = "INSERT OR REPLACE INTO webhooks VALUES (?, ?)",
+	[FORGET_WEBHOOK] = "DELETE FROM webhooks WHERE name = ?",
+};
+
+static int put_state(sqlite3_stmt **statements, const struct alarm_state *state)
+{
+	sqlite3_stmt *statement = statements[alarm_stands(state) ? PUT_ALARM : FORGET_ALARM];
+	sqlite3_bind_text(statement, 1, state->name, -1, SQLITE_STATIC);
+	if (alarm_stands(state)) {
+		bind_entry(statement, 2, &state->current);
+		bind_entry(statement, 6, &state->pending);
+	}
+	return run(statement);
+}
+
+static int put_bookmark(sqlite3_stmt **statements, const struct bookmark *bookmark)
+{
+	sqlite3_stmt *statement = statements[bookmark->sequence >= 0 ? PUT_WEBHOOK : FORGET_WEBHOOK];
+	sqlite3_bind_text(statement, 1, bookmark->name, -1, SQLITE_STATIC);
+	if (bookmark->sequence >= 0)
+		sqlite3_bind_int64(statement, 2, bookmark->sequence);
+	return run(statement);
+}
+
+static int write_batch(struct archive *archive, const struct record_batch *batch)
+{
+	sqlite3_stmt *statements[STATEMENT_COUNT] = { 0 };
+	int status = open_database(archive);
+	sqlite3 *database = archive->database;
+	for (int index = 0; index < STATEMENT_COUNT; index++)
+		status = status ?: sqlite3_prepare_v2(database, statement_texts[index], -1, &statements[index], NULL);
+	status = status ?: sqlite3_exec(database, "BEGIN", NULL, NULL, NULL);
+	LIST_EACH(record, batch->records)
+		status = status ?: insert_record(statements[INSERT_EVENT], record);
+	LIST_EACH(state, batch->states)
+		status = status ?: put_state(statements, *state);
+	LIST_EACH(bookmark, batch->bookmarks)
+		status = status ?: put_bookmark(statements, bookmark);
+	status = status ?: sqlite3_bind_int64(statements[DROP_EVENTS], 1, batch->dropped);
+	status = status ?: run(statements[DROP_EVENTS]);
+	status = status ?: sqlite3_exec(database, "COMMIT", NULL, NULL, NULL);
+	for (int index = 0; index < STATEMENT_COUNT; index++)
+		sqlite3_finalize(statements[index]);
+	return status;
+}
+
+bool archive_write(struct archive *archive, const struct record_batch *batch, struct error *error)
+{
+	int status = write_batch(archive, batch);
+	if (status && give_up(archive, status, error)) {
+		status = write_batch(archive, batch);
+		if (status)
+			give_up(archive, status, error);
+	}
+	return !status;
+}
+
+/* Returns whether there is room for more. */
+static bool offer(struct record_batch *found, const struct record *record, const struct record_filter *filter)
+{
+	if (found->records.count < filter->limit && record_passes(record, filter))
+		record_batch_add(found, record);
+	return found->records.count < filter->limit;
+}
+
+static void read_rows(struct archive *archive, const struct record_filter *filter, struct record_batch *found)
+{
+	const char *query = filter->after < 0 ? "SELECT * FROM events WHERE sequence > ? ORDER BY sequence DESC"
+					      : "SELECT * FROM events WHERE sequence > ? ORDER BY sequence";
+	sqlite3_stmt *row;
+	if (!store_has(archive->path) || open_database(archive) ||
+	    sqlite3_prepare_v2(archive->database, query, -1, &row, NULL))
+		return;
+	sqlite3_bind_int64(row, 1, filter->after);
+	for (bool more = true; more && sqlite3_step(row) == SQLITE_ROW;)
+		more = offer(found,
+			     &(struct record){ sqlite3_column_int64(row, 0), sqlite3_column_int64(row, 1),
+					       sqlite3_column_int(row, 2), sqlite3_column_int(row, 3),
+					       sqlite3_column_int(row, 4), column_text(row, 5), column_text(row, 6),
+					       column_text(row, 7), column_text(row, 8) },
+			     filter);
+	sqlite3_finalize(row);
+}
+
+void archive_read(struct archive *archive, const struct record_batch *unwritten, const struct record_filter *filter,
+		  struct record_batch *found)
+{
+	if (filter->after >= 0) {
+		read_rows(archive, filter, found);
+		LIST_EACH(record, unwritten->records)
+			offer(found, record, filter);
+		return;
+	}
+	for (uint32_t index = unwritten->records.count; index--;)
+		offer(found, &unwritten->records.items[index], filter);
+	read_rows(archive, filter, found);
+	struct record *records = found->records.items;
+	for (uint32_t low = 0, high = found->records.count; low + 1 < high; low++, high--) {
+		struct record swapped = records[low];
+		records[low] = records[high - 1];
+		records[high - 1] = swapped;
+	}
+}
