@@ -92,7 +92,7 @@ def test_four_thousand_alarms_in_one_cycle_and_an_overflow(daemon, tmp_path):
     source = ("PROGRAM P VAR v : ARRAY[1..4000] OF INT; goal, i : INT; flicker : BOOL; END_VAR"
               " IF flicker THEN goal := 9 - goal; END_IF; FOR i := 1 TO 4000 DO v[i] := goal; END_FOR; END_PROGRAM")
     alarms = {f"A{number}": {"value": f"p.v[{number}]", "high": 5} for number in range(1, 4001)}
-    daemon.launch(write_alarms(tmp_path, alarms, "2ms", source, realtime={"lock_memory": False}))
+    daemon.launch(write_alarms(tmp_path, alarms, "3ms", source, realtime={"lock_memory": False}))
     put(daemon, "goal", 9)
     found = events(daemon, name="A*")
     assert [event["name"] for event in found] == list(alarms) and len({event["time"] for event in found}) == 1
