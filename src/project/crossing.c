@@ -118,6 +118,8 @@ bool crossing_add(struct plan *plan, const struct ir_module *module, uint32_t ty
 		return false;
 	struct crossing *crossing = send_once(plan, &wanted, describe(plan, module, type, &wanted), &sending);
 	crossing->cycle_ns = faster_cycle(faster_cycle(crossing->cycle_ns, source), sink);
+	if (crossing->cycle_ns && plan->options->cycle_ns)
+		crossing->cycle_ns = plan->options->cycle_ns;
 	*source = provisional_end(sink->device, crossing->index, kind, source->span);
 	return true;
 }

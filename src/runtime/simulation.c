@@ -2,28 +2,42 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/thread.h"
 #include "engine/value.h"
+#include "runtime/lookup.h"
 #include "runtime/supervisor.h"
-#include "runtime/target.h"
 
 #define WATCHDOG_STEP_NS MS(100)
 
+enum {
+	/* More copies between two cycles would change nothing that a task can see, and only take time. */
+	MOST_COPIES_PER_CYCLE = 16
+};
+
 struct schedule {
-	struct task *task;
+	struct task *task; /* NULL for a link */
 	int64_t period_ns, next_ns;
 	bool is_isolated;
+	const struct image *image;
+	struct area *from, *to;
+};
+
+/* The mapped inputs of a resource that were set. */
+struct held {
+	const struct resource *resource;
+	struct clamps *clamps;
 };
 
 struct simulation {
 	struct arena arena;
-	struct application *application;
-	LIST_OF(struct schedule) schedules; /* the most urgent first */
+	LIST_OF(struct application *) applications;
+	LIST_OF(struct schedule) schedules; /* each device's tasks, the most urgent first; then the links */
 	int64_t cycle_ns;
 	size_t stack_size;
 	uint64_t cycle;
-	struct clamps *clamps[IMAGE_RESOURCE_KIND_COUNT]; /* mapped inputs that were set */
+	LIST_OF(struct held) held;
 
 	struct supervisor *supervisor;
 	_Atomic uint64_t progress; /* 0 outside simulation_run(), else one more than the cycle */
@@ -40,15 +54,15 @@ static int64_t supervise(void *context, int64_t now_ns)
 		simulation->seen_progress = progress;
 		simulation->seen_ns = now_ns;
 	} else if (now_ns - simulation->seen_ns >= SIMULATION_WATCHDOG_NS) {
-		LIST_EACH(task, simulation->application->tasks)
-			task_interrupt(*task, true);
+		LIST_EACH(application, simulation->applications)
+			LIST_EACH(task, (*application)->tasks)
+				task_interrupt(*task, true);
 	}
 	return now_ns + WATCHDOG_STEP_NS;
 }
 
-static void schedule_tasks(struct simulation *simulation)
+static void measure_tasks(struct simulation *simulation, const struct application *application)
 {
-	struct application *application = simulation->application;
 	LIST_EACH(task, application->tasks) {
 		int64_t cycle = (*task)->image->cycle_ns;
 		if (cycle && (!simulation->cycle_ns || cycle < simulation->cycle_ns))
@@ -56,24 +70,43 @@ static void schedule_tasks(struct simulation *simulation)
 		if ((*task)->resource->stack_size > simulation->stack_size)
 			simulation->stack_size = (*task)->resource->stack_size;
 	}
-	if (!simulation->cycle_ns)
-		simulation->cycle_ns = MS(10);
+}
+
+static void schedule_tasks(struct simulation *simulation, const struct application *application)
+{
 	LIST_EACH(task, application->tasks) {
 		int64_t cycle = (*task)->image->cycle_ns;
 		(*task)->samples_inhibit = false; /* it would release the inputs that were set */
 		LIST_PUSH(&simulation->arena, simulation->schedules,
-			  (struct schedule){ *task, cycle ? cycle : simulation->cycle_ns, 0, task_is_isolated(*task) });
+			  (struct schedule){ *task, cycle ? cycle : simulation->cycle_ns, 0, task_is_isolated(*task),
+					     application->image });
 	}
 }
 
-struct simulation *simulation_create(const struct image *image, enum engine_choice engine, struct error *error)
+static bool add_devices(struct simulation *simulation, struct image *const *images, uint32_t count,
+			enum engine_choice engine, struct error *error)
+{
+	for (uint32_t index = 0; index < count; index++) {
+		struct application *application =
+			application_create(images[index], &(struct resource_options){ .engine = engine }, error);
+		if (!application)
+			return count > 1 && error_prefix(error, "%s", images[index]->device);
+		LIST_PUSH(&simulation->arena, simulation->applications, application);
+		measure_tasks(simulation, application);
+	}
+	if (!simulation->cycle_ns)
+		simulation->cycle_ns = MS(10);
+	LIST_EACH(application, simulation->applications)
+		schedule_tasks(simulation, *application);
+	return true;
+}
+
+struct simulation *simulation_create(struct image *const *images, uint32_t count, enum engine_choice engine,
+				     struct error *error)
 {
 	struct simulation *simulation = memory_allocate(1, sizeof(*simulation));
-	simulation->application = application_create(image, &(struct resource_options){ .engine = engine }, error);
-	if (simulation->application) {
-		schedule_tasks(simulation);
+	if (add_devices(simulation, images, count, engine, error))
 		simulation->supervisor = supervisor_start(supervise, simulation, 0, error);
-	}
 	if (simulation->supervisor)
 		return simulation;
 	simulation_destroy(simulation);
@@ -85,19 +118,46 @@ void simulation_destroy(struct simulation *simulation)
 	if (!simulation)
 		return;
 	supervisor_stop(simulation->supervisor);
-	application_destroy(simulation->application);
-	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
-		free(simulation->clamps[kind]);
+	LIST_EACH(application, simulation->applications)
+		application_destroy(*application);
+	LIST_EACH(held, simulation->held)
+		free(held->clamps);
 	arena_release(&simulation->arena);
 	free(simulation);
 }
 
 const char *simulation_fallback_reason(const struct simulation *simulation)
 {
-	APPLICATION_EACH_RESOURCE(resource, simulation->application)
-		if (engine_fallback_reason(resource->engine))
-			return engine_fallback_reason(resource->engine);
+	LIST_EACH(application, simulation->applications)
+		APPLICATION_EACH_RESOURCE(resource, *application)
+			if (engine_fallback_reason(resource->engine))
+				return engine_fallback_reason(resource->engine);
 	return NULL;
+}
+
+static struct area *area_at(const struct simulation *simulation, struct simulation_place place)
+{
+	return &simulation->applications.items[place.image]->sections[place.section].areas[place.area];
+}
+
+void simulation_connect(struct simulation *simulation, const struct simulation_link *link)
+{
+	LIST_PUSH(&simulation->arena, simulation->schedules,
+		  (struct schedule){ .period_ns = MAX(link->cycle_ns, simulation->cycle_ns / MOST_COPIES_PER_CYCLE),
+				     .from = area_at(simulation, link->from),
+				     .to = area_at(simulation, link->to) });
+}
+
+static void run_link(struct schedule *link)
+{
+	link->next_ns = (int64_t)((uint64_t)link->next_ns + (uint64_t)link->period_ns);
+	area_refresh(link->from);
+	if (!link->from->changed)
+		return;
+	link->from->changed = false;
+	memcpy(link->to->data, link->from->data, link->to->layout->size);
+	memcpy(link->to->valid, link->from->valid, link->to->layout->size);
+	area_publish(link->to);
 }
 
 int64_t simulation_cycle_ns(const struct simulation *simulation)
@@ -121,8 +181,8 @@ static inline bool run_task(struct schedule *schedule)
 	return false;
 }
 
-/* Runs what starts before the next cycle, earliest first. Returns the task that faulted, or NULL. */
-static struct task *run_due_tasks(struct simulation *simulation)
+/* Runs what starts before the next cycle, earliest first. Returns what faulted, or NULL. */
+static struct schedule *run_due_tasks(struct simulation *simulation)
 {
 	uint64_t start = simulation->cycle * (uint64_t)simulation->cycle_ns;
 	for (;;) {
@@ -135,15 +195,17 @@ static struct task *run_due_tasks(struct simulation *simulation)
 			}
 		if (!next)
 			return NULL;
-		if (!run_task(next))
-			return next->task;
+		if (!next->task)
+			run_link(next);
+		else if (!run_task(next))
+			return next;
 	}
 }
 
 struct run {
 	struct simulation *simulation;
 	uint64_t cycles;
-	struct task *faulted;
+	struct schedule *faulted;
 };
 
 static void *run_cycles(void *context)
@@ -151,10 +213,12 @@ static void *run_cycles(void *context)
 	struct run *run = context;
 	struct simulation *simulation = run->simulation;
 	struct schedule *only = simulation->schedules.count == 1 ? simulation->schedules.items : NULL;
-	struct task *faulted = NULL;
+	if (only && !only->task)
+		only = NULL;
+	struct schedule *faulted = NULL;
 	for (uint64_t left = run->cycles; left && !faulted; left--) {
 		atomic_store_explicit(&simulation->progress, simulation->cycle + 1, memory_order_relaxed);
-		faulted = !only ? run_due_tasks(simulation) : run_task(only) ? NULL : only->task;
+		faulted = !only ? run_due_tasks(simulation) : run_task(only) ? NULL : only;
 		simulation->cycle++;
 	}
 	atomic_store_explicit(&simulation->progress, 0, memory_order_relaxed);
@@ -180,15 +244,19 @@ bool simulation_run(struct simulation *simulation, uint64_t cycles, struct simul
 	if (!thread_call_with_stack(simulation->stack_size, run_cycles, &run, NULL))
 		run_cycles(&run);
 	if (run.faulted)
-		*fault = (struct simulation_fault){ run.faulted->fault, run.faulted->image->name, simulation->cycle - 1,
-						    describe_major_error(simulation, run.faulted) };
+		*fault = (struct simulation_fault){ run.faulted->task->fault, run.faulted->image,
+						    run.faulted->task->image->name, simulation->cycle - 1,
+						    describe_major_error(simulation, run.faulted->task) };
 	return !run.faulted;
 }
 
 const struct target *simulation_find(struct simulation *simulation, const char *name, struct error *error)
 {
 	struct target *target = ARENA_NEW(&simulation->arena, struct target);
-	return target_find(simulation->application, name, &simulation->arena, target, error) ? target : NULL;
+	return lookup_target(simulation->applications.items, simulation->applications.count, name, &simulation->arena,
+			     target, error)
+		       ? target
+		       : NULL;
 }
 
 void simulation_get(const struct target *target, struct text *literal)
@@ -210,10 +278,20 @@ bool simulation_check(const struct target *target, const char *literal, struct e
 	return fits;
 }
 
+static struct clamps **clamps_of(struct simulation *simulation, const struct resource *resource)
+{
+	LIST_EACH(held, simulation->held)
+		if (held->resource == resource)
+			return &held->clamps;
+	struct held *added = LIST_APPEND(&simulation->arena, simulation->held);
+	added->resource = resource;
+	return &added->clamps;
+}
+
 /* No section publishes here, so a mapped input is held at its value as a forced one is. */
 static void hold_input(struct simulation *simulation, struct resource *resource, const struct patch *patch)
 {
-	struct clamps **clamps = &simulation->clamps[resource->image->kind];
+	struct clamps **clamps = clamps_of(simulation, resource);
 	uint32_t count = *clamps ? (*clamps)->count : 0, kept = 0;
 	*clamps = memory_resize(*clamps, 1, sizeof(struct clamps) + (count + 1) * sizeof(struct clamp *));
 	for (uint32_t index = 0; index < count; index++) {

@@ -152,7 +152,7 @@ def test_one_of_several_devices_is_chosen_by_name(folder):
   one: &device {resources: {st: {tasks: {t: {programs: {p: Main}}}}}}
   two: *device\n""")
     assert folder.run("check", ".").stdout.count(": ok") == 2
-    assert "--device: one, two" in folder.errors("sim", ".", "--cycles", 1)[0]
+    assert "--device: one, two" in folder.errors("build", ".")[0]
     assert "no device 'three'" in folder.errors("sim", ".", "--cycles", 1, "--device", "three")[0]
     assert folder.values(".", "o", sets=["i=4"], options=["--device", "TWO"]) == ["8"]
 

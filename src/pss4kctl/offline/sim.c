@@ -21,7 +21,7 @@ struct run {
 	uint64_t cycles;
 	LIST_OF(struct assignment) assignments; /* by cycle, then position */
 	LIST_OF(const char *) printed;
-	struct image *image;
+	struct project_devices devices;
 	struct simulation *simulation;
 	struct trace *trace;
 };
@@ -119,12 +119,15 @@ static enum exit_code refuse(const struct error *error)
 static enum exit_code show_fault(struct run *run, const struct simulation_fault *fault)
 {
 	struct report report = { 0 };
+	const char *device =
+		run->devices.images.count > 1 ? arena_format(&run->arena, "device %s, ", fault->image->device) : "";
 	if (fault->major_error)
-		report_error(&report, (struct span){ 0 }, "major FS error in cycle %" PRIu64 ": %s", fault->cycle,
-			     fault->major_error);
+		report_error(&report, (struct span){ 0 }, "%smajor FS error in cycle %" PRIu64 ": %s", device,
+			     fault->cycle, fault->major_error);
 	else
-		offline_report_fault(&report, run->image, &fault->cause,
-				     arena_format(&run->arena, "task %s, cycle %" PRIu64, fault->task, fault->cycle));
+		offline_report_fault(
+			&report, fault->image, &fault->cause,
+			arena_format(&run->arena, "%stask %s, cycle %" PRIu64, device, fault->task, fault->cycle));
 	offline_show(&report);
 	return EXIT_FAULTED;
 }
@@ -177,14 +180,21 @@ static void print_values(struct run *run, bool as_json)
 static enum exit_code simulate(const struct invocation *invocation, struct run *run, enum engine_choice engine)
 {
 	struct error error;
-	run->simulation = simulation_create(run->image, engine, &error);
+	run->simulation = simulation_create(run->devices.images.items, run->devices.images.count, engine, &error);
 	if (!run->simulation || !check_names(run, &error))
 		return refuse(&error);
 	if (simulation_fallback_reason(run->simulation))
 		log_message(LOG_LEVEL_INFO, "using the interpreter: %s", simulation_fallback_reason(run->simulation));
+	LIST_EACH(each, run->devices.connections)
+		simulation_connect(
+			run->simulation,
+			&(struct simulation_link){ { each->sender, each->send_section, each->send_area },
+						   { each->receiver, each->receive_section, each->receive_area },
+						   each->cycle_ns });
 	const char *trace = invocation_option(invocation, "trace");
 	if (trace) {
-		run->trace = trace_create(trace, run->simulation, run->image, run->printed.items, run->printed.count);
+		run->trace =
+			trace_create(trace, run->simulation, &run->devices, run->printed.items, run->printed.count);
 		if (!run->trace)
 			return EXIT_REFUSED;
 	}
@@ -205,12 +215,15 @@ enum exit_code offline_sim(const struct invocation *invocation)
 	struct run run = { 0 };
 	enum exit_code code = read_options(invocation, &run, &options.cycle_ns);
 	if (code == EXIT_DONE) {
-		run.image = offline_load(invocation, &options);
-		code = run.image ? simulate(invocation, &run, engine) : EXIT_REFUSED;
+		struct report report = { 0 };
+		bool is_loaded = project_load_all(invocation->arguments.items, invocation->arguments.count, &options,
+						  &run.devices, &report);
+		offline_show(&report);
+		code = is_loaded ? simulate(invocation, &run, engine) : EXIT_REFUSED;
 	}
 	if (run.simulation)
 		simulation_destroy(run.simulation);
-	image_destroy(run.image);
+	project_devices_release(&run.devices);
 	arena_release(&run.arena);
 	return code;
 }

@@ -14,6 +14,7 @@ struct trace {
 	FILE *file;
 	struct simulation *simulation;
 	const struct ir_module *module;
+	const char *device; /* whose variables are being added; NULL if there is only one */
 	LIST_OF(const struct target *) columns;
 	struct text row, cell;
 	struct error error; /* empty while all is well */
@@ -42,19 +43,26 @@ static enum variable_step add_visible(void *context, const char *path, const str
 		return VARIABLE_SKIP;
 	if (kind == IR_ARRAY || kind == IR_STRUCT)
 		return VARIABLE_ENTER;
+	if (trace->device)
+		path = arena_format(&trace->arena, "%s.%s", trace->device, path);
 	return add_column(trace, path) ? VARIABLE_SKIP : VARIABLE_STOP;
 }
 
-static bool add_columns(struct trace *trace, const struct image *image, const char *const *names, size_t count)
+static bool add_columns(struct trace *trace, const struct project_devices *devices, const char *const *names,
+			size_t count)
 {
 	text_append(&trace->row, "cycle,time_ms");
 	for (size_t index = 0; index < count; index++)
 		if (!add_column(trace, names[index]))
 			return false;
-	for (uint32_t index = 0; !count && index < image->resources.count; index++) {
-		trace->module = image->resources.items[index].module;
-		if (!variable_walk(trace->module, add_visible, trace))
-			return false;
+	for (uint32_t index = 0; !count && index < devices->images.count; index++) {
+		const struct image *image = devices->images.items[index];
+		trace->device = devices->images.count > 1 ? image->device : NULL;
+		LIST_EACH(resource, image->resources) {
+			trace->module = resource->module;
+			if (!variable_walk(trace->module, add_visible, trace))
+				return false;
+		}
 	}
 	return true;
 }
@@ -67,14 +75,14 @@ static bool write_row(struct trace *trace)
 	return is_written || error_set_errno(&trace->error, "cannot write %s", trace->path);
 }
 
-struct trace *trace_create(const char *path, struct simulation *simulation, const struct image *image,
+struct trace *trace_create(const char *path, struct simulation *simulation, const struct project_devices *devices,
 			   const char *const *names, size_t count)
 {
 	if (!offline_may_overwrite(path))
 		return NULL;
 	struct trace *trace = memory_allocate(1, sizeof(*trace));
 	*trace = (struct trace){ .path = path, .simulation = simulation };
-	if (add_columns(trace, image, names, count)) {
+	if (add_columns(trace, devices, names, count)) {
 		trace->file = fopen(path, "we");
 		if (trace->file ? write_row(trace) : error_set_errno(&trace->error, "cannot open %s", path))
 			return trace;

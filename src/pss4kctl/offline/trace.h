@@ -1,6 +1,7 @@
 /* Records variables of a simulation as CSV, one row a cycle. Each function prints its own errors. */
 #pragma once
 
+#include "project/project.h"
 #include "runtime/simulation.h"
 
 enum {
@@ -9,8 +10,8 @@ enum {
 
 struct trace;
 
-/* Without names, it records every visible scalar and string of the image. */
-struct trace *trace_create(const char *path, struct simulation *simulation, const struct image *image,
+/* Without names, it records every visible scalar and string of the devices. */
+struct trace *trace_create(const char *path, struct simulation *simulation, const struct project_devices *devices,
 			   const char *const *names, size_t count);
 /* False if not all rows were written. */
 bool trace_finish(struct trace *trace);

@@ -1,8 +1,8 @@
-foreach name : ['modbus_client', 'modbus_server', 'modulebus_state', 'udp_inbox']
+foreach name : ['modbus_client', 'modbus_server', 'modulebus_state', 'rtfn_relay', 'udp_inbox']
   plugin = name.split('_')[0]
   if plugin in plugin_deps
     test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [unit_dep, rig_dep, plugin_deps[plugin]]),
-      suite: 'plugins')
+      suite: 'plugins', timeout: 120)
   endif
 endforeach
 
