@@ -33,7 +33,8 @@ enum api_status {
 struct control {
 	struct device *device;
 	struct accounts *accounts;
-	const char *fingerprint; /* NULL without TLS */
+	const char *fingerprint;       /* NULL without TLS */
+	const struct remote *listener; /* NULL without --listen */
 	/* Reads the PROJECT of the command line again, on any thread. NULL if there is none. */
 	struct image *(*load_project)(void *context, struct error *error);
 	void *context;

@@ -22,7 +22,8 @@ enum credential {
 	CREDENTIAL_HOST, /* a user of this host, whom the socket or the bus has let in */
 	CREDENTIAL_PASSWORD,
 	CREDENTIAL_TOKEN,
-	CREDENTIAL_SESSION
+	CREDENTIAL_SESSION,
+	CREDENTIAL_LINK /* good for one `login`, and nothing else */
 };
 
 enum {

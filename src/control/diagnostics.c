@@ -10,8 +10,7 @@ enum {
 	MOST_LOG_ENTRIES = 2 * LOGBOOK_CAPACITY
 };
 
-/* RFC 3339, in UTC. */
-static json_t *time_json(int64_t wall_ns)
+json_t *json_time(int64_t wall_ns)
 {
 	time_t seconds = wall_ns / SECONDS(1);
 	struct tm parts;
@@ -23,7 +22,7 @@ static json_t *time_json(int64_t wall_ns)
 
 static json_t *message_json(const struct message *message)
 {
-	return json_pack("{so so ss si so so so so}", "time", time_json(message->wall_ns), "id", json_text(message->id),
+	return json_pack("{so so ss si so so so so}", "time", json_time(message->wall_ns), "id", json_text(message->id),
 			 "severity", message_severity_name(message->priority), "priority", (int)message->priority,
 			 "text", json_text(message->text), "address", json_text(message->address), "location",
 			 json_text(message->location), "equipment", json_text(message->equipment));

@@ -9,6 +9,8 @@
 
 #include "control/authorization.h"
 #include "control/commands.h"
+#include "control/origin.h"
+#include "control/page.h"
 #include "control/porter.h"
 
 #define ROUTE_PREFIX "/api/v1/"
@@ -26,6 +28,7 @@ struct http_front {
 	enum http_access access;
 	struct evhttp *server;
 	struct porter *porter;
+	bool has_tls;
 };
 
 struct http_request {
@@ -182,16 +185,40 @@ static void turn_away(struct evhttp_request *http, const struct sign_in *result)
 	send_error(http, HTTP_THROTTLED_CODE, message);
 }
 
+static bool fits_credential(struct evhttp_request *http, const struct caller *caller)
+{
+	const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(http));
+	return caller->credential != CREDENTIAL_LINK || (path && strcmp(path, ROUTE_PREFIX "login") == 0);
+}
+
 static void admit(void *context, const struct sign_in *result)
 {
 	struct arrival *arrival = context;
-	if (result->verdict == VERDICT_ACCEPTED) {
+	if (result->verdict == VERDICT_ACCEPTED && !fits_credential(arrival->http, &result->caller)) {
+		turn_away(arrival->http, &(struct sign_in){ VERDICT_WRONG });
+	} else if (result->verdict == VERDICT_ACCEPTED) {
 		porter_trust(arrival->front->porter, arrival->http);
 		serve_caller(arrival->front, arrival->http, &result->caller);
 	} else {
 		turn_away(arrival->http, result);
 	}
 	free(arrival);
+}
+
+/* The origin comes first, so that another site cannot even use up sign-ins. */
+static void serve_network(struct http_front *front, struct evhttp_request *http)
+{
+	const struct page_file *file = page_find(http);
+	struct error error;
+	if (!origin_check(evhttp_request_get_input_headers(http), front->has_tls, file, &error)) {
+		add_header(http, "Connection", "close");
+		send_error(http, HTTP_FORBIDDEN_CODE, error.message);
+	} else if (file) {
+		page_send(http, file);
+	} else {
+		authorization_check(front->control->accounts, http, admit,
+				    memory_copy(&(struct arrival){ front, http }, sizeof(struct arrival)));
+	}
 }
 
 static void serve(struct evhttp_request *http, void *context)
@@ -202,8 +229,7 @@ static void serve(struct evhttp_request *http, void *context)
 		struct caller caller = authorization_of_socket(http);
 		serve_caller(front, http, &caller);
 	} else {
-		authorization_check(front->control->accounts, http, admit,
-				    memory_copy(&(struct arrival){ front, http }, sizeof(struct arrival)));
+		serve_network(front, http);
 	}
 }
 
@@ -211,7 +237,7 @@ struct http_front *http_open(struct control *control, int descriptor, enum http_
 			     struct error *error)
 {
 	struct http_front *front = memory_allocate(1, sizeof(*front));
-	*front = (struct http_front){ control, access, evhttp_new(control->device->events) };
+	*front = (struct http_front){ control, access, evhttp_new(control->device->events), .has_tls = tls };
 	if (!front->server || evhttp_accept_socket(front->server, descriptor)) {
 		error_set_errno(error, "cannot serve HTTP");
 		close(descriptor);

@@ -38,7 +38,7 @@ static json_t *other_ends(const struct name_map *map, const char *path)
 	return addresses;
 }
 
-static json_t *describe_variable(const struct listing *listing, const char *path, const struct variable *variable)
+json_t *attributes_json(uint32_t flags)
 {
 	static const struct {
 		uint32_t flag;
@@ -49,13 +49,18 @@ static json_t *describe_variable(const struct listing *listing, const char *path
 			   { IR_FIELD_CONSTANT, "constant" } };
 	json_t *names = json_array();
 	for (size_t index = 0; index < COUNT_OF(attributes); index++)
-		if (variable->flags & attributes[index].flag)
+		if (flags & attributes[index].flag)
 			json_array_append_new(names, json_string(attributes[index].name));
+	return names;
+}
+
+static json_t *describe_variable(const struct listing *listing, const char *path, const struct variable *variable)
+{
 	struct text type = { 0 };
 	value_format_type(listing->resource->module, variable->type, &type);
 	json_t *entry = json_pack("{so so ss so so so}", "name", json_text(path), "type", json_text(text_string(&type)),
-				  "resource", listing->resource->name, "attributes", names, "from",
-				  other_ends(&listing->sources, path), "to", other_ends(&listing->sinks, path));
+				  "resource", listing->resource->name, "attributes", attributes_json(variable->flags),
+				  "from", other_ends(&listing->sources, path), "to", other_ends(&listing->sinks, path));
 	text_release(&type);
 	return entry;
 }
@@ -96,11 +101,12 @@ static void list_addresses(const char *device, const struct section *section, co
 
 void command_list(struct request *request)
 {
-	if (!request->device->deployment) {
-		request_fail(request, API_REFUSED, "the device has no project");
+	struct error error;
+	struct application *application = request_application(request, &error);
+	if (!application) {
+		request_fail(request, API_REFUSED, error.message);
 		return;
 	}
-	struct application *application = request->device->deployment->application;
 	const struct image *image = application->image;
 	const char *prefix = request_text(request, "prefix");
 	struct listing listing = { .prefix = prefix ? prefix : "", .variables = json_array() };

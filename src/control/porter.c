@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <sys/socket.h>
 
 #include "runtime/timer.h"
 
@@ -68,12 +69,21 @@ static void peek(struct evbuffer *input, const struct evbuffer_cb_info *change, 
 		trust(connection);
 }
 
+static void time_answer(struct evbuffer *output, const struct evbuffer_cb_info *change, void *context)
+{
+	struct connection *connection = context;
+	if (connection->is_held && change->n_added && connection->porter->accounts)
+		timer_start(connection->timer,
+			    SECONDS(PORTER_ANSWER_SECONDS + evbuffer_get_length(output) / PORTER_LEAST_BYTES_A_SECOND));
+}
+
 static void forget(UNUSED struct evhttp_connection *http, void *context)
 {
 	struct connection *connection = context;
 	TAILQ_REMOVE(&connection->porter->connections, connection, link);
 	connection->porter->count--;
 	evbuffer_remove_cb(bufferevent_get_input(connection->stream), peek, connection);
+	evbuffer_remove_cb(bufferevent_get_output(connection->stream), time_answer, connection);
 	bufferevent_decref(connection->stream);
 	event_free(connection->timer);
 	text_release(&connection->head);
@@ -109,6 +119,7 @@ static void adopt(struct connection *connection)
 	}
 	evhttp_connection_set_closecb(connection->http, forget, connection);
 	evbuffer_add_cb(bufferevent_get_input(connection->stream), peek, connection);
+	evbuffer_add_cb(bufferevent_get_output(connection->stream), time_answer, connection);
 	if (porter->accounts)
 		wind_clock(connection);
 	else
@@ -120,6 +131,10 @@ static void adopt(struct connection *connection)
 static void ring(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	struct connection *connection = context;
+	/* Else the kernel would go on holding what the peer does not take. */
+	if (connection->is_held)
+		setsockopt(bufferevent_getfd(connection->stream), SOL_SOCKET, SO_LINGER,
+			   &(struct linger){ .l_onoff = 1 }, sizeof(struct linger));
 	if (connection->http)
 		hang_up(connection);
 	else

@@ -16,7 +16,10 @@ enum {
 	PORTER_STRANGER_BODY_BYTES = 256 << 10,
 	PORTER_STRANGER_SECONDS = 10,
 	PORTER_IDLE_SECONDS = 120,
-	PORTER_REQUEST_SECONDS = 600
+	PORTER_REQUEST_SECONDS = 600,
+	/* On the network, an answer must be taken in this time, and that which its size needs at this rate. */
+	PORTER_ANSWER_SECONDS = 10,
+	PORTER_LEAST_BYTES_A_SECOND = 16 << 10
 };
 
 struct porter;
@@ -26,7 +29,7 @@ struct porter *porter_open(struct evhttp *server, struct accounts *accounts, SSL
 /* After the server is freed. */
 void porter_close(struct porter *porter);
 
-/* A request has arrived whole: the connection's clock stands still until the answer has been sent. */
+/* A request has arrived whole: the connection's clock stands still until there is an answer. */
 void porter_hold(struct porter *porter, struct evhttp_request *request);
 
 /* The request's credentials were good. */

@@ -36,6 +36,16 @@ bool remote_parse(const char *text, struct remote *remote, struct error *error)
 	return !says_http || remote->is_loopback || error_set(error, "http:// is for loopback only; use https://");
 }
 
+void remote_format_url(const struct remote *remote, struct text *text)
+{
+	char name[ENDPOINT_HOST_SIZE] = "";
+	const char *host = remote->endpoint.host;
+	if (!host[strspn(host, "0.:")] && !gethostname(name, sizeof(name) - 1))
+		host = name;
+	text_printf(text, strchr(host, ':') ? "%s://[%s]:%u" : "%s://%s:%u", remote->has_tls ? "https" : "http", host,
+		    remote->endpoint.port);
+}
+
 static void set_option(int descriptor, int level, int name, int value)
 {
 	setsockopt(descriptor, level, name, &value, sizeof(value));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/endpoint.h"
+#include "base/text.h"
 
 enum {
 	REMOTE_PORT = 8400
@@ -17,3 +18,6 @@ bool remote_parse(const char *text, struct remote *remote, struct error *error);
 
 /* Returns a listening descriptor, or -1. It blocks while it looks a name up. */
 int remote_listen(const struct remote *remote, struct error *error);
+
+/* Appends SCHEME://HOST:PORT. The host's name stands for an address that means all of its addresses. */
+void remote_format_url(const struct remote *remote, struct text *text);

@@ -19,6 +19,12 @@ bool request_flag(const struct request *request, const char *name)
 	return json_is_true(json_object_get(request->arguments, name));
 }
 
+int64_t request_integer(const struct request *request, const char *name, int64_t fallback)
+{
+	const json_t *value = json_object_get(request->arguments, name);
+	return value ? json_integer_value(value) : fallback;
+}
+
 const char **request_texts(const struct request *request, const char *name, uint32_t *count)
 {
 	const json_t *list = json_object_get(request->arguments, name);
@@ -46,6 +52,38 @@ static void reply_plainly(void *context, const struct error *error, UNUSED const
 struct completion request_completion(struct request *request)
 {
 	return (struct completion){ reply_plainly, request };
+}
+
+struct application *request_application(const struct request *request, struct error *error)
+{
+	if (request->device->deployment)
+		return request->device->deployment->application;
+	error_set(error, "the device has no project");
+	return NULL;
+}
+
+static enum step_result run_inspector(struct operation *operation)
+{
+	operation->result = (*(inspector **)operation->data)(operation->completion.context, &operation->error);
+	return step_from(operation->result);
+}
+
+static void reply_inspected(void *context, const struct error *error, const void *answer)
+{
+	struct request *request = context;
+	if (error)
+		request_fail(request, API_REFUSED, error->message);
+	else
+		request->reply(request, API_DONE, (json_t *)answer);
+}
+
+void request_inspect(struct request *request, inspector *inspect)
+{
+	static const struct step steps[] = { { run_inspector, STEP_BLOCKS }, { 0 } };
+	struct operation *operation = operation_create(request->device, steps, sizeof(inspect),
+						       (struct completion){ reply_inspected, request });
+	*(inspector **)operation->data = inspect;
+	operation_queue(operation);
 }
 
 json_t *json_text(const char *text)

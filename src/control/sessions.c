@@ -19,7 +19,8 @@ static struct session *find_room(struct sessions *sessions, const char *name, in
 	return own && idlest->ends_ns > now_ns ? own : idlest;
 }
 
-void sessions_open(struct sessions *sessions, const struct caller *caller, int64_t now_ns, char token[SECRET_TEXT_SIZE])
+static struct session *take_place(struct sessions *sessions, const struct caller *caller, int64_t now_ns,
+				  char token[SECRET_TEXT_SIZE])
 {
 	struct session *session = find_room(sessions, caller->name, now_ns);
 	*session = (struct session){ *caller, .began_ns = now_ns, .ends_ns = now_ns + SESSION_IDLE_NS };
@@ -27,6 +28,20 @@ void sessions_open(struct sessions *sessions, const struct caller *caller, int64
 	snprintf(session->caller.label, sizeof(session->caller.label), "%u", ++sessions->opened);
 	secret_generate("pss4k_session_", token);
 	sha256(token, strlen(token), session->digest);
+	return session;
+}
+
+void sessions_open(struct sessions *sessions, const struct caller *caller, int64_t now_ns, char token[SECRET_TEXT_SIZE])
+{
+	take_place(sessions, caller, now_ns, token);
+}
+
+void sessions_open_link(struct sessions *sessions, const struct caller *caller, int64_t now_ns,
+			char token[SECRET_TEXT_SIZE])
+{
+	struct session *session = take_place(sessions, caller, now_ns, token);
+	session->caller.credential = CREDENTIAL_LINK;
+	session->ends_ns = now_ns + SESSION_LINK_LIFE_NS;
 }
 
 const struct caller *sessions_use(struct sessions *sessions, const char *token, int64_t now_ns)
@@ -36,7 +51,8 @@ const struct caller *sessions_use(struct sessions *sessions, const char *token, 
 	EACH_SESSION(session, sessions) {
 		if (session->ends_ns <= now_ns || memcmp(session->digest, digest, sizeof(digest)) != 0)
 			continue;
-		session->ends_ns = MIN(now_ns + SESSION_IDLE_NS, session->began_ns + SESSION_LIFE_NS);
+		if (session->caller.credential != CREDENTIAL_LINK)
+			session->ends_ns = MIN(now_ns + SESSION_IDLE_NS, session->began_ns + SESSION_LIFE_NS);
 		return &session->caller;
 	}
 	return NULL;

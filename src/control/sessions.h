@@ -8,6 +8,7 @@
 
 #define SESSION_IDLE_NS SECONDS(30 * 60)
 #define SESSION_LIFE_NS DAYS(7)
+#define SESSION_LINK_LIFE_NS SECONDS(15 * 60)
 
 enum {
 	MOST_SESSIONS = 128
@@ -26,6 +27,10 @@ struct sessions {
 /* If all places are taken, the caller's own idlest session ends, or else anybody's. */
 void sessions_open(struct sessions *sessions, const struct caller *caller, int64_t now_ns,
 		   char token[SECRET_TEXT_SIZE]);
+
+/* Likewise, but its caller has CREDENTIAL_LINK, and it is short. */
+void sessions_open_link(struct sessions *sessions, const struct caller *caller, int64_t now_ns,
+			char token[SECRET_TEXT_SIZE]);
 
 /* Using a session prolongs it. NULL if the token is none, or its session has ended. */
 const struct caller *sessions_use(struct sessions *sessions, const char *token, int64_t now_ns);

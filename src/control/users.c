@@ -3,10 +3,11 @@
 
 #include "control/accounts.h"
 #include "control/commands.h"
+#include "control/remote.h"
 
 void command_whoami(struct request *request)
 {
-	static const char *const credentials[] = { "host", "password", "token", "session" };
+	static const char *const credentials[] = { "host", "password", "token", "session", "link" };
 	const struct caller *caller = &request->caller;
 	request->reply(request, API_DONE,
 		       json_pack("{so ss ss}", "name", json_text(caller->name), "role", role_names[caller->role],
@@ -33,13 +34,38 @@ static bool has_given_password(struct request *request)
 
 void command_login(struct request *request)
 {
-	if (!has_given_password(request))
+	const struct caller *caller = &request->caller;
+	if (caller->credential == CREDENTIAL_LINK)
+		sessions_end(accounts_sessions(request->control->accounts), caller->name, caller->label);
+	else if (!has_given_password(request))
 		return;
 	char token[SECRET_TEXT_SIZE];
-	const struct caller *caller = &request->caller;
 	sessions_open(accounts_sessions(request->control->accounts), caller, clock_monotonic_ns(), token);
 	request->reply(request, API_DONE,
-		       json_pack("{ss ss ss}", "token", token, "name", caller->name, "role", role_names[caller->role]));
+		       json_pack("{ss so ss}", "token", token, "name", json_text(caller->name), "role",
+				 role_names[caller->role]));
+}
+
+/* The token stands in the fragment, which a browser sends to no server. */
+void command_link(struct request *request)
+{
+	const struct remote *listener = request->control->listener;
+	if (request->caller.credential != CREDENTIAL_HOST || !listener) {
+		request_fail(request, API_REFUSED,
+			     listener ? "a link can only be made on the device itself, through its socket"
+				      : "the daemon serves no page; see --listen in pss4kd(8)");
+		return;
+	}
+	struct caller caller = request->caller;
+	if (!role_parse(request_text(request, "role"), &caller.role))
+		caller.role = ROLE_ENGINEER;
+	char token[SECRET_TEXT_SIZE];
+	sessions_open_link(accounts_sessions(request->control->accounts), &caller, clock_monotonic_ns(), token);
+	struct text url = { 0 };
+	remote_format_url(listener, &url);
+	text_printf(&url, "/#link=%s", token);
+	request->reply(request, API_DONE, json_pack("{so}", "url", json_text(url.bytes)));
+	text_release(&url);
 }
 
 void command_logout(struct request *request)

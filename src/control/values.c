@@ -5,6 +5,10 @@
 #include "control/commands.h"
 #include "runtime/access.h"
 
+enum {
+	MOST_WATCHED = 5000
+};
+
 static void reply_readings(void *context, const struct error *error, const void *result)
 {
 	struct request *request = context;
@@ -31,6 +35,40 @@ void command_get(struct request *request)
 	uint32_t count;
 	const char **names = request_texts(request, "names", &count);
 	access_get(request->device, names, count, (struct completion){ reply_readings, request });
+	free(names);
+}
+
+static void reply_watched(void *context, const struct error *error, const void *result)
+{
+	struct request *request = context;
+	const struct readings *readings = result;
+	if (error) {
+		request_fail(request, API_REFUSED, error->message);
+		return;
+	}
+	json_t *values = json_array(), *invalid = json_array(), *forced = json_array();
+	for (uint32_t index = 0; index < readings->list.count; index++) {
+		const struct reading *reading = &readings->list.items[index];
+		json_array_append_new(values, json_text(reading->literal));
+		if (reading->has_validity && !reading->is_valid)
+			json_array_append_new(invalid, json_integer(index));
+		if (reading->is_forced)
+			json_array_append_new(forced, json_integer(index));
+	}
+	request->reply(request, API_DONE,
+		       json_pack("{so so so}", "values", values, "invalid", invalid, "forced", forced));
+}
+
+void command_watch(struct request *request)
+{
+	uint32_t count;
+	const char **names = request_texts(request, "names", &count);
+	struct error error;
+	error_set(&error, "watch takes at most %d names", MOST_WATCHED);
+	if (count > MOST_WATCHED)
+		request_fail(request, API_MALFORMED, error.message);
+	else
+		access_watch(request->device, names, count, (struct completion){ reply_watched, request });
 	free(names);
 }
 

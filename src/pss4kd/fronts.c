@@ -27,6 +27,7 @@ static bool open_socket(struct fronts *fronts, struct options *options, struct e
 static bool open_listener(struct fronts *fronts, struct error *error)
 {
 	const struct remote *remote = &fronts->options->listen;
+	fronts->control.listener = remote;
 	fronts->listener = remote_listen(remote, error);
 	if (fronts->listener < 0 || !remote->has_tls)
 		return fronts->listener >= 0;

@@ -10,14 +10,14 @@ struct wanted {
 	struct target target;
 	const struct task *home; /* NULL for an address */
 	uint8_t *value;
-	bool is_read;
+	bool is_read, is_left_out;
 };
 
 struct getting {
 	struct readings readings;
 	struct wanted *wanted; /* one for each reading */
 	struct completion completion;
-	bool failed, is_formatted;
+	bool is_watching, failed, is_formatted;
 	struct error error;
 	struct getting *next;
 };
@@ -41,7 +41,7 @@ static void read_from(struct getting *first, const struct task *home)
 	for (struct getting *getting = first; getting; getting = getting->next)
 		for (uint32_t index = 0; !getting->failed && index < getting->readings.list.count; index++) {
 			struct wanted *wanted = &getting->wanted[index];
-			if (wanted->home != home)
+			if (wanted->home != home || wanted->is_left_out)
 				continue;
 			getting->readings.list.items[index].is_valid = target_read(&wanted->target, wanted->value);
 			wanted->is_read = true;
@@ -56,6 +56,12 @@ static void read_variables(struct runner *runner, void *context)
 	read_from(((struct operation *)context)->data, runner->task);
 }
 
+static bool has_parts(const struct target *target)
+{
+	enum ir_kind kind = target->module->types.items[target->type].kind;
+	return kind == IR_ARRAY || kind == IR_STRUCT;
+}
+
 static bool find_wanted(struct operation *operation, struct getting *getting)
 {
 	size_t total = 0;
@@ -63,7 +69,11 @@ static bool find_wanted(struct operation *operation, struct getting *getting)
 		struct reading *reading = &getting->readings.list.items[index];
 		struct wanted *wanted = &getting->wanted[index];
 		const struct target *target = &wanted->target;
-		if (!access_find(operation, reading->name, &wanted->target))
+		bool found = access_find(operation, reading->name, &wanted->target);
+		wanted->is_left_out = getting->is_watching && (!found || has_parts(target));
+		if (wanted->is_left_out)
+			continue;
+		if (!found)
 			return error_set(&getting->error, "%s", operation->error.message);
 		total += target->size;
 		if (total > MOST_BYTES_READ)
@@ -99,16 +109,20 @@ static enum step_result read_addresses(struct operation *operation)
 	return STEP_DONE;
 }
 
-static bool format_reading(struct operation *operation, const struct wanted *wanted, struct reading *reading)
+static bool format_reading(struct operation *operation, const struct getting *getting, uint32_t index)
 {
+	const struct wanted *wanted = &getting->wanted[index];
+	struct reading *reading = &getting->readings.list.items[index];
 	if (!wanted->is_read)
-		return false;
+		return wanted->is_left_out;
 	struct text text = { 0 };
 	value_format(wanted->target.module, wanted->target.type, wanted->value, &text);
 	reading->literal = arena_copy_text(&operation->arena, text_string(&text));
-	text_cut(&text, 0);
-	value_format_type(wanted->target.module, wanted->target.type, &text);
-	reading->type = arena_copy_text(&operation->arena, text_string(&text));
+	if (!getting->is_watching) {
+		text_cut(&text, 0);
+		value_format_type(wanted->target.module, wanted->target.type, &text);
+		reading->type = arena_copy_text(&operation->arena, text_string(&text));
+	}
 	text_release(&text);
 	return true;
 }
@@ -117,7 +131,7 @@ static enum step_result format_readings(struct operation *operation)
 {
 	for (struct getting *getting = operation->data; getting; getting = getting->next) {
 		for (uint32_t index = 0; !getting->failed && index < getting->readings.list.count; index++)
-			if (!format_reading(operation, &getting->wanted[index], &getting->readings.list.items[index]))
+			if (!format_reading(operation, getting, index))
 				getting->failed = !error_set(&getting->error, "%s", operation->error.message);
 		getting->is_formatted = true;
 	}
@@ -135,7 +149,8 @@ static void complete_gettings(void *context, const struct error *error, UNUSED c
 }
 
 /* Reading takes up to a cycle, so all who ask before an operation begins share it. */
-void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion)
+static void ask(struct device *device, const char *const *names, uint32_t count, bool is_watching,
+		struct completion completion)
 {
 	static const struct step steps[] = { { post_reads },
 					     { read_addresses, STEP_EVEN_IF_FAILED },
@@ -146,6 +161,7 @@ void access_get(struct device *device, const char *const *names, uint32_t count,
 		operation = operation_create(device, steps, 0, (struct completion){ complete_gettings });
 	struct getting *getting = ARENA_NEW(&operation->arena, struct getting);
 	getting->completion = completion;
+	getting->is_watching = is_watching;
 	getting->wanted = ARENA_ARRAY(&operation->arena, struct wanted, count);
 	for (uint32_t index = 0; index < count; index++)
 		LIST_PUSH(&operation->arena, getting->readings.list,
@@ -157,6 +173,16 @@ void access_get(struct device *device, const char *const *names, uint32_t count,
 		return;
 	device->open_reading = device->operations.closed ? NULL : operation;
 	operation_queue(operation);
+}
+
+void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion)
+{
+	ask(device, names, count, false, completion);
+}
+
+void access_watch(struct device *device, const char *const *names, uint32_t count, struct completion completion)
+{
+	ask(device, names, count, true, completion);
 }
 
 static void write_variable(struct runner *runner, void *context)

@@ -20,6 +20,10 @@ struct readings {
 /* The result is a struct readings. Variables that have one home are all from the same cycle. */
 void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion);
 
+/* Likewise, but an unknown name, an array and a structure are no errors: their literal is NULL. No reading has a type.
+ */
+void access_watch(struct device *device, const char *const *names, uint32_t count, struct completion completion);
+
 void access_set(struct device *device, const char *name, const char *literal, struct completion completion);
 
 /* As target_find(), for a step. */

@@ -66,6 +66,7 @@ void device_destroy(struct device *device)
 	logbook_close(device->diagnostics.logbook);
 	diagnostics_forget(&device->diagnostics);
 	deployment_destroy(device->deployment);
+	traces_release(&device->traces);
 	timer_free(device->tick);
 	timer_free(device->exit_timer);
 	store_close(&device->store);
@@ -87,6 +88,7 @@ void device_discard(struct device *device, struct deployment *deployment)
 void device_adopt(struct device *device, struct deployment *deployment)
 {
 	annunciator_adopt(device, deployment);
+	traces_orphan(&device->traces);
 	device_discard(device, device->deployment);
 	device->deployment = deployment;
 	device->diagnostics.location = deployment ? deployment->image->location : NULL;

@@ -9,6 +9,7 @@
 #include "runtime/port.h"
 #include "runtime/retainer.h"
 #include "runtime/store.h"
+#include "runtime/traces.h"
 
 enum device_overflow {
 	DEVICE_OVERFLOW_AS_BUILT,
@@ -42,6 +43,7 @@ struct device {
 	struct retainer retainer;
 	struct forcing forcing;
 	struct annunciator annunciator;
+	struct traces traces;
 };
 
 /* It has no project yet; see download_boot(). The options' texts must outlive it. */

@@ -89,11 +89,13 @@ static int64_t run_cycle(struct runner *runner, int64_t release_ns, int64_t star
 	bool overran =
 		atomic_exchange(&runner->deadline_ns, 0) == DEADLINE_PASSED || clock_monotonic_ns() > deadline_ns;
 	if (done && !overran && task_give(task, validity)) {
+		recorders_sample(&runner->recorders, task->memory, start_ns, task->system[IR_SYSTEM_WALL_CLOCK]);
 		int64_t end_ns = clock_monotonic_ns();
 		statistics_record(&runner->statistics, start_ns - release_ns, end_ns - start_ns);
 		return end_ns;
 	}
 	task_abandon(task);
+	recorders_end(&runner->recorders, NULL, RECORDER_FAULTED);
 	if (channels_are_down(task)) {
 		undergo(runner, TASK_EVENT_STOP);
 		return 0;

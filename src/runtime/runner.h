@@ -6,6 +6,7 @@
 
 #include <pthread.h>
 
+#include "runtime/recorder.h"
 #include "runtime/state.h"
 #include "runtime/statistics.h"
 #include "runtime/task.h"
@@ -39,6 +40,7 @@ struct runner {
 	_Atomic int64_t deadline_ns; /* of the watchdog; 0 between cycles */
 	struct statistics statistics;
 	bool dismissed, quitting;
+	struct recorder *recorders;
 
 	_Atomic uint32_t job_state;
 	runner_job *job;

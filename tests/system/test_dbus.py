@@ -10,7 +10,8 @@ from projects import write_echo
 
 NAME, PATH = "org.pss4k.Device", "/org/pss4k/Device"
 MONITOR, CONTROL = "org.pss4k.Monitor1", "org.pss4k.Control1"
-HTTP_ONLY = {"openapi", "certificate", "whoami", "login", "logout", "password"}
+HTTP_ONLY = {"openapi", "certificate", "whoami", "login", "logout", "password", "link", "watch", "browse", "sources",
+             "mappings", "trace_start", "trace_stop", "traces", "trace"}
 
 
 class Bus:

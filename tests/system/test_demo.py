@@ -7,10 +7,11 @@ import shutil
 import signal
 import socket
 import subprocess
+import urllib.request
 
 import daemons
 import pytest
-from daemons import BUILD, PATIENCE, ROOT, wait_for
+from daemons import BUILD, PATIENCE, ROOT, free_port, wait_for
 
 
 def mbpoll(*arguments):
@@ -33,7 +34,8 @@ def start_demo(tmp_path, daemon, port):
     """Runs a copy of the script, on a free port and a socket of its own."""
     shutil.copytree(ROOT / "scripts", tmp_path / "scripts")
     copy_with_port(ROOT / "configs/tank", tmp_path / "configs/tank", "project.yaml", port)
-    environment = {**os.environ, "PSS4K_BUILD": str(BUILD), "PSS4K_SOCKET": str(daemon.socket)}
+    environment = {**os.environ, "PSS4K_BUILD": str(BUILD), "PSS4K_SOCKET": str(daemon.socket),
+                   "PSS4K_LISTEN": f"127.0.0.1:{free_port()}"}
     environment.pop("SUDO_USER", None)
     started = []
 
@@ -66,6 +68,9 @@ def test_demo_runs_the_tank_and_its_hints_work(start_demo, daemon):
         line = re.search(rf"^  (\S*pss4kctl .*\b{word}\b.*)", output(), re.M)[1]
         return subprocess.run(shlex.split(line), capture_output=True, text=True, check=True).stdout
 
+    page, token = re.search(r"(http://\S+)/#link=(\w+)", output()).groups()
+    login = urllib.request.Request(f"{page}/api/v1/login", b"", {"Authorization": f"Bearer {token}"})
+    assert b'"engineer"' in urllib.request.build_opener(urllib.request.ProxyHandler({})).open(login).read()
     assert "physics" in try_hint("status")
     try_hint("set")
     wait_for(lambda: "less than 4 mA" in try_hint("diag"), "the process message")

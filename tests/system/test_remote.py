@@ -99,7 +99,7 @@ def status_of_head(remote, head):
 
 def test_a_large_body_needs_credentials_first(remote):
     token = remote.token("engineer")
-    head = "POST /api/v1/download HTTP/1.1\r\nHost: x\r\nAuthorization: {}\r\nContent-Length: {}\r\n\r\n"
+    head = "POST /api/v1/download HTTP/1.1\r\nHost: localhost\r\nAuthorization: {}\r\nContent-Length: {}\r\n\r\n"
     assert status_of_head(remote, head.format("Bearer wrong", 1 << 20)) == 413
     assert status_of_head(remote, head.format(token, 1 << 30)) == 413
     assert status_of_head(remote, "GET / HTTP/1.1\r\nX: " + "x" * (65 << 10) + "\r\n\r\n") in (400, 413)

@@ -170,9 +170,29 @@ static enum exit_code run_certificate(const struct invocation *invocation)
 	return client_run(invocation, "certificate", NULL, show_fingerprint);
 }
 
+static void show_link(const json_t *answer)
+{
+	output_line(STYLE_PLAIN, "%s", json_field_text(answer, "url"));
+}
+
+static enum exit_code run_link(const struct invocation *invocation)
+{
+	const char *name = invocation_option(invocation, "role");
+	enum role role;
+	if (name && !role_parse(name, &role))
+		return invocation_usage_error(invocation, "a role is viewer, operator, engineer or administrator");
+	return client_run(invocation, "link", json_pack("{ss*}", "role", name), show_link);
+}
+
+static const struct command_option link_options[] = {
+	{ "role", "viewer|operator|engineer|administrator", "of the session; engineer unless given" },
+	{ 0 },
+};
+
 const struct command access_commands[] = {
 	{ "user", "[list|add|remove|role|password|token|revoke] [NAME] [ROLE|LABEL]", "manage accounts and API tokens",
 	  0, 3, user_options, run_user },
+	{ "link", "", "print a link that signs in to the web page once", 0, 0, link_options, run_link },
 	{ "whoami", "", "show your name and role on the device", 0, 0, NULL, run_whoami },
 	{ "certificate", "", "print the fingerprint that remote clients pin", 0, 0, NULL, run_certificate },
 	{ 0 },

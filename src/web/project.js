@@ -1,0 +1,72 @@
+/* The device's project: download, rollback and reset. */
+import { call, reason, upload } from "./api.js";
+import { ask, toast } from "./dialogs.js";
+import { h, render } from "./dom.js";
+import { button, card, empty, facts, field, select } from "./widgets.js";
+
+const NAMES_SHOWN = 12;
+
+/** @typedef {Record<"kept"|"initialised"|"dropped", string[]>} Fates */
+/** @typedef {{project: string, checksum: string, unchanged: boolean, variables?: Fates, sections?: Fates}} Plan */
+
+/**
+ * @param {string} what
+ * @param {Fates|undefined} fates
+ */
+function describeFates(what, fates) {
+  return /** @type {const} */ (["initialised", "dropped"]).map((fate) => {
+    const names = fates?.[fate] ?? [], rest = names.length - NAMES_SHOWN;
+    return names.length > 0 &&
+      h("p", {}, `${what} ${fate}: `, h("code", {}, names.slice(0, NAMES_SHOWN).join(", ")), rest > 0 && ` and ${rest} more`);
+  });
+}
+
+/**
+ * The device checks the change first, so that the question can say what it would do.
+ * @param {"download"|"rollback"} command
+ * @param {BodyInit} body
+ * @param {boolean} online
+ */
+async function propose(command, body, online) {
+  toast("The device is checking the project…");
+  /** @type {Plan} */
+  const plan = await upload(`${command}?online=${online}&dry_run=true`, body);
+  document.querySelector(".toast")?.remove();
+  const label = command === "download" ? "Download" : "Roll back";
+  const run = () => upload(`${command}?online=${online}`, body).then(() => toast(`The device has taken ${plan.project}.`));
+  ask(`${label}${command === "download" ? "" : " to"} ${plan.project}?`, [
+    h("p", {}, online ? "The code is swapped between two cycles, and the values are kept."
+      : "The tasks stop, and the new project starts. Only retained values are kept."),
+    h("p", { class: "hint" }, `Checksum ${plan.checksum.slice(0, 12)}`, plan.unchanged && "; the device has this project already"),
+    ...describeFates("Variables", plan.variables), ...describeFates("Sections", plan.sections),
+  ], [{ label, role: "engineer", style: "danger", run }]);
+}
+
+function askForReset() {
+  ask("Reset the device?",
+    [h("p", {}, "All resources and sections are initialised. A warm reset keeps the retained values.")],
+    ["cold", "warm"].map((mode) =>
+      ({ label: `Reset ${mode}`, role: "engineer", style: "danger", run: () => call("reset", { mode }) })));
+}
+
+/** @type {import("./types.js").ViewMaker} */
+export function projectView() {
+  const current = h("div"), file = h("input", { type: "file", name: "image", accept: ".p4k" });
+  const way = select("way", [["restart", "Stop, and start the new project"], ["online", "Online: keep running"]]);
+  const begin = (/** @type {"download"|"rollback"} */ command, /** @type {BodyInit} */ body) =>
+    propose(command, body, way.value === "online").catch((error) => toast(reason(error), true));
+  const download = () => (file.files?.[0] ? begin("download", file.files[0]) : toast("Choose an image first.", true));
+  return {
+    element: h("div", { class: "stack" },
+      card("Project", button("engineer", "Reset", askForReset), current),
+      card("Change it", null, h("div", { class: "padded" },
+        field("Image, as 'pss4kctl build' writes it", file), field("How", way),
+        h("div", { class: "tools" }, button("engineer", "Download", download, { class: "primary" }),
+          button("engineer", "Roll back to the previous project", () => begin("rollback", "")))))),
+    show: ({ status: { project } }) => render(current, !project ? empty("The device has no project.") : [
+      facts([["Name", project.name], ["After a restart of the daemon", project.stored ? "it runs again" : "it is not stored"]]),
+      facts([["Checksum", h("code", {}, project.checksum)]]),
+      project.fs_checksum && facts([["FS checksum", h("code", {}, project.fs_checksum)]]),
+    ]),
+  };
+}
