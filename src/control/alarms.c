@@ -9,12 +9,6 @@ enum {
 	MOST_EVENTS = 10000
 };
 
-static int64_t number_or(const struct request *request, const char *name, int64_t otherwise)
-{
-	const json_t *number = json_object_get(request->arguments, name);
-	return number ? json_integer_value(number) : otherwise;
-}
-
 static uint32_t shown_priority(const struct alarm *alarm)
 {
 	return alarm_level(alarm, alarm_shown_entry(alarm)->condition).priority;
@@ -83,9 +77,9 @@ static void reply_events(void *context, const struct record_batch *found, int64_
 void command_events(struct request *request)
 {
 	struct record_filter filter = {
-		.after = number_or(request, "after", -1),
-		.limit = MIN(number_or(request, "limit", USUAL_EVENTS), MOST_EVENTS),
-		.priority = MIN(number_or(request, "priority", 0), IMAGE_MAX_ALARM_PRIORITY + 1),
+		.after = request_integer(request, "after", -1),
+		.limit = MIN(request_integer(request, "limit", USUAL_EVENTS), MOST_EVENTS),
+		.priority = MIN(request_integer(request, "priority", 0), IMAGE_MAX_ALARM_PRIORITY + 1),
 		.name = request_text(request, "name"),
 	};
 	const json_t *since = json_object_get(request->arguments, "since");
@@ -104,7 +98,7 @@ struct acknowledgement {
 static void acknowledge(struct acknowledgement *made, struct alarm *alarm)
 {
 	struct request *request = made->request;
-	if (alarm->state.pending.sequence <= number_or(request, "until", INT64_MAX) &&
+	if (alarm->state.pending.sequence <= request_integer(request, "until", INT64_MAX) &&
 	    annunciator_acknowledge(request->device, alarm, request->caller.name))
 		json_array_append_new(made->names, json_text(alarm->state.name));
 }

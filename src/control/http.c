@@ -9,6 +9,7 @@
 
 #include "control/authorization.h"
 #include "control/commands.h"
+#include "control/metrics.h"
 #include "control/origin.h"
 #include "control/page.h"
 #include "control/porter.h"
@@ -153,6 +154,8 @@ static const struct api_command *route(struct evhttp_request *http)
 
 static void serve_caller(struct http_front *front, struct evhttp_request *http, const struct caller *caller)
 {
+	if (metrics_serve(front->control->device, http))
+		return;
 	const struct api_command *command = route(http);
 	if (!command)
 		return;

@@ -1,5 +1,6 @@
 #include "runtime/access.h"
 
+#include "engine/evaluate.h"
 #include "engine/value.h"
 
 enum {
@@ -117,6 +118,9 @@ static bool format_reading(struct operation *operation, const struct getting *ge
 		return wanted->is_left_out;
 	struct text text = { 0 };
 	value_format(wanted->target.module, wanted->target.type, wanted->value, &text);
+	reading->kind = wanted->target.module->types.items[wanted->target.type].kind;
+	if ((int)reading->kind < IR_SCALAR_COUNT)
+		reading->number = ir_value_load_number(reading->kind, wanted->value);
 	reading->literal = arena_copy_text(&operation->arena, text_string(&text));
 	if (!getting->is_watching) {
 		text_cut(&text, 0);

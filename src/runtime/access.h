@@ -11,6 +11,8 @@ struct reading {
 	const char *name, *type, *literal;
 	bool has_validity; /* an input or an address */
 	bool is_valid, is_forced;
+	enum ir_kind kind;
+	double number; /* of a scalar */
 };
 
 struct readings {

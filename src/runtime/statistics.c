@@ -27,6 +27,16 @@ static int64_t lowest_us_of(int bucket)
 	return bucket < 64 ? bucket : (int64_t)(32 + bucket % 32) << (bucket / 32 - 1);
 }
 
+static int execution_bucket_of(int64_t us)
+{
+	return us <= 0 ? 0 : MIN(64 - __builtin_clzll(us), EXECUTION_BUCKETS - 1);
+}
+
+static void add(_Atomic int64_t *place, int64_t amount)
+{
+	put(place, get(place) + amount);
+}
+
 void statistics_record(struct statistics *statistics, int64_t latency_ns, int64_t execution_ns)
 {
 	int64_t cycles = get(&statistics->cycles);
@@ -35,14 +45,16 @@ void statistics_record(struct statistics *statistics, int64_t latency_ns, int64_
 	put(&statistics->execution_max_ns, MAX(execution_ns, get(&statistics->execution_max_ns)));
 	put(&statistics->execution_ns, execution_ns);
 	put(&statistics->latency_max_ns, MAX(latency_ns, get(&statistics->latency_max_ns)));
-	_Atomic int64_t *bucket = &statistics->latencies[bucket_of(latency_ns / US(1))];
-	put(bucket, get(bucket) + 1);
+	add(&statistics->latencies[bucket_of(latency_ns / US(1))], 1);
+	add(&statistics->latency_sum_ns, MAX(latency_ns, 0));
+	add(&statistics->executions[execution_bucket_of(execution_ns / US(1))], 1);
+	add(&statistics->execution_sum_ns, execution_ns);
 	put(&statistics->cycles, cycles + 1);
 }
 
 void statistics_add_late(struct statistics *statistics, int64_t count)
 {
-	put(&statistics->late, get(&statistics->late) + count);
+	add(&statistics->late, count);
 }
 
 void statistics_copy(struct statistics *to, const struct statistics *from)
@@ -55,6 +67,10 @@ void statistics_copy(struct statistics *to, const struct statistics *from)
 	put(&to->execution_ns, get(&from->execution_ns));
 	put(&to->execution_max_ns, get(&from->execution_max_ns));
 	put(&to->latency_max_ns, get(&from->latency_max_ns));
+	put(&to->execution_sum_ns, get(&from->execution_sum_ns));
+	put(&to->latency_sum_ns, get(&from->latency_sum_ns));
+	for (int bucket = 0; bucket < EXECUTION_BUCKETS; bucket++)
+		put(&to->executions[bucket], get(&from->executions[bucket]));
 	for (int bucket = 0; bucket < LATENCY_BUCKETS; bucket++)
 		put(&to->latencies[bucket], get(&from->latencies[bucket]));
 }
@@ -76,5 +92,14 @@ int64_t statistics_count_between(const struct statistics *statistics, int64_t lo
 	int64_t count = 0;
 	for (int bucket = bucket_of(low_us); bucket < LATENCY_BUCKETS && lowest_us_of(bucket) < high_us; bucket++)
 		count += get(&statistics->latencies[bucket]);
+	return count;
+}
+
+int64_t statistics_count_executions_between(const struct statistics *statistics, int64_t low_us, int64_t high_us)
+{
+	int64_t count = 0;
+	int end = high_us == INT64_MAX ? EXECUTION_BUCKETS : execution_bucket_of(high_us);
+	for (int bucket = execution_bucket_of(low_us); bucket < end; bucket++)
+		count += get(&statistics->executions[bucket]);
 	return count;
 }
