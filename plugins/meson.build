@@ -23,3 +23,7 @@ endif
 if get_option('rtfn').allowed()
   subdir('rtfn')
 endif
+libmosquitto_dep = dependency('libmosquitto', include_type: 'system', required: get_option('mqtt'))
+if libmosquitto_dep.found()
+  subdir('mqtt')
+endif

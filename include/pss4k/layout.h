@@ -69,6 +69,8 @@ struct pss4k_address {
 	uint32_t reach_bits;   /* how far from `bit_offset` a mapped value may extend; 0 for the row's end */
 	bool little_endian;    /* whatever the area's order: a number with room after it then suits any integer type */
 	bool is_signed;        /* for `get` and `set` of an element that no variable is mapped to */
+	/* If not NULL, the one type that can be mapped here, and only in the area's order: "INT" or "STRING[80]". */
+	const char *type;
 };
 
 /* Given to a plugin's describe(). Whatever is passed to these functions is copied. */

@@ -19,13 +19,18 @@ bool end_of_variable(struct plan_device *device, const char *path, struct end *e
 	return is_found;
 }
 
-bool end_of_address(struct plan_device *device, uint32_t section, const char *address, struct end *end,
-		    struct error *error)
+enum image_order end_usual_order(const struct end *end)
 {
 	static const enum image_order orders[] = { [PSS4K_ORDER_ABCD] = IMAGE_ORDER_ABCD,
 						   [PSS4K_ORDER_CDAB] = IMAGE_ORDER_CDAB,
 						   [PSS4K_ORDER_BADC] = IMAGE_ORDER_BADC,
 						   [PSS4K_ORDER_DCBA] = IMAGE_ORDER_DCBA };
+	return orders[end->place.order];
+}
+
+bool end_of_address(struct plan_device *device, uint32_t section, const char *address, struct end *end,
+		    struct error *error)
+{
 	const struct section *owner = device->sections.items[section];
 	if (!section_resolve(owner, address, &end->place, error))
 		return false;
@@ -38,7 +43,7 @@ bool end_of_address(struct plan_device *device, uint32_t section, const char *ad
 				    .task = IR_NONE,
 				    .valid_offset = IR_NONE,
 				    .area = end->place.area,
-				    .order = orders[end->place.order] };
+				    .order = end_usual_order(end) };
 	return true;
 }
 

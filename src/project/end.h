@@ -24,3 +24,6 @@ bool end_is_variable(const struct end *end);
 const struct image_resource *end_resource(const struct end *end);
 bool end_can_be_source(const struct end *end);
 bool end_can_be_sink(const struct end *end);
+
+/* Of an address, unless its mapping names another. */
+enum image_order end_usual_order(const struct end *end);

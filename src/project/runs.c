@@ -1,5 +1,8 @@
 #include "project/runs.h"
 
+#include <stdio.h>
+#include <string.h>
+
 #include "engine/value.h"
 
 /*
@@ -204,6 +207,21 @@ static struct image_end stored_end(const struct end *end, enum ir_kind kind, boo
 	return stored;
 }
 
+/* Some sections make text of the bytes, and so must know what they hold. */
+static bool check_type(struct plan *plan, const struct ir_type *value, const struct end *end)
+{
+	if (end_is_variable(end) || !end->place.type)
+		return true;
+	char name[32];
+	snprintf(name, sizeof(name), ir_kind_is(value->kind, IR_CLASS_STRING) ? "%s[%u]" : "%s",
+		 ir_kinds[value->kind].name, value->length);
+	if (strcmp(name, end->place.type) != 0)
+		return report_error(plan->report, end->span, "'%s' is declared as %s, but the mapped value is %s",
+				    end->stored.address, end->place.type, name);
+	return end->stored.order == end_usual_order(end) ||
+	       report_error(plan->report, end->span, "'%s' takes no 'order'", end->stored.address);
+}
+
 bool runs_lay_out(struct plan *plan, const struct ir_module *module, uint32_t type, const struct end *source,
 		  const struct end *sink, struct image_mapping *mapping)
 {
@@ -218,6 +236,8 @@ bool runs_lay_out(struct plan *plan, const struct ir_module *module, uint32_t ty
 	if (!is_plain)
 		return report_error(plan->report, typed->span,
 				    "'%s' holds a block or a reference, which cannot be mapped", typed->stored.address);
+	if (!check_type(plan, value, source) || !check_type(plan, value, sink))
+		return false;
 	unsigned errors = plan->report->errors;
 	bool is_copy = end_is_variable(source) && end_is_variable(sink) && !layout.is_lone && value->size;
 	if (is_copy ? add_run(&layout, IR_BYTE, value->size, 0) : add_value(&layout, type, 0))

@@ -83,6 +83,7 @@ static bool place_match(const struct section *section, const struct pss4k_addres
 					 .room_bits = row->reach_bits - skipped,
 					 .order = row->little_endian ? PSS4K_ORDER_DCBA
 								     : section_area(section, row->area)->order,
+					 .type = row->type,
 					 .is_signed = row->is_signed };
 	if (match->has_bit) {
 		if (match->bit >= row->element_bits)

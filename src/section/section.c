@@ -60,6 +60,7 @@ static void add_address(struct pss4k_layout *layout, const struct pss4k_address 
 	struct section *section = builder->section;
 	struct pss4k_address row = *given;
 	row.name = arena_copy_text(&section->arena, row.name ? row.name : "");
+	row.type = row.type ? arena_copy_text(&section->arena, row.type) : NULL;
 	row.count += !row.count;
 	if (!row.reach_bits)
 		row.reach_bits = row.count * row.element_bits;

@@ -45,6 +45,7 @@ struct section_place {
 	uint32_t room_bits;     /* the most that a value at this address may take */
 	enum pss4k_order order; /* the default; among bits it is little-endian, so that bit 0 comes first */
 	bool is_signed;
+	const char *type; /* the one that it takes, or NULL */
 };
 
 /*

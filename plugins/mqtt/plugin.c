@@ -1,0 +1,197 @@
+/* The MQTT section: one connection to a broker, which it keeps making again. */
+#include <pthread.h>
+#include <stdlib.h>
+
+#include "common/trigger.h"
+#include "mqtt/dial.h"
+#include "mqtt/inputs.h"
+#include "mqtt/outputs.h"
+
+#define FIRST_PAUSE_NS MS(250)
+#define LONGEST_PAUSE_NS SECONDS(10)
+#define UPKEEP_NS SECONDS(1)
+
+enum {
+	SUBSCRIPTION_FAILED = 0x80
+};
+
+static const struct pss4k_diagnostic broker_lost = {
+	"broker-lost", PSS4K_SEVERITY_ERROR, "Check the broker, the network, and the credentials and certificates."
+};
+
+struct mqtt_section {
+	const struct mqtt_settings *settings;
+	struct pss4k_host *host;
+	struct mosquitto *client; /* NULL while it is not connected */
+	struct mqtt_inputs *inputs;
+	struct mqtt_outputs outputs;
+	struct watch reading, writing;
+	struct timer redial;
+	int64_t pause_ns, connected_ns;
+	struct pss4k_link link;
+	struct error detail;
+};
+
+static void hang_up(struct mqtt_section *section)
+{
+	watch_stop(&section->reading);
+	watch_stop(&section->writing);
+	mosquitto_destroy(section->client);
+	section->client = NULL;
+}
+
+/* A connection that ends at once, as when two clients have one identifier, counts as a failed attempt. */
+static void fail(struct mqtt_section *section, const char *cause)
+{
+	const struct pss4k_endpoint *broker = &section->settings->broker;
+	error_set(&section->detail, "%s", cause);
+	if (section->client && clock_monotonic_ns() - section->connected_ns > LONGEST_PAUSE_NS)
+		section->pause_ns = FIRST_PAUSE_NS;
+	hang_up(section);
+	mqtt_inputs_disconnect(section->inputs);
+	section->link.state = PSS4K_LINK_FAULTY;
+	section->link.errors++;
+	section->host->raise(section->host, &broker_lost, "broker", "no connection to the broker %s, port %u: %s",
+			     broker->host, broker->port, section->detail.message);
+	timer_set_after(&section->redial, section->pause_ns);
+	section->pause_ns = earlier(2 * section->pause_ns, LONGEST_PAUSE_NS);
+}
+
+static void on_writable(void *context);
+
+/* After each call into the client, with its status. */
+static void settle(struct mqtt_section *section, int status)
+{
+	int socket = mosquitto_socket(section->client);
+	if (status || socket < 0)
+		fail(section, mqtt_failure_text(status ? status : MOSQ_ERR_KEEPALIVE));
+	else if (mosquitto_want_write(section->client))
+		watch_start(&section->writing, section->host->events, socket, WATCH_WRITABLE, on_writable, section);
+	else
+		watch_stop(&section->writing);
+}
+
+static void on_writable(void *context)
+{
+	struct mqtt_section *section = context;
+	settle(section, mosquitto_loop_write(section->client, 1));
+}
+
+static void on_readable(void *context)
+{
+	struct mqtt_section *section = context;
+	settle(section, mosquitto_loop_read(section->client, 1));
+}
+
+static void keep_alive(void *context)
+{
+	struct mqtt_section *section = context;
+	if (section->client)
+		settle(section, mosquitto_loop_misc(section->client));
+}
+
+static void publish_changes(void *context)
+{
+	struct mqtt_section *section = context;
+	if (section->client)
+		settle(section, mqtt_outputs_publish(&section->outputs, section->client));
+}
+
+static void on_message(UNUSED struct mosquitto *client, void *context, const struct mosquitto_message *message)
+{
+	struct mqtt_section *section = context;
+	section->link.received++;
+	section->link.errors += !mqtt_inputs_take(section->inputs, message);
+}
+
+static void on_published(UNUSED struct mosquitto *client, void *context, UNUSED int identifier)
+{
+	struct mqtt_section *section = context;
+	section->link.sent++;
+	section->outputs.unfinished -= section->outputs.unfinished > 0;
+}
+
+static void on_subscribed(UNUSED struct mosquitto *client, void *context, int identifier, int count, const int *granted)
+{
+	mqtt_inputs_confirm(((struct mqtt_section *)context)->inputs, identifier,
+			    count > 0 && granted[0] < SUBSCRIPTION_FAILED);
+}
+
+static void on_dialled(void *context, struct mosquitto *client, const char *failure)
+{
+	struct mqtt_section *section = context;
+	if (!client) {
+		fail(section, failure);
+		return;
+	}
+	section->client = client;
+	section->connected_ns = clock_monotonic_ns();
+	section->link.state = PSS4K_LINK_UP;
+	error_set(&section->detail, "%s, port %u%s", section->settings->broker.host, section->settings->broker.port,
+		  section->settings->tls ? ", TLS" : "");
+	section->host->clear(section->host, &broker_lost, "broker");
+	mosquitto_user_data_set(client, section);
+	mosquitto_message_callback_set(client, on_message);
+	mosquitto_publish_callback_set(client, on_published);
+	mosquitto_subscribe_callback_set(client, on_subscribed);
+	if (mosquitto_socket(client) >= 0)
+		watch_start(&section->reading, section->host->events, mosquitto_socket(client), WATCH_READABLE,
+			    on_readable, section);
+	mqtt_outputs_forget(&section->outputs);
+	int status = mqtt_inputs_subscribe(section->inputs, client);
+	status = status ?: mqtt_outputs_publish(&section->outputs, client);
+	settle(section, status ?: mqtt_outputs_announce(&section->outputs, client, true));
+}
+
+static void dial(void *context)
+{
+	struct mqtt_section *section = context;
+	mqtt_dial(section->host, section->settings, on_dialled, section);
+}
+
+/* It is never cleaned up, as a worker may still be dialling. */
+static void init_library(void)
+{
+	mosquitto_lib_init();
+}
+
+static void *start(const void *settings, struct pss4k_host *host)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+	pthread_once(&once, init_library);
+	struct mqtt_section *section = memory_allocate(1, sizeof(*section));
+	*section = (struct mqtt_section){ settings, host, .inputs = mqtt_inputs_create(settings, host),
+					  .pause_ns = FIRST_PAUSE_NS, .link = { "broker", PSS4K_LINK_WAITING } };
+	section->link.detail = section->detail.message;
+	mqtt_outputs_init(&section->outputs, settings, host);
+	timer_init(&section->redial, host->events, dial, section);
+	host->repeat(host, section->settings->cycle_ns, publish_changes, section);
+	host->repeat(host, UPKEEP_NS, keep_alive, section);
+	dial(section);
+	return section;
+}
+
+/* If the farewell does not get through, the broker publishes the will. */
+static void stop(void *instance)
+{
+	struct mqtt_section *section = instance;
+	watch_stop(&section->reading);
+	watch_stop(&section->writing);
+	if (section->client && !mqtt_outputs_publish(&section->outputs, section->client) &&
+	    !mqtt_outputs_announce(&section->outputs, section->client, false))
+		mosquitto_disconnect(section->client);
+	hang_up(section);
+	timer_release(&section->redial);
+	mqtt_outputs_release(&section->outputs);
+	mqtt_inputs_destroy(section->inputs);
+	free(section);
+}
+
+static void report(void *instance, struct pss4k_status *status)
+{
+	status->add_link(status, &((struct mqtt_section *)instance)->link);
+}
+
+PSS4K_PLUGIN(.name = "MQTT", .summary = "Variables to and from the topics of an MQTT broker",
+	     .settings = mqtt_setting_table, .settings_size = sizeof(struct mqtt_settings), .describe = mqtt_describe,
+	     .start = start, .stop = stop, .report = report);
