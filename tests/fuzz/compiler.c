@@ -15,7 +15,8 @@ static bool is_wanted(const struct library_file *file, const char *text)
 	static const char *const hints[][2] = {
 		{ "bistables", "" },   { "timers", "TON" },     { "counters", "CTUD" },   { "calendar", "CONCAT" },
 		{ "control", "LAG1" }, { "safety", "FS_" },     { "support", "POINTER" }, { "support", "ADR" },
-		{ "support", "BCD" },  { "support", "ENDIAN" }, { "support", "DEVICE" },
+		{ "support", "BCD" },  { "support", "ENDIAN" }, { "support", "DEVICE" },  { "support", "ANY" },
+		{ "support", "__" },   { "vendor", "ANY" },     { "vendor", "__" },
 	};
 	for (size_t i = 0; i < COUNT_OF(hints); i++)
 		if (strstr(file->path, hints[i][0]) && strcasestr(text, hints[i][1]))

@@ -62,6 +62,8 @@ static struct node *check_this(struct checker *checker, struct span span, bool i
 							record->type->name);
 	if (is_super)
 		instance = node_upcast(checker, instance, record->base);
+	if (failed(instance))
+		return checker->error;
 	struct node *reference = node_operation(checker, span, IR_REFER,
 						type_reference(checker, instance->type, STYLE_REF_TO), instance, NULL);
 	reference->flags |= IS_THIS;

@@ -239,7 +239,8 @@ static void check_paths(struct checker *checker, struct scope *scope, declaratio
 	LIST_EACH(each, paths) {
 		const struct declaration *declaration = *each;
 		checker->context = (struct context){ scope };
-		struct node *place = check_expression(checker, declaration->path, NULL);
+		struct node *place =
+			declaration->path ? check_expression(checker, declaration->path, NULL) : checker->error;
 		struct type *type = resolve_type(checker, scope, declaration->type);
 		if (failed(place) || type->form == FORM_ERROR)
 			continue;

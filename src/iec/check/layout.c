@@ -24,6 +24,13 @@ static void include_part(struct layout *whole, const struct layout *part)
 	whole->holds_polymorphic |= part->holds_polymorphic;
 }
 
+static bool is_being_laid_out(const struct type *type)
+{
+	while (type->form == FORM_ARRAY)
+		type = type->element;
+	return type->form == FORM_RECORD && type->record->layout.progress == PROGRESS_BUSY;
+}
+
 static uint64_t lay_out_record(struct checker *checker, struct record *record, struct layout *layout)
 {
 	/* Working out a variable's type may add fields. */
@@ -36,6 +43,11 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 		struct variable *field = *each;
 		if (field->alias)
 			continue;
+		if (is_being_laid_out(field->stored_type)) {
+			check_error(checker, field->name.span, "%s contains itself through '%s'; use a reference",
+				    type_name(checker, record->type), field->name.name);
+			field->type = field->stored_type = checker->error_type;
+		}
 		const struct layout *part = layout_of(checker, field->stored_type);
 		uint64_t offset = record->is_union ? 0 : align_up(size, part->alignment);
 		field->offset = (uint32_t)offset;
@@ -90,7 +102,7 @@ const struct layout *layout_of(struct checker *checker, struct type *type)
 {
 	struct layout *layout = type->form == FORM_RECORD ? &type->record->layout : &type->layout;
 	if (layout->progress == PROGRESS_BUSY) {
-		check_error(checker, type->span, "%s contains itself; use a reference", type_name(checker, type));
+		check_error(checker, type->span, "the size of %s depends on itself", type_name(checker, type));
 		*layout = unknown;
 	}
 	if (layout->progress == PROGRESS_WAITING && checker_enter(checker, type->span)) {
@@ -103,7 +115,7 @@ const struct layout *layout_of(struct checker *checker, struct type *type)
 				    type_name(checker, type), (unsigned long long)((size - 1) >> 20) + 1,
 				    IR_MAX_MEMORY_SIZE >> 20);
 		if (result.depth > MAX_DEPTH)
-			check_error(checker, type->span, "the depth of nested types passes the limit of %d", MAX_DEPTH);
+			checker_give_up(checker, type->span, "the depth of nested types", MAX_DEPTH);
 		*layout = size > IR_MAX_MEMORY_SIZE || result.depth > MAX_DEPTH ? unknown : result;
 		checker_leave(checker);
 	}

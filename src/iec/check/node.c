@@ -87,7 +87,8 @@ struct node *node_upcast(struct checker *checker, struct node *instance, const s
 
 struct node *node_field(struct checker *checker, struct span span, struct node *owner, struct variable *field)
 {
-	return failed(owner) ? owner : own_field(checker, span, node_upcast(checker, owner, field->owner), field);
+	owner = node_upcast(checker, owner, field->owner);
+	return failed(owner) ? owner : own_field(checker, span, owner, field);
 }
 
 static bool is_harmless_divisor(const struct node *divisor)

@@ -60,7 +60,7 @@ struct found find_in_record(const struct record *record, const char *name, unsig
 		found = find_in_members(each->scope->members, name, wanted);
 	/* An interface inherits from several, and an abstract block may leave their methods open. */
 	for (uint32_t i = 0; i < record->interfaces.count && !is_found(found); i++)
-		found = find_in_members(record->interfaces.items[i]->scope->members, name, wanted);
+		found = find_in_members(record->interfaces.items[i]->scope->members, name, wanted & ~WANT_VARIABLE);
 	return found;
 }
 
