@@ -27,3 +27,6 @@ libmosquitto_dep = dependency('libmosquitto', include_type: 'system', required: 
 if libmosquitto_dep.found()
   subdir('mqtt')
 endif
+if get_option('sntp').allowed()
+  subdir('sntp')
+endif

@@ -98,4 +98,11 @@ struct pss4k_host {
 	 * next call or the section's stop. Only for an output that is `failsafe` or `module_bus`.
 	 */
 	void (*suppress)(struct pss4k_host *host, uint32_t area, const void *mask);
+
+	/*
+	 * The time of the device's time stamps, in nanoseconds since 1970 UTC: the host's clock plus an offset,
+	 * which lasts until it is set again. Timers and the host's clock know nothing of it.
+	 */
+	int64_t (*wall_ns)(struct pss4k_host *host);
+	void (*set_wall_offset)(struct pss4k_host *host, int64_t offset_ns);
 };

@@ -51,6 +51,8 @@ struct pss4k_area {
 	 */
 	bool failsafe;   /* FS data: zero and invalid during a major FS error, and closed to `pss4kctl set` */
 	bool module_bus; /* the device's own terminals, rather than external communication */
+	/* For reaction times: how often the section moves the area. 0 if it does so at once, or when a partner asks. */
+	int64_t cycle_ns;
 };
 
 /*
@@ -71,6 +73,7 @@ struct pss4k_address {
 	bool is_signed;        /* for `get` and `set` of an element that no variable is mapped to */
 	/* If not NULL, the one type that can be mapped here, and only in the area's order: "INT" or "STRING[80]". */
 	const char *type;
+	int64_t delay_ns; /* for reaction times: the longest that a module takes between its terminal and the area */
 };
 
 /* Given to a plugin's describe(). Whatever is passed to these functions is copied. */

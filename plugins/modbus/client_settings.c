@@ -82,8 +82,9 @@ static void describe_transfer(const struct client_settings *client, struct trans
 	} else {
 		const char *name = layout->format(layout, "%s.%s", client->location,
 						  direction == PSS4K_INPUT ? "Receive" : "Send");
-		transfer->area = window_describe(layout, (struct pss4k_area){ name, direction }, transfer->table,
-						 transfer->first, (uint32_t)transfer->length);
+		transfer->area =
+			window_describe(layout, (struct pss4k_area){ name, direction, .cycle_ns = client->cycle_ns },
+					transfer->table, transfer->first, (uint32_t)transfer->length);
 	}
 }
 

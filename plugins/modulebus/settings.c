@@ -46,6 +46,10 @@ const struct pss4k_setting bus_setting_table[] = {
 		    .help = "The hardware of each slot, by its number."),
 	PSS4K_DURATION("cycle", struct bus_settings, cycle_ns, .fallback = "2ms", .min = US(500), .max = SECONDS(1),
 		       .help = "The time from one scan of the hardware to the next."),
+	PSS4K_DURATION("input_time", struct bus_settings, input_time_ns, .max = SECONDS(60),
+		       .help = "The input modules' processing time, for calculating reaction times."),
+	PSS4K_DURATION("output_time", struct bus_settings, output_time_ns, .max = SECONDS(60),
+		       .help = "The output modules' processing time, likewise."),
 	{ 0 },
 };
 
@@ -168,10 +172,22 @@ static void add_areas(struct bus_settings *settings, struct pss4k_layout *layout
 					   .order = PSS4K_ORDER_DCBA,
 					   .notify = range_is_output(range),
 					   .failsafe = range >= RANGE_FS_INPUTS,
-					   .module_bus = true };
+					   .module_bus = true,
+					   .cycle_ns = settings->cycle_ns };
 		if (area.size)
 			settings->ranges[range].area = layout->add_area(layout, &area);
 	}
+}
+
+/* Hardware is not scanned in step with the tasks, so a change may wait for a whole scan. */
+static int64_t processing_time(const struct bus_settings *settings, const struct slot *slot, struct row row)
+{
+	if (range_is_output(row.range))
+		return settings->output_time_ns;
+	if (slot->driver == &simulated_driver || !slot->wiring)
+		return settings->input_time_ns;
+	int64_t scan_ns = settings->input_time_ns + settings->cycle_ns;
+	return scan_ns + (slot->driver == &gpio_driver ? slot->wiring->debounce_ns : slot->wiring->interval_ns);
 }
 
 static void add_address(const struct bus_settings *settings, const struct slot *slot, struct row row, const char *name,
@@ -181,7 +197,8 @@ static void add_address(const struct bus_settings *settings, const struct slot *
 		layout->add_address(layout,
 				    &(struct pss4k_address){ layout->format(layout, "%u.%s", slot->number, name),
 							     settings->ranges[row.range].area, row.first_bit, row.bits,
-							     .count = slot->type->count, .is_signed = row.bits == 16 });
+							     .count = slot->type->count, .is_signed = row.bits == 16,
+							     .delay_ns = processing_time(settings, slot, row) });
 }
 
 void bus_describe(void *opaque, struct pss4k_layout *layout)

@@ -68,6 +68,7 @@ struct bus_settings {
 	struct pss4k_list slot_names, actual_names; /* of const char * */
 	struct pss4k_list wirings;
 	int64_t cycle_ns;
+	int64_t input_time_ns, output_time_ns;
 
 	struct registry set, actual;
 	struct slot *slots; /* beside the set registry */

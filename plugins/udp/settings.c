@@ -108,7 +108,8 @@ static void add_areas(const struct udp_connection_settings *connection, struct p
 	struct receive_settings *receive = connection->receive;
 	if (send) {
 		struct pss4k_area area = { layout->format(layout, "%s.Send", connection->name), PSS4K_OUTPUT,
-					   (uint32_t)send->length, .notify = send->on_change };
+					   (uint32_t)send->length, .notify = send->on_change,
+					   .cycle_ns = connection->cycle_ns };
 		send->area = add_bytes(layout, &area, send->length);
 	}
 	if (receive) {

@@ -28,9 +28,21 @@ int64_t clock_monotonic_ns(void)
 	return read_clock(CLOCK_MONOTONIC);
 }
 
-int64_t clock_wall_ns(void)
+int64_t clock_host_ns(void)
 {
 	return read_clock(CLOCK_REALTIME);
+}
+
+static _Atomic int64_t wall_offset_ns;
+
+int64_t clock_wall_ns(void)
+{
+	return clock_host_ns() + wall_offset_ns;
+}
+
+void clock_set_wall_offset(int64_t offset_ns)
+{
+	wall_offset_ns = offset_ns;
 }
 
 static const char *skip_digits(const char *at, const char *end)

@@ -11,8 +11,11 @@
 #define DAYS(count) (SECONDS(count) * 86400)
 
 int64_t clock_monotonic_ns(void);
-/* Since 1970-01-01 UTC. */
+/* Since 1970-01-01 UTC, as the host has it. For what a time server must not move, such as a token's expiry. */
+int64_t clock_host_ns(void);
+/* The same plus an offset, for time stamps. A plugin has its own copy of this, and so asks its host instead. */
 int64_t clock_wall_ns(void);
+void clock_set_wall_offset(int64_t offset_ns);
 
 /*
  * Reads all of "10ms", "1.5s", "-1h_30m" or "T#2d4h": an IEC 61131-3 duration, whose prefix

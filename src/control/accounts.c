@@ -207,7 +207,7 @@ bool accounts_check_token(struct accounts *accounts, const char *token, const ch
 	const struct caller *signed_in = sessions_use(&accounts->sessions, token, clock_monotonic_ns());
 	*caller = signed_in ? *signed_in : (struct caller){ 0 };
 	snprintf(caller->origin, sizeof(caller->origin), "%s", origin);
-	return signed_in || roster_find_token(accounts->roster, token, clock_wall_ns() / SECONDS(1), caller);
+	return signed_in || roster_find_token(accounts->roster, token, clock_host_ns() / SECONDS(1), caller);
 }
 
 struct sessions *accounts_sessions(struct accounts *accounts)

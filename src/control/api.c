@@ -22,7 +22,7 @@
 const struct api_command api_commands[] = {
 	{ "status", ROLE_VIEWER, command_status,
 	  .summary = "Show states, cycle times, connections and faults",
-	  .answer = "`device`, `state`, `version`, `uptime_ns`, `project`, `realtime`, `resources`, `sections`, "
+	  .answer = "`device`, `named`, `serial`, `state`, `version`, `uptime_ns`, `project`, `realtime`, `resources`, `sections`, "
 		    "`leds`, `forces`, `messages`." },
 	{ "list", ROLE_VIEWER, command_list, PARAMETERS({ "prefix", PARAMETER_TEXT }),
 	  .summary = "List the variables and I/O addresses", .answer = "`variables`, `addresses`." },
@@ -68,6 +68,12 @@ const struct api_command api_commands[] = {
 	  .summary = "Return to the project that was stored before", .answer = DOWNLOAD_ANSWER },
 	{ "reload", ROLE_ENGINEER, command_reload, PARAMETERS({ "dry_run", PARAMETER_BOOLEAN }),
 	  .summary = "Read the daemon's PROJECT again, as an online change", .answer = DOWNLOAD_ANSWER },
+	{ "identify", ROLE_OPERATOR, command_identify,
+	  PARAMETERS({ "for", PARAMETER_DURATION }, { "serial", PARAMETER_TEXT }),
+	  .summary = "Make the SD CARD LED flash orange", .answer = "`device`." },
+	{ "name", ROLE_ENGINEER, command_name,
+	  PARAMETERS({ "name", PARAMETER_TEXT, true }, { "serial", PARAMETER_TEXT }, { "erase", PARAMETER_BOOLEAN }),
+	  .summary = "Give the device the name that it has in a project" },
 	{ "section", ROLE_ENGINEER, command_section,
 	  PARAMETERS({ "name", PARAMETER_TEXT, true }, { "words", PARAMETER_TEXTS, true }),
 	  .summary = "Give a command to a section's plugin", .answer = "`answer`, a text." },

@@ -141,9 +141,10 @@ static json_t *leds_json(const struct device *device)
 	bool store_failed =
 		retainer_has_failed(device, IMAGE_RESOURCE_ST) || retainer_has_failed(device, IMAGE_RESOURCE_FS);
 	return json_pack("{ss ss ss ss ss ss}", "SD CARD",
-			 store_failed        ? "red"
-			 : device->is_stored ? "green"
-					     : "flashing green",
+			 identity_is_blinking(device) ? "flashing orange"
+			 : store_failed               ? "red"
+			 : device->is_stored          ? "green"
+						      : "flashing green",
 			 "DIAG",
 			 diagnostics_have(diagnostics, MESSAGE_ERROR)     ? "red"
 			 : diagnostics_have(diagnostics, MESSAGE_WARNING) ? "orange"
@@ -194,6 +195,8 @@ void command_status(struct request *request)
 				   (json_int_t)(clock_monotonic_ns() - device->started_ns), "leds", leds_json(device),
 				   "realtime", "resources", json_object(), "sections", json_object(), "forces",
 				   forces_json(device), "messages", diagnostics_json(&device->diagnostics));
+	json_object_set_new(status, "named", json_boolean(identity_given_name(device) || device->deployment));
+	json_object_set_new(status, "serial", json_text(*device->identity.serial ? device->identity.serial : NULL));
 	if (device->deployment)
 		add_project(status, device);
 	request->reply(request, API_DONE, status);

@@ -139,7 +139,7 @@ void command_token_add(struct request *request)
 	secret_generate("pss4k_", token);
 	struct roster_edit edit = edit_of(request, ROSTER_ADD_TOKEN);
 	const char *life = request_text(request, "for");
-	int64_t now_ns = clock_wall_ns(), life_ns;
+	int64_t now_ns = clock_host_ns(), life_ns;
 	edit.token = token;
 	edit.now_s = now_ns / SECONDS(1);
 	if (life && duration_parse(life, strlen(life), &life_ns))

@@ -119,13 +119,32 @@ static unsigned field_flags(const struct survey *survey, uint32_t field)
 	return survey->cells[field].flags | survey->cells[survey->whole_root].flags;
 }
 
+/* An entry does nothing but call its programs, in their order. */
+static const struct ir_instruction *find_call(const struct ir_function *entry, uint32_t position)
+{
+	LIST_EACH(instruction, entry->instructions)
+		if (instruction->opcode == IR_CALL && !position--)
+			return instruction;
+	return NULL;
+}
+
 uint8_t *usage_of_entry(const struct ir_module *module, uint32_t entry)
 {
+	return usage_of_program(module, entry, IR_NONE);
+}
+
+uint8_t *usage_of_program(const struct ir_module *module, uint32_t entry, uint32_t position)
+{
+	uint32_t function = module->entries.items[entry];
+	const struct ir_instruction *call = find_call(&module->functions.items[function], position);
 	const unsigned accesses = USAGE_READ | USAGE_WRITE;
 	const struct ir_type *root = &module->types.items[module->root];
 	struct survey own, all;
 	survey_start(&own, module);
-	reach(&own, module->entries.items[entry]);
+	if (call)
+		survey_call(&own, function, call);
+	else
+		reach(&own, function);
 	survey_reached(&own);
 	unsigned indirect = own.cells[own.targets].flags & accesses;
 	survey_start(&all, module);

@@ -15,3 +15,6 @@ enum usage_flag {
  * their targets.
  */
 uint8_t *usage_of_entry(const struct ir_module *module, uint32_t entry);
+
+/* The same for one of the programs that the entry runs, counted from 0. */
+uint8_t *usage_of_program(const struct ir_module *module, uint32_t entry, uint32_t position);

@@ -7,6 +7,7 @@
 #include "project/field.h"
 #include "project/message.h"
 #include "project/resource.h"
+#include "project/time_server.h"
 
 /* The setting by which a section serves the fixed addresses. */
 #define SERVE_KEY "fixed"
@@ -163,6 +164,12 @@ void device_read_all(struct plan *plan, const struct tree *devices)
 		report_error(plan->report, devices->key_span, "a project has from 1 to %d devices", PLAN_MAX_DEVICES);
 		return;
 	}
-	for (uint32_t index = 0; index < devices->count; index++)
+	bool has_time_server = time_server_check(plan, devices);
+	for (uint32_t index = 0; index < devices->count; index++) {
 		read_device(plan, &devices->items[index]);
+		const struct tree *section =
+			has_time_server ? time_server_section(plan, devices, &devices->items[index]) : NULL;
+		if (section)
+			device_add_section(plan, plan->devices.items[index], section);
+	}
 }

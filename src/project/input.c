@@ -43,7 +43,9 @@ static bool check_format(struct report *report, const struct tree *root)
 
 bool input_take_document(struct plan *plan, const char *path, const char *text, size_t length)
 {
-	static const char *const keys[] = { "format", "project", "sources", "devices", "mapping", "rtfn", NULL };
+	static const char *const keys[] = {
+		"format", "project", "sources", "devices", "mapping", "rtfn", "sntp", NULL
+	};
 	const struct tree *root = document_parse(&plan->arena, path, text, length, plan->report);
 	if (!root)
 		return false;

@@ -4,15 +4,20 @@
 
 #include "base/log.h"
 #include "pss4kctl/command.h"
+#include "pss4kctl/fleet/commissioning.h"
 #include "pss4kctl/offline/offline.h"
 #include "pss4kctl/online/alarms.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/users.h"
 
 static const struct command_group groups[] = {
-	{ "On project files", offline_commands }, { "On a running device", online_commands },
-	{ "On its alarms", alarm_commands },      { "On who may use it", access_commands },
-	{ "On this host", host_commands },        { 0 },
+	{ "On project files", offline_commands },
+	{ "On a running device", online_commands },
+	{ "On its alarms", alarm_commands },
+	{ "On devices in a network", commissioning_commands },
+	{ "On who may use it", access_commands },
+	{ "On this host", host_commands },
+	{ 0 },
 };
 
 int main(int argc, char **argv)

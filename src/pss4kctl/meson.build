@@ -26,6 +26,7 @@ offline_sources = files(
   'offline/sim.c',
   'offline/test.c',
   'offline/test_run.c',
+  'offline/timing.c',
   'offline/trace.c',
 )
 online_sources = files(
@@ -44,6 +45,13 @@ online_sources = files(
   'online/users.c',
   'online/values.c',
 )
+fleet_sources = files(
+  'fleet/commissioning.c',
+  'fleet/fleet.c',
+  'fleet/merge.c',
+  'fleet/orders.c',
+  'fleet/scanner.c',
+)
 
-pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources,
+pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources, fleet_sources,
   dependencies: pss4kctl_deps, install: true)

@@ -28,6 +28,7 @@ static bool open_listener(struct fronts *fronts, struct error *error)
 {
 	const struct remote *remote = &fronts->options->listen;
 	fronts->control.listener = remote;
+	identity_ensure_serial(fronts->control.device);
 	fronts->listener = remote_listen(remote, error);
 	if (fronts->listener < 0 || !remote->has_tls)
 		return fronts->listener >= 0;
@@ -72,12 +73,21 @@ static void announce_listener(const struct fronts *fronts)
 		log_message(LOG_LEVEL_WARNING, "nobody can sign in there before 'pss4kctl user add NAME ROLE'");
 }
 
+static void open_beacon(struct fronts *fronts)
+{
+	struct error error;
+	fronts->beacon = beacon_open(fronts->control.device, fronts->listener, fronts->tls, &error);
+	if (!fronts->beacon)
+		log_message(LOG_LEVEL_WARNING, "'pss4kctl scan' will not find this device: %s", error.message);
+}
+
 bool fronts_serve(struct fronts *fronts, struct error *error)
 {
 	fronts->local = http_open(&fronts->control, fronts->socket, HTTP_ACCESS_HOST, NULL, error);
 	fronts->socket = -1;
 	if (!fronts->local || fronts->listener < 0)
 		return fronts->local;
+	open_beacon(fronts);
 	fronts->remote = http_open(&fronts->control, fronts->listener, HTTP_ACCESS_ACCOUNTS, fronts->tls, error);
 	fronts->listener = -1;
 	if (fronts->remote)
@@ -90,6 +100,7 @@ void fronts_withdraw(struct fronts *fronts)
 {
 	if (fronts->has_socket_file)
 		unlink(fronts->options->socket);
+	beacon_close(fronts->beacon);
 	accounts_close(fronts->control.accounts);
 }
 

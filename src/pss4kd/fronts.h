@@ -1,6 +1,7 @@
 /* The ways in which commands reach the daemon. */
 #pragma once
 
+#include "control/beacon.h"
 #include "control/http.h"
 #include "control/tls.h"
 #include "pss4kd/options.h"
@@ -14,6 +15,7 @@ struct fronts {
 	SSL_CTX *tls;
 	char fingerprint[TLS_FINGERPRINT_SIZE];
 	struct http_front *local, *remote;
+	struct beacon *beacon;
 };
 
 /* Does all that may fail before any task runs. Clients wait in the backlog. */

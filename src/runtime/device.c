@@ -47,6 +47,7 @@ struct device *device_create(struct event_base *events, const struct device_opti
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		device->stopped[kind] = store_has(device->store.stopped[kind]);
 	annunciator_open(device);
+	identity_load(device);
 	ports_open(device);
 	device->tick = event_new(events, -1, EV_PERSIST, tick, device);
 	timer_start(device->tick, TICK_NS);
@@ -122,7 +123,7 @@ const char *device_name(const struct device *device)
 {
 	if (device->deployment)
 		return device->deployment->image->device;
-	return device->options.name ? device->options.name : "pss4k";
+	return identity_given_name(device) ? identity_given_name(device) : "pss4k";
 }
 
 struct resource *device_resource(const struct device *device, enum image_resource_kind kind)

@@ -5,6 +5,7 @@
 #include "runtime/deployment.h"
 #include "runtime/diagnostics.h"
 #include "runtime/forcing.h"
+#include "runtime/identity.h"
 #include "runtime/operation.h"
 #include "runtime/port.h"
 #include "runtime/retainer.h"
@@ -29,6 +30,7 @@ struct device {
 	struct device_options options;
 	int64_t started_ns;
 	struct store store;
+	struct identity identity;
 	struct diagnostics diagnostics;
 	struct operations operations;
 	struct operation *open_reading; /* one that has not begun, and so takes further names */
@@ -37,7 +39,7 @@ struct device {
 
 	struct deployment *deployment; /* NULL without a project */
 	bool is_stored;                /* it is the stored project */
-	bool is_downloading;
+	bool is_downloading, is_naming;
 	bool stopped[IMAGE_RESOURCE_KIND_COUNT]; /* by a command */
 	struct ports ports;
 	struct retainer retainer;
@@ -59,7 +61,7 @@ void device_discard(struct device *device, struct deployment *deployment);
 /* Takes in what the tasks have to report. It happens several times a second by itself. */
 void device_poll(struct device *device);
 
-/* The project's device, or the name in the options, or "pss4k". */
+/* The project's device, or the name that it was given, or "pss4k". */
 const char *device_name(const struct device *device);
 
 /* NULL if there is no project, or it has no such resource. */

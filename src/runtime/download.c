@@ -20,6 +20,7 @@ struct download {
 	struct download_options options;
 	struct completion completion;
 	struct text bytes;
+	const char *device; /* that the image must be for; NULL for any */
 	struct image *image;
 	download_loader *load;
 	void *load_context;
@@ -70,9 +71,9 @@ static void build(void *context)
 	operation->failed = !image;
 	if (!image)
 		return;
-	if (device->options.name && !names_equal(device->options.name, image->device)) {
+	if (download->device && !names_equal(download->device, image->device)) {
 		operation_fail(operation, "the project is for the device '%s', but this is '%s'", image->device,
-			       device->options.name);
+			       download->device);
 		operation->failed = true;
 		image_destroy(image);
 		return;
@@ -267,8 +268,9 @@ static const struct step online_steps[] = {
 
 static void begin(struct device *device, const struct download *wanted)
 {
-	if (device->is_downloading) {
-		struct error error = { "another download is under way" };
+	if (device->is_downloading || device->is_naming) {
+		struct error error;
+		error_set(&error, "%s is under way", device->is_naming ? "a naming" : "another download");
 		struct text bytes = wanted->bytes;
 		text_release(&bytes);
 		wanted->completion.done(wanted->completion.context, &error, NULL);
@@ -279,6 +281,9 @@ static void begin(struct device *device, const struct download *wanted)
 		operation_create(device, steps, sizeof(struct download), (struct completion){ conclude });
 	operation->completion.context = operation;
 	*download_of(operation) = *wanted;
+	bool is_guest = wanted->origin == ORIGIN_COMMAND_LINE || wanted->origin == ORIGIN_RELOAD;
+	const char *name = is_guest ? device->options.name : identity_given_name(device);
+	download_of(operation)->device = name ? arena_copy_text(&operation->arena, name) : NULL;
 	device->is_downloading = true;
 	worker_submit(device->builder, build, queue_built, operation);
 }

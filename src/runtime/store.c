@@ -20,6 +20,8 @@ static void name_files(struct store *store, const char *directory)
 	store->cache = arena_format(arena, "%s/cache", directory);
 	store->log = arena_format(arena, "%s/log.db", directory);
 	store->events = arena_format(arena, "%s/events.db", directory);
+	store->name = arena_format(arena, "%s/name", directory);
+	store->serial = arena_format(arena, "%s/serial", directory);
 	store->project = arena_format(arena, "%s/project.p4k", directory);
 	store->previous = arena_format(arena, "%s/previous.p4k", directory);
 	store->incoming = arena_format(arena, "%s/project.p4k.new", directory);
@@ -155,5 +157,5 @@ bool store_erase(const struct store *store, struct error *error)
 	for (int kind = 0; done && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		done = durable_remove(store->retained[kind], error) && durable_remove(store->stopped[kind], error);
 	nftw(store->cache, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
-	return done;
+	return done && durable_remove(store->name, error);
 }

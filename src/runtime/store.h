@@ -9,6 +9,7 @@ struct store {
 	struct arena arena;
 	int lock;
 	const char *directory, *cache, *log, *events;
+	const char *name, *serial;
 	const char *project, *previous;
 	const char *incoming, *outgoing; /* those two during a download */
 	const char *retained[IMAGE_RESOURCE_KIND_COUNT];
@@ -35,5 +36,5 @@ bool store_set_stopped(const struct store *store, enum image_resource_kind kind,
 /* Renames a damaged file to PATH.damaged. */
 void store_set_aside(const char *path);
 
-/* Removes everything but the log and the events. */
+/* Removes the projects, the values and the name. */
 bool store_erase(const struct store *store, struct error *error);

@@ -217,6 +217,7 @@ static enum step_result drop_project(struct operation *operation)
 	diagnostics_forget(&device->diagnostics);
 	device_adopt(device, NULL);
 	device->is_stored = false;
+	*device->identity.name = '\0';
 	diagnostics_note(&device->diagnostics, NOTE_TRANSITION + TRANSITION_RESET_ORIGINAL, "", "%s",
 			 effect_of(operation)->name);
 	return STEP_DONE;

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "base/names.h"
 #include "section/offload.h"
@@ -172,6 +173,16 @@ static void suppress(struct pss4k_host *host, uint32_t area, const void *mask)
 		instance->owner->suppress(instance->context, area, mask);
 }
 
+static int64_t wall_ns(UNUSED struct pss4k_host *host)
+{
+	return clock_wall_ns();
+}
+
+static void set_wall_offset(UNUSED struct pss4k_host *host, int64_t offset_ns)
+{
+	clock_set_wall_offset(offset_ns);
+}
+
 static void on_subscription(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	const struct subscription *subscription = context;
@@ -225,7 +236,8 @@ struct section_instance *section_start(const struct section *section, struct eve
 	struct section_instance *instance = memory_allocate(1, sizeof(*instance));
 	*instance = (struct section_instance){
 		.host = { section_device(section), events, publish, invalidate, fetch, write_back, raise_diagnostic,
-			  clear_diagnostic, refuse, device_flags, repeat, watch, offload, fail_safe, suppress },
+			  clear_diagnostic, refuse, device_flags, repeat, watch, offload, fail_safe, suppress, wall_ns,
+			  set_wall_offset },
 		.section = section,
 		.owner = owner,
 		.context = context,

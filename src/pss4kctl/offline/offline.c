@@ -43,12 +43,20 @@ static const struct command_option test_options[] = {
 	{ 0 },
 };
 
+static const struct command_option timing_options[] = {
+	{ "from", "TEXT", "only the inputs whose address contains this" },
+	{ "to", "TEXT", "only the outputs whose address contains this" },
+	{ 0 },
+};
+
 const struct command offline_commands[] = {
 	{ "new", "DIR", "make a project that runs and has a test", 1, 1, NULL, offline_new },
 	{ "check", "PROJECT", "report errors and warnings", 1, ANY_NUMBER, NULL, offline_check },
 	{ "sim", "PROJECT... --cycles N", "run on a virtual clock, as fast as possible", 1, ANY_NUMBER, sim_options,
 	  offline_sim },
 	{ "test", "PROJECT...", "run the TEST blocks", 1, ANY_NUMBER, test_options, offline_test },
+	{ "timing", "PROJECT", "calculate the longest reaction time from each input to each output", 1, ANY_NUMBER,
+	  timing_options, offline_timing },
 	{ "build", "PROJECT", "write a device's image", 1, ANY_NUMBER, build_options, offline_build },
 	{ "generate", "PROJECT", "write the device descriptions that partners' tools import", 1, ANY_NUMBER,
 	  generate_options, offline_generate },

@@ -12,4 +12,5 @@ enum exit_code offline_generate(const struct invocation *invocation);
 enum exit_code offline_schema(const struct invocation *invocation);
 enum exit_code offline_openapi(const struct invocation *invocation);
 enum exit_code offline_sim(const struct invocation *invocation);
+enum exit_code offline_timing(const struct invocation *invocation);
 enum exit_code offline_test(const struct invocation *invocation);

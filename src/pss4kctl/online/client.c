@@ -71,6 +71,16 @@ static enum exit_code open_client(struct client *client)
 	return code;
 }
 
+enum exit_code client_open(struct client *client)
+{
+	enum exit_code code = open_client(client);
+	if (code == EXIT_DONE) {
+		curl_easy_setopt(client->curl, CURLOPT_NOSIGNAL, 1L);
+		network_confirm(client);
+	}
+	return code;
+}
+
 static enum exit_code report_unreachable(struct client *client, CURLcode code)
 {
 	if (!client->socket)

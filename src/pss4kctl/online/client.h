@@ -17,6 +17,8 @@ struct client {
 	const char *new_pin;      /* a fingerprint to remember once the device has answered */
 };
 
+/* Settles the key and the credentials now, and not in the first call. After that any one thread may make calls. */
+enum exit_code client_open(struct client *client);
 void client_close(struct client *client);
 
 /* Takes the arguments over; they may be NULL. `answer` is set only for EXIT_DONE, and is the caller's. */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "image/format.h"
+#include "pss4kctl/fleet/orders.h"
 #include "pss4kctl/offline/common.h"
 #include "pss4kctl/online/client.h"
 #include "pss4kctl/online/fetch.h"
@@ -120,7 +121,9 @@ enum exit_code online_download(const struct invocation *invocation)
 {
 	struct project_options options = { 0 };
 	enum engine_choice engine;
-	if (!offline_read_options(invocation, &options, &engine))
+	if (invocation_option(invocation, "all"))
+		return orders_download(invocation);
+	if (online_lacks_all(invocation) || !offline_read_options(invocation, &options, &engine))
 		return EXIT_USAGE;
 	options.serve_endpoint = invocation_option(invocation, "modbus");
 	options.serve_section = options.serve_endpoint ? "modbus" : NULL;

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "pss4kctl/fleet/merge.h"
 #include "pss4kctl/online/client.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/output.h"
@@ -39,6 +40,7 @@ static void show_messages(const json_t *answer)
 		show_local_time(message);
 		putchar('\n');
 		output_line(STYLE_BOLD, "  %s", json_field_text(message, "text"));
+		show_detail(message, "device");
 		show_detail(message, "address");
 		show_detail(message, "equipment");
 		show_detail(message, "location");
@@ -51,6 +53,10 @@ static void show_messages(const json_t *answer)
 
 enum exit_code online_diag(const struct invocation *invocation)
 {
+	if (online_lacks_all(invocation))
+		return EXIT_USAGE;
+	if (invocation_option(invocation, "all"))
+		return merge_diag(invocation, show_messages);
 	return client_run(invocation, "diag", NULL, show_messages);
 }
 
@@ -59,6 +65,8 @@ static void show_entry(const json_t *entry)
 	const char *change = json_field_text(entry, "change"), *address = json_field_text(entry, "address");
 	bool arrived = strcmp(change, "arrived") == 0, cleared = strcmp(change, "cleared") == 0;
 	show_local_time(entry);
+	if (*json_field_text(entry, "device"))
+		output(STYLE_BOLD, "  %-10s", json_field_text(entry, "device"));
 	output(cleared ? STYLE_GREEN : severity_style(entry), "  <%c> %-11s",
 	       arrived   ? '+'
 	       : cleared ? '-'
@@ -100,8 +108,10 @@ static enum exit_code follow(const struct invocation *invocation, int64_t lines)
 enum exit_code online_log(const struct invocation *invocation)
 {
 	int64_t lines = USUAL_LINES;
-	if (!online_read_count(invocation, "lines", &lines))
+	if (online_lacks_all(invocation) || !online_read_count(invocation, "lines", &lines))
 		return EXIT_USAGE;
+	if (invocation_option(invocation, "all"))
+		return merge_log(invocation, lines, show_entries);
 	if (invocation_option(invocation, "follow"))
 		return follow(invocation, lines);
 	return client_run(invocation, "log", json_pack("{sI}", "limit", (json_int_t)lines), show_entries);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/names.h"
+#include "pss4kctl/fleet/orders.h"
 #include "pss4kctl/online/client.h"
 #include "pss4kctl/online/output.h"
 
@@ -22,23 +23,40 @@ bool online_read_count(const struct invocation *invocation, const char *option, 
 	return false;
 }
 
-/* The command's options are its modes, of which exactly one must be given. */
+bool online_lacks_all(const struct invocation *invocation)
+{
+	static const char *const dependents[] = { "at", "port", "partial" };
+	for (size_t index = 0; index < COUNT_OF(dependents) && !invocation_option(invocation, "all"); index++)
+		if (invocation_option(invocation, dependents[index])) {
+			invocation_usage_error(invocation, "--%s goes with --all", dependents[index]);
+			return true;
+		}
+	return false;
+}
+
+/* A command that has modes must be given exactly one. */
 static enum exit_code change_state(const struct invocation *invocation)
 {
 	const struct command *command = invocation->command;
 	const char *mode = NULL, *resource = invocation->arguments.count ? invocation->arguments.items[0] : NULL;
 	unsigned modes = 0;
-	for (const struct command_option *option = command->options; option && option->name; option++)
-		if (invocation_option(invocation, option->name)) {
-			mode = option->name;
+	static const char *const all_modes[] = { "warm", "cold", "original" };
+	bool is_reset = strcmp(command->name, "reset") == 0;
+	for (size_t index = 0; index < COUNT_OF(all_modes); index++)
+		if (invocation_option(invocation, all_modes[index])) {
+			mode = all_modes[index];
 			modes++;
 		}
-	if (command->options && modes != 1)
+	if (online_lacks_all(invocation))
+		return EXIT_USAGE;
+	if ((is_reset || strcmp(command->name, "restart") == 0) && modes != 1)
 		return invocation_usage_error(invocation, "%s needs one of --warm%s", command->name,
-					      command->options[2].name ? ", --cold and --original" : " and --cold");
+					      is_reset ? ", --cold and --original" : " and --cold");
 	if (resource && !names_equal(resource, "st") && !names_equal(resource, "fs"))
 		return invocation_usage_error(invocation, "a resource is 'st' or 'fs', not '%s'", resource);
 	resource = !resource ? NULL : names_equal(resource, "st") ? "st" : "fs";
+	if (invocation_option(invocation, "all"))
+		return orders_change_state(invocation, mode, resource);
 	return client_run(invocation, command->name, json_pack("{ss* ss*}", "mode", mode, "resource", resource), NULL);
 }
 
@@ -57,6 +75,17 @@ static enum exit_code run_section(const struct invocation *invocation)
 				      client_words(invocation, 1));
 	return client_run(invocation, "section", arguments, show_answer);
 }
+
+/* clang-format off */
+#define PLACE_OPTIONS \
+	{ "port", "N", "with --all: where the devices listen at their addresses; 8400 unless given" }, \
+	{ "at", "DEVICE=PLACE", "with --all: another HOST:PORT for a device, or its socket", .repeats = true }
+#define PROJECT_OPTIONS { "all", "PROJECT", "on all the devices of this project" }, PLACE_OPTIONS
+#define PARTIAL_OPTION { "partial", NULL, "with --all: go on even if some devices are not ready" }
+/* clang-format on */
+
+static const struct command_option project_options[] = { PROJECT_OPTIONS, { 0 } };
+static const struct command_option start_options[] = { PROJECT_OPTIONS, PARTIAL_OPTION, { 0 } };
 
 static const struct command_option watch_options[] = {
 	{ "interval", "TIME", "how often to look; 100ms unless given" },
@@ -85,7 +114,9 @@ static const struct command_option restart_options[] = {
 static const struct command_option reset_options[] = {
 	{ "warm", NULL, "keep the retained values" },
 	{ "cold", NULL, "initialise them too" },
-	{ "original", NULL, "delete the stored projects and the retained values; the log stays" },
+	{ "original", NULL, "delete the stored projects, the retained values and the name; the log stays" },
+	PROJECT_OPTIONS,
+	PARTIAL_OPTION,
 	{ 0 },
 };
 
@@ -96,6 +127,9 @@ static const struct command_option download_options[] = {
 	{ "overflow", "fault|wrap", "whatever the project says" },
 	{ "modbus", "HOST:PORT", "serve the fixed addresses over Modbus/TCP" },
 	{ "sha256", "HEX", "of the image, if PROJECT is an http or https URL; then required" },
+	{ "all", NULL, "to all the devices of the project" },
+	PLACE_OPTIONS,
+	PARTIAL_OPTION,
 	{ 0 },
 };
 
@@ -113,6 +147,7 @@ static const struct command_option reload_options[] = {
 static const struct command_option log_options[] = {
 	{ "follow", NULL, "go on showing new entries", 'f' },
 	{ "lines", "N", "how many of the last entries; 100 unless given", 'n' },
+	PROJECT_OPTIONS,
 	{ 0 },
 };
 
@@ -124,8 +159,9 @@ const struct command online_commands[] = {
 	{ "watch", "VAR...", "print values whenever they change", 1, ANY_NUMBER, watch_options, online_watch },
 	{ "force", "VAR VALUE", "hold a variable at a value", 2, 2, force_options, online_force },
 	{ "unforce", "[VAR]", "release a forced variable", 0, 1, unforce_options, online_unforce },
-	{ "stop", "[fs|st]", "stop the tasks; outputs take their substitute values", 0, 1, NULL, change_state },
-	{ "start", "[fs|st]", "go on with the values as they are", 0, 1, NULL, change_state },
+	{ "stop", "[fs|st]", "stop the tasks; outputs take their substitute values", 0, 1, project_options,
+	  change_state },
+	{ "start", "[fs|st]", "go on with the values as they are", 0, 1, start_options, change_state },
 	{ "step", "[fs|st]", "run one cycle of each task, while stopped", 0, 1, NULL, change_state },
 	{ "restart", "[fs|st]", "initialise the variables and run", 0, 1, restart_options, change_state },
 	{ "reset", "", "initialise the whole device, its sections too", 0, 0, reset_options, change_state },
@@ -133,7 +169,7 @@ const struct command online_commands[] = {
 	  online_download },
 	{ "rollback", "", "return to the project that was stored before", 0, 0, rollback_options, online_rollback },
 	{ "reload", "", "read the daemon's PROJECT again, as an online change", 0, 0, reload_options, online_reload },
-	{ "diag", "", "show the active messages and their remedies", 0, 0, NULL, online_diag },
+	{ "diag", "", "show the active messages and their remedies", 0, 0, project_options, online_diag },
 	{ "log", "", "show the diagnostic log", 0, 0, log_options, online_log },
 	{ "section", "NAME WORD...", "give a command to a section's plugin", 2, ANY_NUMBER, NULL, run_section },
 	{ 0 },

@@ -15,3 +15,6 @@ online_command online_doctor;
 
 /* Leaves `number` alone if the option is not given. False after a usage error. */
 bool online_read_count(const struct invocation *invocation, const char *option, int64_t *number);
+
+/* True after a usage error: an option that goes with --all was given without it. */
+bool online_lacks_all(const struct invocation *invocation);

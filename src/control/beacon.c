@@ -1,0 +1,150 @@
+#include "control/beacon.h"
+
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "control/commands.h"
+#include "control/scan.h"
+#include "runtime/timer.h"
+
+/* Interfaces may come up after the daemon. */
+#define JOIN_INTERVAL_NS SECONDS(5)
+
+enum {
+	MOST_ANSWERS_A_SECOND = 100
+};
+
+struct beacon {
+	struct device *device;
+	struct in_addr address; /* of the API; 0 for all */
+	uint16_t port;
+	bool has_tls;
+	int receiver, sender;
+	struct event *readable, *rejoin;
+	int64_t second;
+	unsigned answers; /* in that second */
+};
+
+static json_t *describe(const struct beacon *beacon)
+{
+	const struct device *device = beacon->device;
+	const struct deployment *deployment = device->deployment;
+	bool runs = deployment && !deployment->application->resource_count;
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		runs |= device_runs(device, kind);
+	char project[IDENTITY_MAX_NAME_LENGTH + 1];
+	snprintf(project, sizeof(project), "%s", deployment ? deployment->image->project : "");
+	return json_pack("{so sb ss ss si sb so ss sb}", "device", json_text(device_name(device)), "named",
+			 identity_given_name(device) || deployment, "serial", device->identity.serial, "version",
+			 PSS4K_VERSION, "port", beacon->port, "tls", beacon->has_tls, "project",
+			 json_text(deployment ? project : NULL), "state", runs ? "run" : "stop", "identifying",
+			 identity_is_blinking(device));
+}
+
+static bool may_answer(struct beacon *beacon)
+{
+	int64_t second = clock_monotonic_ns() / SECONDS(1);
+	beacon->answers = second == beacon->second ? beacon->answers + 1 : 1;
+	beacon->second = second;
+	return beacon->answers <= MOST_ANSWERS_A_SECOND;
+}
+
+static void answer(evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct beacon *beacon = context;
+	uint8_t request[SCAN_DATAGRAM_SIZE], bytes[SCAN_DATAGRAM_SIZE];
+	struct sockaddr_in asker;
+	socklen_t asker_size = sizeof(asker);
+	ssize_t size = recvfrom(descriptor, request, sizeof(request), 0, (struct sockaddr *)&asker, &asker_size);
+	const uint8_t *nonce = size > 0 ? scan_read_request(reader_of(request, (size_t)size)) : NULL;
+	if (!nonce || !may_answer(beacon))
+		return;
+	struct writer writer = writer_of(bytes, sizeof(bytes));
+	json_t *description = describe(beacon);
+	scan_write_answer(&writer, nonce, description);
+	json_decref(description);
+	if (!writer.failed)
+		sendto(beacon->sender, bytes, writer.length, 0, (struct sockaddr *)&asker, asker_size);
+}
+
+static bool listens_on(const struct beacon *beacon, const struct scan_interface *interface)
+{
+	in_addr_t difference = beacon->address.s_addr ^ interface->address.s_addr;
+	return !beacon->address.s_addr || !(interface->is_loopback ? difference & interface->mask.s_addr : difference);
+}
+
+/* Joining a second time fails, and does no harm. */
+static void join(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct beacon *beacon = context;
+	struct scan_interfaces interfaces = { 0 };
+	scan_list_interfaces(&interfaces, NULL);
+	LIST_EACH(interface, interfaces.list) {
+		struct ip_mreqn membership = { { htonl(SCAN_GROUP) }, .imr_ifindex = interface->index };
+		if (listens_on(beacon, interface))
+			setsockopt(beacon->receiver, IPPROTO_IP, IP_ADD_MEMBERSHIP, &membership, sizeof(membership));
+	}
+	arena_release(&interfaces.arena);
+}
+
+static bool find_api(struct beacon *beacon, int listener, struct error *error)
+{
+	union {
+		struct sockaddr any;
+		struct sockaddr_in four;
+		struct sockaddr_in6 six;
+	} local = { .six = { 0 } };
+	socklen_t size = sizeof(local);
+	if (getsockname(listener, &local.any, &size))
+		return error_set_errno(error, "the API's address is unknown");
+	beacon->port = ntohs(local.four.sin_port);
+	if (local.any.sa_family == AF_INET)
+		beacon->address = local.four.sin_addr;
+	return local.any.sa_family == AF_INET || IN6_IS_ADDR_UNSPECIFIED(&local.six.sin6_addr) ||
+	       error_set(error, "a scan is for IPv4 only");
+}
+
+/* The receiver hears only the group, and only where it has joined. Answers come from the API's address. */
+static bool open_sockets(struct beacon *beacon, struct error *error)
+{
+	const struct sockaddr_in group = { AF_INET, htons(SCAN_PORT), { htonl(SCAN_GROUP) } };
+	const struct sockaddr_in own = { AF_INET, 0, beacon->address };
+	beacon->receiver = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	beacon->sender = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (beacon->receiver < 0 || beacon->sender < 0 ||
+	    setsockopt(beacon->receiver, SOL_SOCKET, SO_REUSEADDR, &(int){ 1 }, sizeof(int)) ||
+	    setsockopt(beacon->receiver, IPPROTO_IP, IP_MULTICAST_ALL, &(int){ 0 }, sizeof(int)) ||
+	    bind(beacon->receiver, (const struct sockaddr *)&group, sizeof(group)) ||
+	    bind(beacon->sender, (const struct sockaddr *)&own, sizeof(own)))
+		return error_set_errno(error, "cannot open UDP port %d", SCAN_PORT);
+	return true;
+}
+
+struct beacon *beacon_open(struct device *device, int listener, bool has_tls, struct error *error)
+{
+	struct beacon *beacon = memory_allocate(1, sizeof(*beacon));
+	*beacon = (struct beacon){ device, .has_tls = has_tls, .receiver = -1, .sender = -1 };
+	if (!find_api(beacon, listener, error) || !open_sockets(beacon, error)) {
+		beacon_close(beacon);
+		return NULL;
+	}
+	beacon->readable = event_new(device->events, beacon->receiver, EV_READ | EV_PERSIST, answer, beacon);
+	beacon->rejoin = event_new(device->events, -1, EV_PERSIST, join, beacon);
+	event_add(beacon->readable, NULL);
+	timer_start(beacon->rejoin, JOIN_INTERVAL_NS);
+	join(-1, 0, beacon);
+	return beacon;
+}
+
+void beacon_close(struct beacon *beacon)
+{
+	if (!beacon)
+		return;
+	timer_free(beacon->readable);
+	timer_free(beacon->rejoin);
+	if (beacon->receiver >= 0)
+		close(beacon->receiver);
+	if (beacon->sender >= 0)
+		close(beacon->sender);
+	free(beacon);
+}

@@ -1,0 +1,67 @@
+#include "pss4kctl/fleet/commissioning.h"
+
+#include "pss4kctl/online/client.h"
+#include "pss4kctl/online/output.h"
+
+static json_t *option_json(const struct invocation *invocation, const char *name)
+{
+	const char *value = invocation_option(invocation, name);
+	return value ? client_word(value) : NULL;
+}
+
+static void show_identified(const json_t *answer)
+{
+	output_line(STYLE_PLAIN, "The SD CARD LED of '%s' flashes orange.", json_field_text(answer, "device"));
+}
+
+static enum exit_code identify(const struct invocation *invocation)
+{
+	return client_run(invocation, "identify",
+			  json_pack("{so* so*}", "for", option_json(invocation, "for"), "serial",
+				    option_json(invocation, "serial")),
+			  show_identified);
+}
+
+static void show_name(const json_t *status)
+{
+	output_line(STYLE_PLAIN, "%s", json_field_text(status, "device"));
+}
+
+static enum exit_code name(const struct invocation *invocation)
+{
+	bool erases = invocation_option(invocation, "erase");
+	if (!invocation->arguments.count && (erases || invocation_option(invocation, "serial")))
+		return invocation_usage_error(invocation, "--serial and --erase go with a NAME");
+	if (!invocation->arguments.count)
+		return client_run(invocation, "status", NULL, show_name);
+	return client_run(invocation, "name",
+			  json_pack("{so so* sb}", "name", client_word(invocation->arguments.items[0]), "serial",
+				    option_json(invocation, "serial"), "erase", erases),
+			  NULL);
+}
+
+static const struct command_option scan_options[] = {
+	{ "interface", "NAME", "where to ask, by its name or address; else on all", 'i' },
+	{ "ttl", "N", "1, unless the request is to cross routers" },
+	{ "wait", "TIME", "how long to collect answers; 1s unless given" },
+	{ 0 },
+};
+
+static const struct command_option identify_options[] = {
+	{ "for", "TIME", "how long; 10s unless given" },
+	{ "serial", "NUMBER", "only if the device has this serial number" },
+	{ 0 },
+};
+
+static const struct command_option name_options[] = {
+	{ "serial", "NUMBER", "only if the device has this serial number" },
+	{ "erase", NULL, "delete a project that it has under another name, and the retained values" },
+	{ 0 },
+};
+
+const struct command commissioning_commands[] = {
+	{ "scan", "", "find the devices on the network", 0, 0, scan_options, commissioning_scan },
+	{ "identify", "", "make a device show itself", 0, 0, identify_options, identify },
+	{ "name", "[NAME]", "give a device the name that it has in a project, or print it", 0, 1, name_options, name },
+	{ 0 },
+};

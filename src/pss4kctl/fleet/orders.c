@@ -1,0 +1,186 @@
+#include "pss4kctl/fleet/orders.h"
+
+#include <string.h>
+
+#include "base/log.h"
+#include "base/names.h"
+#include "image/format.h"
+#include "pss4kctl/fleet/fleet.h"
+#include "pss4kctl/offline/common.h"
+#include "pss4kctl/online/output.h"
+
+struct order {
+	struct fleet fleet; /* first, so that a member leads to it */
+	const char *mode, *resource;
+};
+
+static void show_results(const json_t *answer)
+{
+	struct table table = { 0 };
+	table_head(&table, (const char *const[]){ "device", "host", "result", NULL });
+	FIELD_EACH(device, answer, "devices") {
+		const char *error = json_field_text(device, "error"), *result = json_field_text(device, "result");
+		enum style style = *error ? STYLE_RED : strcmp(result, "skipped") == 0 ? STYLE_YELLOW : STYLE_GREEN;
+		table_row(&table);
+		table_cell(&table, STYLE_BOLD, "%s", json_field_text(device, "device"));
+		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(device, "host"));
+		table_cell(&table, style, "%s%s%s", result, *error ? ": " : "", error);
+	}
+	table_print(&table, "");
+}
+
+static enum exit_code conclude(const struct fleet *fleet)
+{
+	json_t *answer =
+		json_pack("{so so}", "project", client_word(fleet->directory.project), "devices", fleet_results(fleet));
+	if (fleet->invocation->json)
+		output_json(answer, JSON_INDENT(2));
+	else
+		show_results(answer);
+	json_decref(answer);
+	return fleet_exit_code(fleet);
+}
+
+/* Half a plant in a new state is seldom wanted, so one device's failure holds the others back. */
+static void hold_back_after_failure(struct fleet *fleet)
+{
+	if (fleet_exit_code(fleet) == EXIT_DONE || invocation_option(fleet->invocation, "partial"))
+		return;
+	bool has_held = false;
+	LIST_EACH(member, fleet->members)
+		if (!member->result) {
+			member->result = "skipped";
+			has_held = true;
+		}
+	if (has_held)
+		log_message(LOG_LEVEL_ERROR,
+			    "no device was changed, since not all are ready; --partial goes on with those "
+			    "that are");
+}
+
+/* A device takes a large body only on a connection that has signed in, and waiting may have outlasted the last. */
+static enum exit_code upload(struct member *member, bool dry_run)
+{
+	const char *route = arena_format(&member->client.arena, "download?online=%s&dry_run=%s",
+					 invocation_option(member->fleet->invocation, "online") ? "true" : "false",
+					 dry_run ? "true" : "false");
+	json_t *caller = NULL, *answer = NULL;
+	enum exit_code code = client_call(&member->client, "whoami", NULL, &caller);
+	if (code == EXIT_DONE)
+		code = client_upload(&member->client, route, &member->image, &answer);
+	if (json_field_flag(answer, "unchanged") &&
+	    (!dry_run || invocation_option(member->fleet->invocation, "dry-run")))
+		member->result = "unchanged";
+	json_decref(caller);
+	json_decref(answer);
+	return code;
+}
+
+static enum exit_code try_image(struct member *member)
+{
+	enum exit_code code = member_greet(member);
+	if (code == EXIT_DONE)
+		code = upload(member, true);
+	if (!member->result && invocation_option(member->fleet->invocation, "dry-run"))
+		member->result = "ready";
+	return code;
+}
+
+static enum exit_code send_image(struct member *member)
+{
+	enum exit_code code = upload(member, false);
+	if (!member->result)
+		member->result = "downloaded";
+	return code;
+}
+
+static enum exit_code download_images(const struct invocation *invocation, const struct project_devices *devices)
+{
+	struct fleet fleet;
+	enum exit_code code = fleet_open(&fleet, invocation, invocation->arguments.items, invocation->arguments.count);
+	if (code == EXIT_DONE) {
+		LIST_EACH(member, fleet.members)
+			LIST_EACH(image, devices->images)
+				if (names_equal((*image)->device, member->name))
+					image_encode(*image, &member->image);
+		fleet_run(&fleet, try_image, "ready");
+		hold_back_after_failure(&fleet);
+		fleet_run(&fleet, send_image, "downloaded");
+		code = conclude(&fleet);
+	}
+	fleet_close(&fleet);
+	return code;
+}
+
+enum exit_code orders_download(const struct invocation *invocation)
+{
+	struct project_options options = { 0 };
+	struct project_devices devices = { 0 };
+	struct report report = { 0 };
+	enum engine_choice engine;
+	if (!offline_read_options(invocation, &options, &engine))
+		return EXIT_USAGE;
+	bool is_built =
+		project_load_all(invocation->arguments.items, invocation->arguments.count, &options, &devices, &report);
+	offline_show(&report);
+	enum exit_code code = is_built ? download_images(invocation, &devices) : EXIT_REFUSED;
+	project_devices_release(&devices);
+	return code;
+}
+
+static bool is_command(const struct member *member, const char *name)
+{
+	return strcmp(member->invocation.command->name, name) == 0;
+}
+
+static enum exit_code check_project(struct member *member)
+{
+	const struct order *order = (const struct order *)member->fleet;
+	enum exit_code code = member_greet(member);
+	if (code != EXIT_DONE)
+		return code;
+	const json_t *resources = json_object_get(member->status, "resources");
+	const char *project = json_field_text(json_object_get(member->status, "project"), "name");
+	bool erases = order->mode && strcmp(order->mode, "original") == 0;
+	if (*project && !names_equal(project, order->fleet.directory.project))
+		return member_refuse(member, "it runs the project '%s'", project);
+	if (!*project && !erases && !is_command(member, "stop"))
+		return member_refuse(member, "it has no project; 'download' one");
+	if (!is_command(member, "reset") &&
+	    (order->resource ? !json_object_get(resources, order->resource) : !json_object_size(resources)))
+		member->result = "no resource";
+	return EXIT_DONE;
+}
+
+static enum exit_code give_order(struct member *member)
+{
+	const struct order *order = (const struct order *)member->fleet;
+	member->result = is_command(member, "stop") ? "stopped" : is_command(member, "start") ? "started" : "reset";
+	return client_call(&member->client, member->invocation.command->name,
+			   json_pack("{ss* ss*}", "mode", order->mode, "resource", order->resource), &member->answer);
+}
+
+/* A stop waits for no other device. */
+static enum exit_code stop_at_once(struct member *member)
+{
+	enum exit_code code = check_project(member);
+	return code == EXIT_DONE && !member->result ? give_order(member) : code;
+}
+
+enum exit_code orders_change_state(const struct invocation *invocation, const char *mode, const char *resource)
+{
+	struct order order = { .mode = mode, .resource = resource };
+	const char *path = invocation_option(invocation, "all");
+	enum exit_code code = fleet_open(&order.fleet, invocation, &path, 1);
+	if (code == EXIT_DONE && strcmp(invocation->command->name, "stop") == 0) {
+		fleet_run(&order.fleet, stop_at_once, "stopped");
+	} else if (code == EXIT_DONE) {
+		fleet_run(&order.fleet, check_project, "ready");
+		hold_back_after_failure(&order.fleet);
+		fleet_run(&order.fleet, give_order, "done");
+	}
+	if (code == EXIT_DONE)
+		code = conclude(&order.fleet);
+	fleet_close(&order.fleet);
+	return code;
+}
