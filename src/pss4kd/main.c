@@ -1,5 +1,6 @@
 #include <event2/event.h>
 #include <malloc.h>
+#include <openssl/crypto.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -188,6 +189,8 @@ int main(int argc, char **argv)
 {
 	struct daemon daemon = { 0 };
 	struct error error;
+	/* A plugin's worker may still be in a TLS handshake when the daemon exits. */
+	OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, NULL);
 	journal_adopt_log();
 	enum options_result result = options_parse(&daemon.options, argc, argv, &error);
 	if (result == OPTIONS_RUN) {
