@@ -96,7 +96,7 @@ static void check_text(struct pss4k_layout *layout, const char *const *text)
 static void check_topic(struct pss4k_layout *layout, const char *const *topic)
 {
 	check_text(layout, topic);
-	if (strpbrk(*topic, "+#"))
+	if (*topic && strpbrk(*topic, "+#"))
 		layout->error(layout, topic, "a variable has one topic, so the wildcards '+' and '#' cannot be used");
 }
 
@@ -173,11 +173,8 @@ static void add_addresses(struct pss4k_layout *layout, const struct pss4k_list *
 	}
 }
 
-void mqtt_describe(void *given, struct pss4k_layout *layout)
+static void add_areas(struct pss4k_layout *layout, struct mqtt_settings *settings)
 {
-	struct mqtt_settings *settings = given;
-	check_connection(layout, settings);
-	check_publishers(layout, settings);
 	settings->input_size = place_topics(layout, &settings->subscribe, MQTT_CONNECTED_OFFSET + 1);
 	settings->input_area =
 		layout->add_area(layout, &(struct pss4k_area){ "Subscribe", PSS4K_INPUT, settings->input_size,
@@ -188,7 +185,15 @@ void mqtt_describe(void *given, struct pss4k_layout *layout)
 	settings->output_size = place_topics(layout, &settings->publish, 0);
 	if (!settings->output_size)
 		return;
-	settings->output_area = layout->add_area(
-		layout, &(struct pss4k_area){ "Publish", PSS4K_OUTPUT, settings->output_size, PSS4K_ORDER_DCBA });
+	settings->output_area =
+		layout->add_area(layout, &(struct pss4k_area){ "Publish", PSS4K_OUTPUT, settings->output_size,
+							       PSS4K_ORDER_DCBA, .cycle_ns = settings->cycle_ns });
 	add_addresses(layout, &settings->publish, "Publish", settings->output_area);
+}
+
+void mqtt_describe(void *settings, struct pss4k_layout *layout)
+{
+	check_connection(layout, settings);
+	check_publishers(layout, settings);
+	add_areas(layout, settings);
 }

@@ -16,7 +16,8 @@ from plants import links, texts, wait_message, write_project
 VARIABLES = """setpoint AT %I* : INT; doubled AT %Q* : DINT; connected AT %I* : BOOL; ratio AT %I* : REAL;
     flag AT %I* : BOOL; note AT %I* : STRING[12]; echo AT %Q* : STRING[12];"""
 BODY = "doubled := INT_TO_DINT(setpoint) * 2; echo := note;"
-MAPPING = ["plc1.MQTT.Connected -> p.connected", *(f"p.{name} -> plc1.MQTT.Publish.{name}" for name in ("doubled", "echo")),
+MAPPING = ["plc1.MQTT.Connected -> p.connected",
+           *(f"p.{name} -> plc1.MQTT.Publish.{name}" for name in ("doubled", "echo")),
            *(f"plc1.MQTT.Subscribe.{name} -> p.{name}" for name in ("setpoint", "ratio", "flag", "note"))]
 
 
