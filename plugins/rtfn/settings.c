@@ -245,7 +245,7 @@ static void describe_connections(const struct rtfn_settings *settings, struct ps
 void rtfn_describe(void *opaque, struct pss4k_layout *layout)
 {
 	struct rtfn_settings *settings = opaque;
-	union address own[RTFN_MAX_PATHS];
+	union address own[RTFN_MAX_PATHS] = { 0 };
 	settings->project_number = rtfn_name_number(settings->project);
 	settings->device_number = rtfn_name_number(layout->device);
 	check_key_and_hold(settings, layout);

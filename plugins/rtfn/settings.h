@@ -50,7 +50,7 @@ struct rtfn_settings {
 
 extern const struct pss4k_setting rtfn_setting_table[];
 
-void rtfn_describe(void *settings, struct pss4k_layout *layout);
+void rtfn_describe(void *opaque, struct pss4k_layout *layout);
 
 static inline struct rtfn_partner_settings *rtfn_partner_at(const struct rtfn_settings *settings, size_t index)
 {

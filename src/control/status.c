@@ -154,6 +154,15 @@ static json_t *leds_json(const struct device *device)
 			 force_led(device, IMAGE_RESOURCE_ST));
 }
 
+static void add_network_led(json_t *leds, const char *name, enum network_state state)
+{
+	static const char *const colours[] = {
+		[NETWORK_GOOD] = "green", [NETWORK_FAULTY] = "flashing green", [NETWORK_STOPPED] = "flashing red"
+	};
+	if (state != NETWORK_UNUSED)
+		json_object_set_new(leds, name, json_string(colours[state]));
+}
+
 static void add_project(json_t *status, const struct device *device)
 {
 	const struct deployment *deployment = device->deployment;
@@ -171,6 +180,8 @@ static void add_project(json_t *status, const struct device *device)
 	const struct port *bus = ports_module_bus(device);
 	if (bus)
 		json_object_set_new(json_object_get(status, "leds"), "MBUS", json_string(bus_led(device, bus)));
+	add_network_led(json_object_get(status, "leds"), "FS SNp", ports_network_state(device, true));
+	add_network_led(json_object_get(status, "leds"), "ST SNp", ports_network_state(device, false));
 	json_object_set_new(status, "enables", enables_json(application));
 	json_object_set_new(status, "state", json_string(runs ? "run" : "stop"));
 	json_object_set_new(

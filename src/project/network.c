@@ -89,7 +89,7 @@ bool network_admits(struct plan *plan, const struct plan_device *device, struct 
 	if (device->image->sections.count >= IMAGE_MAX_SECTIONS)
 		return report_error(plan->report, span, "the device '%s' has no room for the section RTFN",
 				    device->image->device);
-	return *device->image->address ||
+	return tree_get(device->node, "address") ||
 	       report_error(plan->report, span, "this mapping crosses devices, so the device '%s' needs an 'address'",
 			    device->image->device);
 }

@@ -75,6 +75,8 @@ static uint32_t device_flags(void *context)
 	const struct port *port = context, *bus = ports_module_bus(port->device);
 	const struct device *device = port->device;
 	return (atomic_load(&port->application->major_error.is_raised) ? PSS4K_DEVICE_MAJOR_FS_ERROR : 0) |
+	       (ports_network_state(device, true) >= NETWORK_FAULTY ? PSS4K_DEVICE_FS_NETWORK_ERROR : 0) |
+	       (ports_network_state(device, false) >= NETWORK_FAULTY ? PSS4K_DEVICE_ST_NETWORK_ERROR : 0) |
 	       (bus && (!bus->instance || bus->errors) ? PSS4K_DEVICE_MODULE_BUS_ERROR : 0) |
 	       (diagnostics_have(&device->diagnostics, MESSAGE_ERROR) ? PSS4K_DEVICE_ERROR : 0) |
 	       (diagnostics_have(&device->diagnostics, MESSAGE_WARNING) ? PSS4K_DEVICE_WARNING : 0) |
@@ -183,6 +185,41 @@ struct port *ports_module_bus(const struct device *device)
 			if (port->data->areas[index].layout->module_bus)
 				return port;
 	return NULL;
+}
+
+struct network_survey {
+	const struct area *next, *end;
+	bool failsafe;
+	enum network_state state;
+};
+
+/* The section reports one link for each area, in their order. */
+static void survey_link(void *context, const struct pss4k_link *link)
+{
+	struct network_survey *survey = context;
+	if (survey->next < survey->end && survey->next++->layout->failsafe == survey->failsafe &&
+	    link->state == PSS4K_LINK_FAULTY)
+		survey->state = NETWORK_FAULTY;
+}
+
+enum network_state ports_network_state(const struct device *device, bool failsafe)
+{
+	const struct port *port = device->ports.first;
+	while (port && strcmp(name_of(port), "rtfn") != 0)
+		port = port->next;
+	if (!port)
+		return NETWORK_UNUSED;
+	struct network_survey survey = { port->data->areas, port->data->areas + port->data->area_count, failsafe };
+	for (const struct area *area = survey.next; area < survey.end; area++)
+		if (area->layout->failsafe == failsafe)
+			survey.state = NETWORK_GOOD;
+	if (survey.state == NETWORK_UNUSED)
+		return NETWORK_UNUSED;
+	if (!port->instance || (failsafe && atomic_load(&port->application->major_error.is_raised)))
+		return NETWORK_STOPPED;
+	if (port->errors)
+		section_report(port->instance, survey_link, &survey);
+	return survey.state;
 }
 
 static uint32_t find_unchanged(const struct application *application, uint32_t index, const struct application *other)

@@ -50,4 +50,14 @@ struct port *ports_find(const struct device *device, const struct section_data *
 /* That of the section with the device's own terminals; NULL if there is none. */
 struct port *ports_module_bus(const struct device *device);
 
+enum network_state {
+	NETWORK_UNUSED,
+	NETWORK_GOOD, /* or waiting for a partner's first start */
+	NETWORK_FAULTY,
+	NETWORK_STOPPED
+};
+
+/* That of the FS or the ST connections to other devices. */
+enum network_state ports_network_state(const struct device *device, bool failsafe);
+
 bool ports_have_error(const struct device *device);

@@ -31,7 +31,7 @@ static const struct command_option sim_options[] = {
 	{ "trace", "FILE.csv", "record the printed variables, or else all, after each cycle" },
 	{ "engine", "ENGINE", "auto (default), native or interpreter" },
 	OVERFLOW_OPTION,
-	DEVICE_OPTION,
+	{ "device", "NAME", "run only this device, and not all" },
 	{ 0 },
 };
 
