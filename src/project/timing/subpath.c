@@ -23,14 +23,14 @@ static void add_term(struct subpath *subpath, const char *name, uint32_t factor,
 {
 	if (!factor)
 		return;
-	subpath->terms[subpath->term_count++] = (struct term){ name, factor, ns, stage->name };
 	subpath->time_ns += factor * ns;
+	subpath->terms[subpath->term_count++] = (struct term){ name, factor, ns, stage->name };
 }
 
 struct subpath subpath_between(const struct stage *source, const struct stage *sink)
 {
 	const struct formula *formula = &formulas[source->kind][sink->kind];
-	struct subpath subpath = { formula->name, sink->device,
+	struct subpath subpath = { formula->name, sink->device, .term_count = 0, .time_ns = 0,
 				   .is_unbounded = sink->kind == STAGE_TASK && !sink->cycle_ns };
 	add_term(&subpath, "t_ProcIM", source->kind == STAGE_MODULE_BUS, source->delay_ns, source);
 	add_term(&subpath, "t_DelaySNp", source->kind == STAGE_NETWORK, source->delay_ns, source);
@@ -44,7 +44,8 @@ struct subpath subpath_between(const struct stage *source, const struct stage *s
 
 struct subpath subpath_within(const struct stage *task, bool is_read_later)
 {
-	struct subpath subpath = { "Task_Task", task->device, .is_unbounded = !is_read_later && !task->cycle_ns };
+	struct subpath subpath = { "Task_Task", task->device, .term_count = 0, .time_ns = 0,
+				   .is_unbounded = !is_read_later && !task->cycle_ns };
 	add_term(&subpath, cycle_names[STAGE_TASK], !is_read_later, task->cycle_ns, task);
 	return subpath;
 }
