@@ -38,7 +38,8 @@ class Daemon:
         deadline = time.monotonic() + PATIENCE_S
         while self.process.poll() is None and time.monotonic() < deadline:
             try:
-                if self.task()["cycles"]:
+                status = self.status()
+                if status["project"] and (not status["resources"] or self.task()["cycles"]):
                     return
             except OSError:
                 time.sleep(0.001)
@@ -55,7 +56,7 @@ class Daemon:
 
 @contextmanager
 def running(bench: Bench, *arguments: str | Path) -> Iterator[Daemon]:
-    """Yields once the task `main` has run a cycle."""
+    """Yields once the task `main` has run a cycle, or a device without a resource has its project."""
     socket_path = bench.scratch / "socket"
     command: list[str | Path]
     command = [bench.pss4kd, "--state-dir", bench.scratch / "state", "--socket", socket_path, *arguments]

@@ -127,6 +127,37 @@ def test_st_data_is_held_but_invalid_and_fs_data_is_not_held(plant):
     assert plant.b.get("p.i", ST_OUTPUT) == ["7", "7"]
 
 
+def test_held_value_stays_in_st_outputs_but_not_in_fs_outputs(lan, new_daemon, tmp_path):
+    """Over IPv6, with a device that binds another endpoint than its address."""
+    server = {"listen": "127.0.0.1:15020", "4xWrite": {"start": 0, "length": 1}}
+    bus = {"driver": "simulated", "slots": ["S 2AO", "F 2AO"]}
+    outputs = [f"b.ModuleBus.{slot}.O0.Data" for slot in (0, 1)]
+    (tmp_path / "project.yaml").write_text(json.dumps({
+        "format": 1, "rtfn": {"hold": "forever", "timeout": "60s"},
+        "devices": {"a": {"address": "::1", "rtfn": {"listen": "[::]:40000"},
+                          "sections": {"modbus": {"server": server}}},
+                    "b": {"address": "::1", "rtfn": {"port": 40001}, "sections": {"modulebus": bus}}},
+        "mapping": [f"a.Modbus.Server.4xWrite.4x0 -> {output}" for output in outputs]}))
+    a, b = (new_daemon().launch(tmp_path, "--device", name, prefix=lan.plc.prefix) for name in "ab")
+    a.set("a.Modbus.Server.4xWrite.4x0", 9)
+    wait_for(lambda: b.get(*outputs) == ["9", "9"])
+    a.terminate()
+    wait_reading(b, outputs[1], None)
+    assert b.get(outputs[0]) == "9"
+
+
+def test_built_image_runs_and_its_connections_outlast_an_online_change(plant):
+    project = plant.write()
+    plant.launch_a(project)
+    plant.b.launch(prefix=plant.lan.peer.prefix).ctl("download", project, "--device", "b")
+    wait_reading(plant.b, ST_OUTPUT, "7")
+    wait_reading(plant.b, FS_DATA, "TRUE")
+    (plant.folder / "main.st").write_text(SOURCE.replace("o := i; IF", "o := i + 1; IF"))
+    plant.b.ctl("download", project, "--device", "b", "--online")
+    wait_reading(plant.b, ST_OUTPUT, "8")
+    assert plant.b.get("p.gaps") == "0" and reading(plant.b, FS_DATA) == "TRUE"
+
+
 def test_second_path_takes_over_without_a_gap(plant):
     lan = plant.lan
     lan.plc.ip(f"link add eth1 type veth peer name eth1 netns {lan.peer.keeper.pid}", "link set eth1 up")
