@@ -227,6 +227,8 @@ static const struct ir_field *find_owner(const struct search *search)
 
 static bool refuse_field(struct search *search)
 {
+	if (!search->error)
+		return false; /* looking for a similar name is slow */
 	const struct variable_index *index = search->index;
 	char name[SUGGESTION_TEXT_SIZE] = "", hint[SUGGESTION_TEXT_SIZE];
 	size_t length = strcspn(search->at, *search->at == '%' ? "[" : ".[");

@@ -33,8 +33,8 @@ bool access_find(struct operation *operation, const char *name, struct target *t
 {
 	struct deployment *deployment = operation->device->deployment;
 	if (!deployment)
-		return error_set(&operation->error, "the device has no project");
-	return target_find(deployment->application, name, &operation->arena, target, &operation->error);
+		error_set(&operation->error, "the device has no project");
+	return deployment && target_find(deployment->application, name, &operation->arena, target, &operation->error);
 }
 
 static void read_from(struct getting *first, const struct task *home)
@@ -57,6 +57,12 @@ static void read_variables(struct runner *runner, void *context)
 	read_from(((struct operation *)context)->data, runner->task);
 }
 
+static bool find_quietly(struct operation *operation, const char *name, struct target *target)
+{
+	const struct deployment *deployment = operation->device->deployment;
+	return deployment && target_find(deployment->application, name, &operation->arena, target, NULL);
+}
+
 static bool has_parts(const struct target *target)
 {
 	enum ir_kind kind = target->module->types.items[target->type].kind;
@@ -70,7 +76,8 @@ static bool find_wanted(struct operation *operation, struct getting *getting)
 		struct reading *reading = &getting->readings.list.items[index];
 		struct wanted *wanted = &getting->wanted[index];
 		const struct target *target = &wanted->target;
-		bool found = access_find(operation, reading->name, &wanted->target);
+		bool found = getting->is_watching ? find_quietly(operation, reading->name, &wanted->target)
+						  : access_find(operation, reading->name, &wanted->target);
 		wanted->is_left_out = getting->is_watching && (!found || has_parts(target));
 		if (wanted->is_left_out)
 			continue;

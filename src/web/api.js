@@ -7,6 +7,8 @@ const KEY = "pss4k.session";
 /** @type {{token: string, name: string, role: string}|null} */
 export let session = JSON.parse(sessionStorage.getItem(KEY) ?? "null");
 
+let isSigningOut = false;
+
 /** @param {string} role */
 export const may = (role) => ROLES.indexOf(session?.role ?? "") >= ROLES.indexOf(role);
 
@@ -17,7 +19,7 @@ export const reason = (error) => (error instanceof Error ? error.message : Strin
  * Forgets the session, and starts the page afresh.
  * @param {string} notice for the sign-in form
  */
-export function leave(notice) {
+function leave(notice) {
   sessionStorage.removeItem(KEY);
   sessionStorage.setItem("pss4k.notice", notice);
   location.reload();
@@ -43,7 +45,7 @@ async function post(route, authorization, body, patience) {
   } finally {
     clearTimeout(timer);
   }
-  if (response.status === 401 && session && route !== "login") leave("Your session has ended.");
+  if (response.status === 401 && session && route !== "login") leave(isSigningOut ? "" : "Your session has ended.");
   if (!response.ok) throw new Error(answer.error);
   return answer;
 }
@@ -69,6 +71,7 @@ export async function signIn(authorization) {
 }
 
 export async function signOut() {
+  isSigningOut = true;
   await call("logout").catch(() => null);
   leave("");
 }

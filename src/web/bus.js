@@ -6,7 +6,16 @@ import { valueControl } from "./edit.js";
 import { watch } from "./live.js";
 import { badge, button, card, empty, field, select } from "./widgets.js";
 
-/** @typedef {{slot: string, title: string, isFailsafe: boolean, kind: string, state: string, terminals: string[]}} Module */
+/**
+ * @typedef {object} Module
+ * @property {string} slot
+ * @property {string} title
+ * @property {boolean} isFailsafe
+ * @property {string} kind
+ * @property {string} state
+ * @property {string[]} terminals their names
+ * @property {string[]} levels at the terminals; "-" for one that is out of service
+ */
 
 const FAULTS = {
   input: ["input", "test-pulse"],
@@ -22,8 +31,8 @@ const FAULTS = {
 function moduleOf({ name, detail }) {
   const [slot, title] = name.split(": "), [state, values] = (detail ?? "").split(": ");
   const [, side, kind = ""] = /\b([FS])\s+\d*\s*(DI|DO|AI|AO|CNT|TEMP|PS)/.exec(title.toUpperCase()) ?? [];
-  const terminals = values?.split(" ").map((_, index) => `${kind.endsWith("O") ? "O" : "I"}${index}`) ?? [];
-  return { slot, title, isFailsafe: side === "F", kind, state, terminals };
+  const levels = values?.split(" ") ?? [], terminals = levels.map((_, index) => `${kind.endsWith("O") ? "O" : "I"}${index}`);
+  return { slot, title, isFailsafe: side === "F", kind, state, terminals, levels };
 }
 
 /** @param {Module} module */
@@ -46,12 +55,13 @@ function askForFault({ slot, title, kind, terminals, isFailsafe }) {
 /**
  * @param {string} name the address
  * @param {string} kind of the module
+ * @param {string} level
  * @param {import("./types.js").Reading|undefined} reading
  */
-function terminalControl(name, kind, reading) {
-  const text = reading?.value ?? "–", isOn = text === "TRUE";
+function terminalControl(name, kind, level, reading) {
+  const text = reading?.value ?? "–", isOn = kind === "DO" ? level === "1" : text === "TRUE";
   if (kind === "DO") return h("span", { class: isOn ? "led green" : "led off", role: "img", "aria-label": isOn ? "on" : "off" });
-  if (kind === "AO") return h("span", { class: "code" }, text);
+  if (kind === "AO") return h("span", { class: "code" }, level);
   if (kind === "DI") {
     return button("operator", "", () => act("set", { name, value: isOn ? "FALSE" : "TRUE" }),
       { class: "switch", role: "switch", "aria-checked": String(isOn), "aria-label": name });
@@ -81,12 +91,13 @@ export function busView() {
     h("div", { class: module.isFailsafe ? "module failsafe" : "module" },
       h("h3", {}, h("span", { class: "hint" }, module.slot), module.title),
       h("p", {}, badge(module.state === "RUN" ? "good" : "error", module.state)),
-      h("ul", {}, module.terminals.map((terminal) => {
+      h("ul", {}, module.terminals.map((terminal, index) => {
         const address = addressOf(module, terminal), reading = readings.get(address);
         const variable = mapped?.get(address.toLowerCase());
-        return h("li", {}, h("span", { class: "code" }, terminal),
-          h("span", { class: "hint", title: variable }, reading?.invalid ? badge("error", "invalid") : variable),
-          terminalControl(address, module.kind, reading));
+        const level = module.levels[index];
+        return h("li", {}, h("span", {}, terminal), h("span", { class: "hint", title: variable }, variable),
+          level === "-" && badge("error", "invalid"),
+          terminalControl(address, module.kind, level, reading));
       })),
       may("engineer") && button("engineer", "Faults…", () => askForFault(module)));
 

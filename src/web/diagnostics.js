@@ -38,7 +38,7 @@ function entryRow(entry) {
 
 /** @type {import("./types.js").ViewMaker} */
 export function diagnosticsView() {
-  const active = h("div"), log = h("div");
+  const active = h("div"), log = h("div", { class: "log" });
   const filter = h("input", { type: "search", placeholder: "Filter", "aria-label": "Filter the log" });
   /** @type {Message[]} the newest first */
   let entries = [];

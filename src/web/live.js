@@ -7,6 +7,7 @@ import { badge } from "./widgets.js";
 
 const MOST_NAMES = 5000;
 const MARGIN_PX = 400;
+const WIDEST_KEPT = 16;
 
 /**
  * A name without a single value is not in the result.
@@ -40,6 +41,9 @@ function paint(element, reading) {
   const state = JSON.stringify(reading) ?? "";
   if (element.dataset.reading === state) return;
   element.dataset.reading = state;
+  // A value that never shrinks keeps the lines around it from jumping.
+  element.dataset.widest = String(Math.max(Number(element.dataset.widest ?? 0), reading?.value.length ?? 0));
+  element.style.setProperty("--widest", `${Math.min(Number(element.dataset.widest), WIDEST_KEPT)}ch`);
   element.classList.toggle("true", reading?.value === "TRUE");
   render(element, reading?.value, reading?.forced && badge("warning", "forced"),
     reading?.invalid && badge("error", "invalid"));

@@ -84,7 +84,7 @@ function showHeader({ status, alarms }) {
   render(header, h("img", { src: "/web/icon.svg", alt: "pss4k" }),
     h("h1", {}, status.device, h("span", { class: "hint" }, status.project?.name)),
     h("div", { class: "states" },
-      badge(runs ? "good" : "warning", runs ? "RUN" : status.state === "run" ? "PARTLY STOPPED" : "STOP"),
+      badge(runs && !hasFault ? "good" : "warning", runs ? "RUN" : status.state === "run" ? "PARTLY STOPPED" : "STOP"),
       hasFault && h("a", { href: "#diagnostics" }, badge("error", "fault")),
       status.forces.length > 0 && h("a", { href: "#overview" }, badge("warning", `${status.forces.length} forced`)),
       waiting > 0 && h("a", { href: "#alarms" }, badge("error", `${waiting} unacknowledged`))),

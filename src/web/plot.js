@@ -2,7 +2,7 @@
 import { h, render, svg } from "./dom.js";
 import { brief } from "./format.js";
 
-const LEFT = 72, RIGHT = 16, LANE = 116, AXIS = 26, HEAD = 32;
+const LEFT = 84, RIGHT = 16, LANE = 116, AXIS = 26, HEAD = 32;
 
 /**
  * @typedef {object} Series

@@ -64,7 +64,7 @@ export function projectView() {
         h("div", { class: "tools" }, button("engineer", "Download", download, { class: "primary" }),
           button("engineer", "Roll back to the previous project", () => begin("rollback", "")))))),
     show: ({ status: { project } }) => render(current, !project ? empty("The device has no project.") : [
-      facts([["Name", project.name], ["After a restart of the daemon", project.stored ? "it runs again" : "it is not stored"]]),
+      facts([["Name", project.name], ["Stored on the device", project.stored ? "yes" : "no"]]),
       facts([["Checksum", h("code", {}, project.checksum)]]),
       project.fs_checksum && facts([["FS checksum", h("code", {}, project.fs_checksum)]]),
     ]),

@@ -13,7 +13,8 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--d
          "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--no-proxy-server",
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--window-size=1280,900"]
 
-FIND = "return [...document.querySelectorAll(arguments[0])].find(e => e.innerText.includes(arguments[1]) && !e.disabled)"
+FIND = """return [...document.querySelectorAll(arguments[0])]
+    .find(each => each.innerText.includes(arguments[1]) && !each.disabled)"""
 
 
 class Browser:

@@ -87,7 +87,8 @@ def test_acknowledge_an_alarm_whose_text_stays_text(page, visit, daemon, tmp_pat
     source = f"PROGRAM P VAR hot : BOOL; s : STRING := '{MARKUP}'; END_VAR (* {MARKUP} *) END_PROGRAM"
     visit(write_project(tmp_path, source, {"main": task("20ms", p="P")},
                         alarms={"Hot": {"when": "p.hot", "text": MARKUP, "ack": True}},
-                        messages=[{"when": "p.hot", "text": MARKUP, "remedies": ["Cool it " + MARKUP]}]), role="operator")
+                        messages=[{"when": "p.hot", "text": MARKUP, "remedies": ["Cool it " + MARKUP]}]),
+          role="operator")
     daemon.set("p.hot", "TRUE")
     page.click("header a", "1 unacknowledged")
     page.find("tr.unacknowledged", MARKUP)
@@ -169,11 +170,13 @@ def test_a_switch_of_the_module_bus_reaches_an_output(page, visit, daemon, tmp_p
     page.click(f'[aria-label="{safety.BUS}0.I1.Data"]')
     page.find(".module .led.green")
     assert daemon.get("s.o") == "TRUE"
-    page.click(".module button", "Faults")
+    page.click(".module + .module button", "Faults")
+    page.click("option", "1.O0 overload")
     page.choose("Inject")
-    page.find(".module", "module error")
+    page.find(".module", "output error")
+    assert not page.has(".module .led.green")
     page.view("Connections")
-    assert "faulty" in page.find("tr", "0: S 2DI").text
+    assert "faulty" in page.find("tr", "1: S 2DO").text
 
 
 def test_download_to_an_empty_device_and_then_online(page, visit, daemon, tmp_path):

@@ -46,7 +46,8 @@ def test_a_pulse_of_one_cycle_triggers_and_no_cycle_is_missing(saw):
 
 @pytest.mark.parametrize("edge, level, value", [("rising", "-3", -3), ("falling", "0", -25)])
 def test_a_level_is_crossed(saw, edge, level, value):
-    read = ended(saw, saw.api("trace_start", names=["saw.tooth"], trigger="saw.tooth", edge=edge, level=level, cycles=8))
+    trace = saw.api("trace_start", names=["saw.tooth"], trigger="saw.tooth", edge=edge, level=level, cycles=8)
+    read = ended(saw, trace)
     assert read["values"][0][read["trigger_row"]] == value
 
 

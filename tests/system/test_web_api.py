@@ -65,13 +65,13 @@ def test_a_link_needs_a_listener(daemon):
 
 
 def test_a_client_that_takes_no_answers_is_dropped_and_delays_nobody(daemon, port, tmp_path):
-    remote = Remote(daemon, port).launch(write_echo(tmp_path, cycle="50ms", source=ECHO + f"(* {'x' * 20000} *)"))
+    remote = Remote(daemon, port).launch(write_echo(tmp_path, cycle="50ms", source=ECHO + f"(* {'x' * 30000} *)"))
     token = remote.token("viewer")
     with socket.socket() as slow:
         slow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
         slow.connect(("127.0.0.1", port))
         request = f"GET /api/v1/sources?path=plant.st HTTP/1.1\r\nHost: localhost\r\nAuthorization: {token}\r\n\r\n"
-        slow.sendall(request.encode() * 400)
+        slow.sendall(request.encode() * 800)
         ended = select.poll()
         ended.register(slow, select.POLLRDHUP)
         for _ in range(60):
@@ -86,6 +86,8 @@ def test_watch_tells_of_validity_and_forcing_and_passes_over_unknown_names(daemo
     daemon.api("force", name="echo.note", value="4")
     assert daemon.api("watch", names=["echo.nothing", "echo.setpoint", "echo", "echo.note"]) == {
         "values": [None, "0", None, "4"], "invalid": [1], "forced": [3]}
+    unknown = ["plc1.Modbus.Server.9x", "plc1.Modbus.Server.4xRead.4x09999", "plc1.Modbu.x", "echo.note[1]", ""]
+    assert daemon.api("watch", names=unknown)["values"] == [None] * len(unknown)
     with pytest.raises(Refused, match="at most 5000"):
         daemon.api("watch", names=["echo.note"] * 5001)
     assert daemon.api("mappings", search="SETPOINT")["mappings"] == [
