@@ -201,6 +201,10 @@ def test_running_task_neither_allocates_nor_calls_the_kernel(daemon, tmp_path, p
                     daemon.wait_value("echo.doubled", 2 * value)
                     daemon.set("echo.memo", value)
                     daemon.api("force", name="echo.note", value=str(value))
+                    started = daemon.api("trace_start", names=["echo.total"], trigger="echo.t.Q", cycles=20)
+                    daemon.api("watch", names=["echo.total"])
+                    daemon.api("trace_stop", id=started["id"])
+            daemon.api("trace_start", names=["echo.total"], trigger="echo.t.Q", cycles=20)
             daemon.wait_cycles(50)
         finally:
             strace.terminate()
