@@ -87,7 +87,7 @@ void command_events(struct request *request)
 	if (since && duration_parse(json_string_value(since), json_string_length(since), &age_ns))
 		filter.since_ns = clock_wall_ns() - age_ns;
 	annunciator_collect(request->device);
-	recorder_read(request->device->annunciator.recorder, &filter, reply_events, request);
+	chronicle_read(request->device->annunciator.chronicle, &filter, reply_events, request);
 }
 
 struct acknowledgement {
@@ -138,5 +138,5 @@ void command_ack(struct request *request)
 		acknowledge(made, annunciator_find(device, json_string_value(json_array_get(names, index)), NULL));
 	for (uint32_t index = 0; !names && index < device->annunciator.count; index++)
 		acknowledge(made, &device->annunciator.alarms[index]);
-	recorder_read(device->annunciator.recorder, &(struct record_filter){ .after = -1 }, reply_acknowledged, made);
+	chronicle_read(device->annunciator.chronicle, &(struct record_filter){ .after = -1 }, reply_acknowledged, made);
 }

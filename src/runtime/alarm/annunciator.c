@@ -10,8 +10,8 @@
 void annunciator_open(struct device *device)
 {
 	struct annunciator *annunciator = &device->annunciator;
-	annunciator->recorder =
-		recorder_open(device->events, device->store.events, &device->diagnostics, &annunciator->stored);
+	annunciator->chronicle =
+		chronicle_open(device->events, device->store.events, &device->diagnostics, &annunciator->stored);
 	annunciator->webhooks = webhooks_open(device, &annunciator->stored);
 }
 
@@ -20,7 +20,7 @@ void annunciator_close(struct device *device)
 	struct annunciator *annunciator = &device->annunciator;
 	annunciator_collect(device);
 	webhooks_stop(annunciator->webhooks);
-	recorder_close(annunciator->recorder);
+	chronicle_close(annunciator->chronicle);
 	webhooks_close(annunciator->webhooks);
 	record_batch_release(&annunciator->stored);
 	free(annunciator->alarms);
@@ -69,16 +69,16 @@ static void take_change(struct device *device, const struct alarm_change *change
 	struct image_alarm_level level = alarm_level(alarm, change->condition);
 	struct alarm_entry entry = { 0, change->wall_ns, change->condition };
 	format_value(device->deployment, change, entry.value);
-	entry.sequence = recorder_add(annunciator->recorder,
-				      (struct record){ 0, entry.wall_ns, entry.condition, level.priority,
-						       level.needs_ack, alarm->state.name, level.text, entry.value });
+	entry.sequence = chronicle_add(annunciator->chronicle,
+				       (struct record){ 0, entry.wall_ns, entry.condition, level.priority,
+							level.needs_ack, alarm->state.name, level.text, entry.value });
 	if (level.needs_ack && outranks_pending(alarm, entry.condition))
 		alarm->state.pending = entry;
 	if (change->stamp > alarm->stamp) {
 		alarm->state.current = entry;
 		alarm->stamp = change->stamp;
 	}
-	recorder_put_state(annunciator->recorder, &alarm->state);
+	chronicle_put_state(annunciator->chronicle, &alarm->state);
 }
 
 static int compare_changes(const void *left, const void *right)
@@ -111,8 +111,8 @@ static void take_overflow(struct device *device, const struct task *task)
 	struct text text = { 0 };
 	text_printf(&text, "The alarms of task %s.%s changed too fast; events are late or lost", task->resource->name,
 		    task->image->name);
-	recorder_add(device->annunciator.recorder,
-		     (struct record){ 0, wall_ns, RECORD_OVERFLOW, IMAGE_MAX_ALARM_PRIORITY, .text = text.bytes });
+	chronicle_add(device->annunciator.chronicle,
+		      (struct record){ 0, wall_ns, RECORD_OVERFLOW, IMAGE_MAX_ALARM_PRIORITY, .text = text.bytes });
 	text_release(&text);
 }
 
@@ -141,7 +141,7 @@ void annunciator_hand_over(struct device *device, struct deployment *next)
 }
 
 /* `alarms` lies beside those of `next`. */
-static void carry_over(struct recorder *recorder, const struct alarm_state *state, const struct deployment *next,
+static void carry_over(struct chronicle *chronicle, const struct alarm_state *state, const struct deployment *next,
 		       struct alarm *alarms)
 {
 	const struct alarm_sensor *sensor = next ? name_map_get(&next->alarm_sensors.names, state->name) : NULL;
@@ -150,18 +150,18 @@ static void carry_over(struct recorder *recorder, const struct alarm_state *stat
 		kept->current = state->current;
 		kept->pending = state->pending;
 	} else if (alarm_stands(state)) {
-		recorder_add(recorder, (struct record){ 0, 0, ALARM_NORMAL, IMAGE_MAX_ALARM_PRIORITY, false,
-							state->name, "The project no longer has this alarm" });
-		recorder_put_state(recorder, &(struct alarm_state){ state->name });
+		chronicle_add(chronicle, (struct record){ 0, 0, ALARM_NORMAL, IMAGE_MAX_ALARM_PRIORITY, false,
+							  state->name, "The project no longer has this alarm" });
+		chronicle_put_state(chronicle, &(struct alarm_state){ state->name });
 	}
 }
 
-static void record_start(struct recorder *recorder, const struct deployment *next)
+static void record_start(struct chronicle *chronicle, const struct deployment *next)
 {
 	struct text text = { 0 };
 	text_printf(&text, "Recording for the project %s, checksum %.8s", next->image->project, next->checksum);
-	recorder_set_capacity(recorder, next->image->event_capacity);
-	recorder_add(recorder, (struct record){ .kind = RECORD_INIT, .text = text.bytes });
+	chronicle_set_capacity(chronicle, next->image->event_capacity);
+	chronicle_add(chronicle, (struct record){ .kind = RECORD_INIT, .text = text.bytes });
 	text_release(&text);
 }
 
@@ -180,11 +180,11 @@ void annunciator_adopt(struct device *device, struct deployment *next)
 	}
 	webhooks_adopt(annunciator->webhooks, next ? next->image : NULL);
 	if (count)
-		record_start(annunciator->recorder, next);
+		record_start(annunciator->chronicle, next);
 	LIST_EACH(state, annunciator->stored.states)
-		carry_over(annunciator->recorder, *state, next, alarms);
+		carry_over(annunciator->chronicle, *state, next, alarms);
 	for (uint32_t index = 0; index < annunciator->count; index++)
-		carry_over(annunciator->recorder, &annunciator->alarms[index].state, next, alarms);
+		carry_over(annunciator->chronicle, &annunciator->alarms[index].state, next, alarms);
 	record_batch_release(&annunciator->stored);
 	free(annunciator->alarms);
 	annunciator->alarms = alarms;
@@ -212,9 +212,9 @@ bool annunciator_acknowledge(struct device *device, struct alarm *alarm, const c
 	if (!state->pending.sequence)
 		return false;
 	struct image_alarm_level level = alarm_level(alarm, state->pending.condition);
-	recorder_add(device->annunciator.recorder,
-		     (struct record){ 0, 0, RECORD_ACK, level.priority, false, state->name, level.text, .user = user });
+	chronicle_add(device->annunciator.chronicle, (struct record){ 0, 0, RECORD_ACK, level.priority, false,
+								      state->name, level.text, .user = user });
 	state->pending = (struct alarm_entry){ 0 };
-	recorder_put_state(device->annunciator.recorder, state);
+	chronicle_put_state(device->annunciator.chronicle, state);
 	return true;
 }

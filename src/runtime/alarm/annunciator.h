@@ -1,7 +1,7 @@
 /* The device's alarms on the event loop: their states, their events and their acknowledgement. */
 #pragma once
 
-#include "runtime/alarm/recorder.h"
+#include "runtime/alarm/chronicle.h"
 
 struct deployment;
 struct device;
@@ -13,7 +13,7 @@ struct alarm {
 };
 
 struct annunciator {
-	struct recorder *recorder;
+	struct chronicle *chronicle;
 	struct webhooks *webhooks;
 	struct alarm *alarms; /* beside those of the device's image */
 	uint32_t count;

@@ -45,9 +45,9 @@ struct webhooks {
 	struct courier couriers[IMAGE_MAX_WEBHOOKS];
 };
 
-static struct recorder *recorder_of(const struct webhooks *webhooks)
+static struct chronicle *chronicle_of(const struct webhooks *webhooks)
 {
-	return webhooks->device->annunciator.recorder;
+	return webhooks->device->annunciator.chronicle;
 }
 
 static const char *address_of(struct arena *arena, const char *name)
@@ -95,7 +95,7 @@ static void finish(void *context)
 	if (mark && delivery->reached > mark->sequence) {
 		mark->sequence = delivery->reached;
 		if (delivery->sent || delivery->rejected)
-			recorder_put_bookmark(recorder_of(webhooks), mark);
+			chronicle_put_bookmark(chronicle_of(webhooks), mark);
 	}
 	if (mark && webhooks->image)
 		report(&webhooks->device->diagnostics, delivery);
@@ -155,9 +155,9 @@ static void begin(struct courier *courier, const struct image_webhook *webhook, 
 						    webhook->timeout_ns };
 	delivery->address = address_of(arena, webhook->name);
 	delivery->bodies = json_array();
-	recorder_read(recorder_of(courier->webhooks),
-		      &(struct record_filter){ after, .limit = EVENTS_AT_ONCE, .priority = webhook->priority },
-		      take_events, courier);
+	chronicle_read(chronicle_of(courier->webhooks),
+		       &(struct record_filter){ after, .limit = EVENTS_AT_ONCE, .priority = webhook->priority },
+		       take_events, courier);
 }
 
 void webhooks_poll(struct webhooks *webhooks)
@@ -166,7 +166,7 @@ void webhooks_poll(struct webhooks *webhooks)
 		const struct image_webhook *webhook = &webhooks->image->webhooks.items[index];
 		struct courier *courier = &webhooks->couriers[index];
 		int64_t after = record_batch_bookmark(&webhooks->marks, webhook->name)->sequence;
-		if (!courier->delivery && after < recorder_sequence(recorder_of(webhooks)) &&
+		if (!courier->delivery && after < chronicle_sequence(chronicle_of(webhooks)) &&
 		    clock_monotonic_ns() >= courier->due_ns)
 			begin(courier, webhook, after);
 	}
@@ -174,20 +174,20 @@ void webhooks_poll(struct webhooks *webhooks)
 
 void webhooks_adopt(struct webhooks *webhooks, const struct image *image)
 {
-	struct recorder *recorder = recorder_of(webhooks);
+	struct chronicle *chronicle = chronicle_of(webhooks);
 	struct record_batch marks = { 0 };
 	for (uint32_t index = 0; image && index < image->webhooks.count; index++) {
-		struct bookmark fresh = { image->webhooks.items[index].name, recorder_sequence(recorder) };
+		struct bookmark fresh = { image->webhooks.items[index].name, chronicle_sequence(chronicle) };
 		const struct bookmark *known = record_batch_bookmark(&webhooks->marks, fresh.name);
 		record_batch_put_bookmark(&marks, known ? known : &fresh);
 		if (!known)
-			recorder_put_bookmark(recorder, &fresh);
+			chronicle_put_bookmark(chronicle, &fresh);
 		webhooks->couriers[index].due_ns = webhooks->couriers[index].pause_ns = 0;
 	}
 	LIST_EACH(old, webhooks->marks.bookmarks) {
 		if (record_batch_bookmark(&marks, old->name))
 			continue;
-		recorder_put_bookmark(recorder, &(struct bookmark){ old->name, -1 });
+		chronicle_put_bookmark(chronicle, &(struct bookmark){ old->name, -1 });
 		diagnostics_clear_system(&webhooks->device->diagnostics, SYSTEM_WEBHOOK_FAILED,
 					 address_of(&webhooks->marks.arena, old->name));
 	}

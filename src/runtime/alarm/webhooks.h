@@ -9,7 +9,7 @@ struct webhooks;
 
 /* They go on from the bookmarks in `stored`. */
 struct webhooks *webhooks_open(struct device *device, const struct record_batch *stored);
-/* Ends the posts that are under way. The recorder must be closed between this and webhooks_close(). */
+/* Ends the posts that are under way. The chronicle must be closed between this and webhooks_close(). */
 void webhooks_stop(struct webhooks *webhooks);
 void webhooks_close(struct webhooks *webhooks);
 
