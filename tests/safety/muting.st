@@ -213,3 +213,22 @@ TEST override_ends_at_the_muting_time
     END_FOR;
   END_FOR;
 END_TEST
+
+(* Inputs are FALSE until they are valid, so a stuck button rises together with the other signals. *)
+TEST buttons_that_are_stuck_when_the_inputs_become_valid_do_nothing
+  VAR resetting, overriding : ARRAY[0..2] OF Station; kind : Kind; END_VAR
+  FOR kind := Sequential TO Cross DO
+    resetting[kind].kind := kind;
+    resetting[kind].curtain := FALSE;
+    resetting[kind].See(0);
+    resetting[kind].curtain := resetting[kind].reset := TRUE;
+    resetting[kind].See(0);
+    ASSERT(NOT resetting[kind].enable, 'reset');
+    overriding[kind].kind := kind;
+    overriding[kind].curtain := FALSE;
+    overriding[kind].See(0);
+    overriding[kind].override := TRUE;
+    overriding[kind].See(2#1000);
+    ASSERT(NOT overriding[kind].enable, 'override');
+  END_FOR;
+END_TEST

@@ -175,6 +175,13 @@ TEST two_hands_must_both_let_go_before_the_next_stroke_and_at_the_start
   ASSERT_EQUAL(b.DIAG, 16#0020);
 END_TEST
 
+TEST two_hands_that_are_tied_down_start_nothing_when_their_inputs_become_valid
+  VAR b : FS_TWO_HAND; END_VAR
+  b(PULSE_FAULT := TRUE);
+  b(LEFT := TRUE, RIGHT := TRUE, PULSE_FAULT := FALSE);
+  ASSERT(NOT b.ENABLE);
+END_TEST
+
 TEST one_hand_that_waits_too_long_is_reported
   VAR b : FS_TWO_HAND; END_VAR
   b();

@@ -159,14 +159,15 @@ FUNCTION_BLOCK __FS_MUTING
     start := T#0s;
   END_IF;
   last := sensors;
-  reset_released := NOT RESET;
-  override_released := NOT OVERRIDE;
   DIAG.1 := broken := NOT CURTAIN AND NOT ACTIVE;
   DIAG.2 := awaiting := NOT ENABLE AND (clear OR state = following);
   DIAG.3 := blocked := state = locked AND sensors <> 0;
   DIAG.8 := expired;
   DIAG.9 := fault12;
   DIAG.10 := fault34;
+  (* A press must begin while it can act: a stuck button rises with the other inputs when they become valid. *)
+  reset_released := awaiting AND NOT RESET;
+  override_released := sensors <> 0 AND NOT OVERRIDE;
 END_FUNCTION_BLOCK
 @for SEQUENTIAL:,~MS3,~MS4:MS3:MS4 PARALLEL:,~MS3,~MS4:MS3:MS4 CROSS::FALSE:FALSE
 FUNCTION_BLOCK FS_MUTING_$1
