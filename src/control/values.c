@@ -18,8 +18,7 @@ static void reply_readings(void *context, const struct error *error, const void 
 		return;
 	}
 	json_t *values = json_array();
-	for (const struct reading *reading = readings->list.items;
-	     reading < readings->list.items + readings->list.count; reading++) {
+	LIST_EACH(reading, readings->list) {
 		json_t *value =
 			json_pack("{so so so sb}", "name", json_text(reading->name), "type", json_text(reading->type),
 				  "value", json_text(reading->literal), "forced", reading->is_forced);

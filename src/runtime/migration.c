@@ -158,11 +158,9 @@ void migration_run(const struct migration *migration)
 		task_refresh(&old[index]);
 	for (uint32_t index = 0; index < migration->next->task_count; index++)
 		task_refresh(&migration->next->tasks[index]);
-	for (const struct move *move = migration->values.items;
-	     move < migration->values.items + migration->values.count; move++)
+	LIST_EACH(move, migration->values)
 		deliver(migration, move, old[move->home].memory + move->from);
-	for (const struct move *move = migration->references.items;
-	     move < migration->references.items + migration->references.count; move++) {
+	LIST_EACH(move, migration->references) {
 		struct ir_reference reference;
 		memcpy(&reference, old[move->home].memory + move->from, sizeof(reference));
 		reference = relocate(migration, reference);

@@ -147,8 +147,7 @@ static uint32_t open_sources(struct application *application)
 {
 	const struct image *image = application->image;
 	uint32_t largest = 0;
-	for (const struct image_mapping *mapping = image->mappings.items;
-	     mapping < image->mappings.items + image->mappings.count; mapping++) {
+	LIST_EACH(mapping, image->mappings) {
 		add_source(application, mapping);
 		if (mapping->source.kind == IMAGE_END_AREA)
 			largest = MAX(largest, area_of(application, &mapping->source)->layout->size);
