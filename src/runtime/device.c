@@ -11,7 +11,9 @@
 
 static void tick(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
-	device_poll(context);
+	struct device *device = context;
+	loop_priority_adjust(&device->loop_priority, device->deployment);
+	device_poll(device);
 }
 
 static void report_log_trouble(void *context, const char *cause)

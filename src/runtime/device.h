@@ -6,6 +6,7 @@
 #include "runtime/diagnostics.h"
 #include "runtime/forcing.h"
 #include "runtime/identity.h"
+#include "runtime/loop_priority.h"
 #include "runtime/operation.h"
 #include "runtime/port.h"
 #include "runtime/retainer.h"
@@ -36,6 +37,7 @@ struct device {
 	struct operation *open_reading; /* one that has not begun, and so takes further names */
 	struct worker *builder;         /* makes and destroys deployments */
 	struct event *tick, *exit_timer;
+	struct loop_priority loop_priority;
 
 	struct deployment *deployment; /* NULL without a project */
 	bool is_stored;                /* it is the stored project */

@@ -170,6 +170,24 @@ def test_threads_get_the_priorities_and_cpus_of_the_project(daemon, tmp_path):
     assert os.sched_getaffinity(threads["short"]) == {core}
 
 
+def loop_scheduling(daemon):
+    return os.sched_getscheduler(daemon.process.pid) & 0xFF, os.sched_getparam(daemon.process.pid).sched_priority
+
+
+def test_event_loop_runs_below_the_tasks_and_above_other_programs(daemon, tmp_path):
+    normal = (os.SCHED_OTHER, 0)
+    daemon.launch(write_project(tmp_path, COUNTER, {"main": task(c="Counter")}))
+    raised = (os.SCHED_FIFO, 1) if (daemon.task()["realtime_priority"] or 0) > 1 else normal
+    wait_for(lambda: loop_scheduling(daemon) == raised, "the loop to rise")
+    daemon.ctl("download", write_project(tmp_path, COUNTER, {"main": {**task(c="Counter"), "realtime_priority": 1}}))
+    wait_for(lambda: loop_scheduling(daemon) == normal, "the loop to make way for the task")
+
+
+def test_event_loop_keeps_the_policy_that_it_was_started_with(daemon, tmp_path):
+    daemon.launch(write_echo(tmp_path), prefix=["chrt", "--batch", "0"]).wait_cycles(20)
+    assert loop_scheduling(daemon) == (os.SCHED_BATCH, 0)
+
+
 def test_cpu_that_the_host_lacks_is_refused(daemon, tmp_path):
     missing = min(set(range(64)) - set(range(os.cpu_count())), default=None)
     assert missing and "'cpus'" in daemon.refusal(write_echo(tmp_path, realtime={"cpus": [missing]}))
