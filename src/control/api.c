@@ -17,7 +17,7 @@
 #define ROLE(required) { "role", PARAMETER_TEXT, required, role_names }
 #define PASSWORD(required) { "password", PARAMETER_TEXT, required, .is_secret = true }
 #define DOWNLOAD_ANSWER "`project`, `checksum`, `unchanged`; if online, `variables` and `sections`, " \
-			"each with the lists `kept`, `initialised` and `dropped`."
+			"each with the lists `kept`, `initialised` and `dropped`; else `retained_lost`, if it loses any."
 
 const struct api_command api_commands[] = {
 	{ "status", ROLE_VIEWER, command_status,

@@ -71,6 +71,9 @@ static void reply_download(void *context, const struct error *error, const void 
 		json_object_set_new(answer, "variables", fates_json(&download->plan->variables));
 		json_object_set_new(answer, "sections", fates_json(&download->plan->sections));
 	}
+	if (download->retained.dropped.count)
+		json_object_set_new(answer, "retained_lost",
+				    names_json(download->retained.dropped.items, download->retained.dropped.count));
 	request->reply(request, API_DONE, answer);
 }
 

@@ -106,9 +106,24 @@ static enum step_result compare(struct operation *operation)
 	return STEP_DONE;
 }
 
+static void list_lost_values(struct application *old, struct application *next, struct fates *fates,
+			     struct arena *arena)
+{
+	APPLICATION_EACH_RESOURCE(resource, old) {
+		const struct resource *heir = application_resource(next, resource->image->kind);
+		LIST_EACH(item, resource->retained_items.items)
+			if (!(item->flags & IR_FIELD_HIDDEN) && !(heir && catalog_match(&heir->retained_items, item)))
+				LIST_PUSH(arena, fates->dropped, arena_copy_text(arena, item->path));
+	}
+}
+
 static enum step_result plan(struct operation *operation)
 {
 	struct download *download = download_of(operation);
+	const struct deployment *old = operation->device->deployment;
+	if (old && !download->options.online)
+		list_lost_values(old->application, download->next->application, &download->result.retained,
+				 &operation->arena);
 	if (download->options.online && !download->result.is_unchanged) {
 		download->result.plan = &download->plan;
 		if (!online_prepare(operation->device, download->next, &download->plan, &operation->arena,

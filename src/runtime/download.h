@@ -11,6 +11,7 @@ struct download_options {
 struct download_result {
 	bool is_unchanged;              /* the project was left running */
 	const struct online_plan *plan; /* NULL unless it is an online change */
+	struct fates retained;          /* of an ordinary download, only `dropped`: the retained values that it loses */
 	const char *project, *checksum;
 };
 

@@ -31,6 +31,17 @@ def test_download_is_stored_and_rollback_returns(daemon, tmp_path, port):
     assert project_name(daemon) == "second"
 
 
+def test_download_names_the_retained_values_that_it_loses(daemon, tmp_path):
+    daemon.launch().ctl("download", write_echo(tmp_path, name="first"))
+    daemon.set("memo", 5)
+    assert "lost" not in daemon.ctl("download", write_echo(tmp_path, name="second"))
+    retyped = write_echo(tmp_path, name="third", source=ECHO.replace("memo : DINT", "memo : LINT"))
+    assert json.loads(daemon.ctl("--json", "download", retyped, "--dry-run"))["retained_lost"] == ["echo.memo"]
+    assert daemon.get("memo") == "5"
+    assert "lost 1 echo.memo" in " ".join(daemon.ctl("download", retyped).split())
+    assert daemon.get("memo") == "7"
+
+
 def test_unchanged_project_is_left_running_and_stored(daemon, tmp_path):
     project = write_echo(tmp_path)
     daemon.launch(project).set("note", 5)
