@@ -117,10 +117,13 @@ char *duration_format(int64_t ns, char buffer[DURATION_TEXT_SIZE])
 {
 	uint64_t rest = ns < 0 ? 0 - (uint64_t)ns : (uint64_t)ns;
 	int length = snprintf(buffer, DURATION_TEXT_SIZE, "%s", ns < 0 ? "-" : ns ? "" : "0s");
-	for (size_t i = 0; i < COUNT_OF(units); rest %= units[i++].ns)
-		if (rest >= units[i].ns)
+	for (const struct unit *unit = units; unit < units + COUNT_OF(units); unit++) {
+		uint64_t count = rest / unit->ns;
+		rest -= count * unit->ns;
+		if (count)
 			length += snprintf(buffer + length, (size_t)(DURATION_TEXT_SIZE - length), "%" PRIu64 "%s",
-					   rest / units[i].ns, units[i].name);
+					   count, unit->name);
+	}
 	return buffer;
 }
 

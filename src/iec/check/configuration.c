@@ -175,7 +175,9 @@ static void check_interval(struct checker *checker, struct iec_task *task, const
 
 static void check_setting(struct checker *checker, struct iec_task *task, const struct argument *setting)
 {
-	const char *name = setting->name.name && setting->value && !setting->is_output ? setting->name.name : "";
+	const char *name = setting->name.name && !setting->is_output ? setting->name.name : "";
+	if (!setting->value)
+		return;
 	if (names_equal(name, "PRIORITY"))
 		check_priority(checker, task, setting->value);
 	else if (names_equal(name, "SINGLE"))
@@ -183,8 +185,7 @@ static void check_setting(struct checker *checker, struct iec_task *task, const 
 	else if (names_equal(name, "INTERVAL"))
 		check_interval(checker, task, setting->value);
 	else
-		check_error(checker, setting->name.name ? setting->name.span : setting->value->span,
-			    "a task takes values for INTERVAL, PRIORITY and SINGLE");
+		check_error(checker, argument_span(setting), "a task takes values for INTERVAL, PRIORITY and SINGLE");
 }
 
 static void finish_task(struct checker *checker, struct planned_task *planned)

@@ -102,7 +102,8 @@ static void extend(struct checker *checker, struct record *record, const struct 
 		record->is_damaged = true;
 		return;
 	}
-	if (base->pou && (base->pou->syntax->is_final || (base->pou->is_sealed && !record->pou->is_sealed)))
+	if (base->pou && record->pou &&
+	    (base->pou->syntax->is_final || (base->pou->is_sealed && !record->pou->is_sealed)))
 		check_error(checker, name->span, "%s is %s, so it cannot be extended", base->type->name,
 			    base->pou->is_sealed ? "sealed" : "FINAL");
 	LIST_EACH(field, record->fields) {

@@ -113,8 +113,7 @@ static struct initial *check_record(struct checker *checker, const struct expres
 	struct name_map seen = { 0 };
 	LIST_EACH(item, list->arguments) {
 		if (!item->name.name || item->is_output || !item->value) {
-			check_error(checker, item->name.name ? item->name.span : item->value->span,
-				    "expected NAME := VALUE");
+			check_error(checker, argument_span(item), "expected NAME := VALUE");
 			continue;
 		}
 		struct found found = find_in_record(record, item->name.name, WANT_VARIABLE | WANT_SYMBOL);

@@ -172,12 +172,13 @@ static bool is_damaged(const struct record *record)
 
 struct node *report_unknown_member(struct checker *checker, const struct record *record, struct iec_name name)
 {
+	const struct type *owner = record->type;
 	if (is_damaged(record))
 		return checker->error;
 	struct suggestion suggestion = { .wanted = name.name };
 	for (const struct record *each = record; each && is_worth_suggesting(checker); each = each->base)
 		offer_members(&suggestion, each->scope->members, WANT_VARIABLE | WANT_SYMBOL);
-	return check_error(checker, name.span, "%s has no member '%s'%s", type_name(checker, record->type), name.name,
+	return check_error(checker, name.span, "%s has no member '%s'%s", type_name(checker, owner), name.name,
 			   suggestion_text(checker, &suggestion));
 }
 

@@ -170,9 +170,8 @@ static bool bind_arguments(struct standard_call *call, const struct signature *s
 		for (size_t n = 0; n < signature->count; n++)
 			text_printf(&names, "%s%.*s", n ? ", " : "", (int)signature->parameters[n].length,
 				    signature->parameters[n].name);
-		check_error(call->checker, argument->name.name ? argument->name.span : argument->value->span,
-			    "%s takes one value each for %s%s", call->name, text_string(&names),
-			    signature->ending == '+' ? " and so on" : "");
+		check_error(call->checker, argument_span(argument), "%s takes one value each for %s%s", call->name,
+			    text_string(&names), signature->ending == '+' ? " and so on" : "");
 		text_release(&names);
 		return false;
 	}

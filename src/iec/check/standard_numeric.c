@@ -49,7 +49,9 @@ static struct node *check_real_function(struct standard_call *call)
 static struct node *check_atan2(struct standard_call *call)
 {
 	struct node **values = standard_unified(call, 0, call->hint);
-	struct node *y = values ? make_real(call->checker, values[0], call->hint) : call->checker->error;
+	if (!values)
+		return call->checker->error;
+	struct node *y = make_real(call->checker, values[0], call->hint);
 	return failed(y) ? y : like_input(call, IR_ATAN2, y, make_real(call->checker, values[1], call->hint));
 }
 

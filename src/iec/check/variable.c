@@ -70,11 +70,12 @@ static void choose_storage(struct checker *checker, struct variable *variable)
 	if (section == TOKEN_VAR_GLOBAL) {
 		variable->storage = STORAGE_STATIC;
 		variable->path = qualify(checker, pou ? scope->parent : scope, variable->name.name);
-	} else if (section == TOKEN_VAR_STAT || (is_routine && section == TOKEN_VAR && variable->is_constant)) {
+	} else if ((pou && section == TOKEN_VAR_STAT) ||
+		   (is_routine && section == TOKEN_VAR && variable->is_constant)) {
 		variable->storage = STORAGE_STATIC;
 		variable->path = arena_format(checker->arena, "%s$%s", pou->name, variable->name.name);
 		variable->field_flags |= IR_FIELD_HIDDEN;
-	} else if (section == TOKEN_VAR_INST && pou->self) {
+	} else if (section == TOKEN_VAR_INST && is_routine && pou->self) {
 		variable->storage = STORAGE_FIELD;
 		variable->owner = pou->self;
 		variable->path = arena_format(checker->arena, "%s$%s", pou->syntax->name.name, variable->name.name);

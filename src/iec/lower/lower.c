@@ -63,13 +63,13 @@ static uint32_t end_plain_function(struct builder *builder)
 	return builder->index;
 }
 
-static void lower_entry(struct assembly *assembly, const struct entry_plan *entry, struct variable **instances)
+static void lower_entry(struct assembly *assembly, const struct entry_plan *entry)
 {
 	struct builder *builder = &assembly->builder;
 	begin_plain_function(builder, entry->name.name,
 			     entry->instances.count ? entry->instances.items[0].program->span : assembly->home);
 	LIST_EACH(plan, entry->instances) {
-		uint32_t self = variable_operand(builder, *instances++);
+		uint32_t self = variable_operand(builder, add_instance(assembly, plan));
 		emit_call(builder, function_index(builder, plan->configured ? plan->configured->cycle : plan->program),
 			  IR_NONE, &self, !plan->configured);
 	}
@@ -148,12 +148,8 @@ static void assemble(struct assembly *assembly, const struct entry_plan *entries
 	LIST_EACH(variable, assembly->statics)
 		if (!is_nameless(*variable))
 			root_index(builder, *variable);
-	variable_list instances = { 0 };
 	for (size_t i = 0; i < count; i++)
-		LIST_EACH(plan, entries[i].instances)
-			LIST_PUSH(&builder->arena, instances, add_instance(assembly, plan));
-	for (size_t i = 0, first = 0; i < count; first += entries[i++].instances.count)
-		lower_entry(assembly, &entries[i], entries[i].instances.count ? instances.items + first : NULL);
+		lower_entry(assembly, &entries[i]);
 	lower_module_initialiser(assembly);
 	if (!builder->has_failed)
 		lower_root(builder);

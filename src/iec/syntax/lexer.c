@@ -409,10 +409,11 @@ static enum token_kind lex_token(struct lexer *lexer, struct token *token)
 		return lex_string(lexer);
 	if (*at == '%' && (is_letter(at[1]) || is_digit(at[1])))
 		return lex_address(lexer);
-	if (*at != '{')
+	enum token_kind pragma = *at == '{' ? own_pragma(at) : TOKEN_INVALID;
+	if (pragma == TOKEN_INVALID)
 		return lex_punctuation(lexer);
-	lexer->at += strlen(spellings[own_pragma(at)]);
-	return own_pragma(at);
+	lexer->at += strlen(spellings[pragma]);
+	return pragma;
 }
 
 static enum token_kind append_token(struct lexer *lexer)

@@ -113,6 +113,11 @@ static struct expression *parse_string(struct parser *parser)
 	return string;
 }
 
+struct span argument_span(const struct argument *argument)
+{
+	return argument->name.name ? argument->name.span : argument->value->span;
+}
+
 static struct argument parse_argument(struct parser *parser)
 {
 	struct argument argument = { 0 };

@@ -39,6 +39,9 @@ struct argument {
 	bool is_output, is_negated;
 };
 
+/* An argument has a name or a value, if not both. */
+struct span argument_span(const struct argument *argument);
+
 typedef LIST_OF(struct argument) argument_list;
 typedef LIST_OF(struct expression *) expression_list;
 
