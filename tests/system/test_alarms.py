@@ -162,3 +162,17 @@ def test_a_wrong_declaration_is_refused_at_its_line(tmp_path, keys, message):
     run = subprocess.run([PSS4KCTL, "check", write_alarms(tmp_path, **keys)], capture_output=True, text=True)
     assert run.returncode == 1 and message in run.stderr and "plant.yaml:" in run.stderr
     assert run.stderr.count("error:") == 1
+
+
+def test_an_invalid_input_ends_no_alarm_and_raises_only_one_that_waits_for_false(daemon, tmp_path):
+    source = "PROGRAM P VAR level AT %I* : INT; hot AT %I* : BOOL; closed AT %I* : BOOL; END_VAR END_PROGRAM"
+    daemon.launch(write_alarms(tmp_path, {
+        "Level": {"value": "p.level", "low": 10, "high": 80}, "Hot": {"when": "p.hot"},
+        "Door": {"when": "p.closed", "on_false": True}}, source=source))
+    daemon.wait_cycles()
+    assert kinds(daemon, "Level") == [] and kinds(daemon, "Door") == ["alarm"]
+    for name, value, zero in ("level", "90", "0"), ("hot", "TRUE", "FALSE"):
+        put(daemon, name, value)
+        daemon.ctl("force", name, zero, "--valid", "false")
+    daemon.wait_cycles()
+    assert kinds(daemon, "Level") == ["high"] and kinds(daemon, "Hot") == ["alarm"]

@@ -30,8 +30,12 @@ static void open_sensor(struct alarm_sensors *sensors, struct application *appli
 	struct variable variable = { 0 };
 	variable_find(resource->variables, alarm->variable.path, &variable, NULL, NULL);
 	struct alarm_sensor *sensor = &sensors->items[index];
-	*sensor = (struct alarm_sensor){ ALARM_NORMAL, variable.offset, variable.type,
-					 resource->module->types.items[variable.type].kind, alarm->on_false };
+	*sensor = (struct alarm_sensor){ ALARM_NORMAL,
+					 variable.offset,
+					 variable.valid_offset,
+					 variable.type,
+					 resource->module->types.items[variable.type].kind,
+					 alarm->on_false };
 	if (!image_alarm_is_boolean(alarm)) {
 		struct alarm_limits limits = alarm_limits_of(alarm, sensor->kind);
 		sensor->limits = arena_copy(arena, &limits, sizeof(limits));
@@ -72,8 +76,12 @@ void alarm_sensors_seed(struct alarm_sensors *sensors, const char *name, enum al
 		atomic_store(&sensor->verdict, condition);
 }
 
-static enum alarm_condition judge(const struct alarm_sensor *sensor, enum alarm_condition now, const uint8_t *bytes)
+/* The zero of an invalid input is no measurement, so it ends no alarm. It raises one that waits for FALSE. */
+static enum alarm_condition judge(const struct alarm_sensor *sensor, enum alarm_condition now, const uint8_t *memory)
 {
+	const uint8_t *bytes = memory + sensor->offset;
+	if (sensor->valid_offset != IR_NONE && !memory[sensor->valid_offset] && !sensor->on_false)
+		return now;
 	if (!sensor->limits)
 		return !*bytes == sensor->on_false ? ALARM_RAISED : ALARM_NORMAL;
 	return alarm_limits_judge(sensor->limits, now, ir_value_load_number(sensor->kind, bytes));
@@ -87,7 +95,7 @@ static void scan(struct lookout *lookout, uint32_t alarm, const uint8_t *memory,
 	enum alarm_condition found;
 	do {
 		enum alarm_condition now = verdict & ((1 << CONDITION_BITS) - 1);
-		found = judge(sensor, now, memory + sensor->offset);
+		found = judge(sensor, now, memory);
 		if (found == now || verdict >> CONDITION_BITS > stamp)
 			return;
 		if (lookout_waiting(lookout) == lookout->capacity) {

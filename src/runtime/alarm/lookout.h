@@ -8,7 +8,7 @@
 /* One alarm. Every task that writes its variable judges it, so that no task's pulse is missed. */
 struct alarm_sensor {
 	_Atomic uint64_t verdict; /* the condition, and above it the stamp of the cycle that found it */
-	uint32_t offset, type;
+	uint32_t offset, valid_offset, type;
 	enum ir_kind kind;
 	bool on_false;
 	const struct alarm_limits *limits; /* NULL for a BOOL */
