@@ -11,7 +11,7 @@ iec_library = custom_target('library.c',
     'library/timers.st',
     'library/vendor.st'],
   output: 'library.c',
-  command: [find_program('python3'), files('library/embed.py'), '@OUTPUT@', '@INPUT@'])
+  command: [find_program('python3'), files('library/expand.py'), '@OUTPUT@', '@INPUT@'])
 
 iec_lib = static_library('iec',
   'build.c',

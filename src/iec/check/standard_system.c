@@ -90,6 +90,8 @@ static struct node *check_bound(struct standard_call *call)
 static struct node *check_valid(struct standard_call *call)
 {
 	struct node *input = standard_variable(call, 0);
+	if (failed(input))
+		return input;
 	for (struct node *part = input; part && is_place(part) && part->kind != NODE_TARGET; part = part->a) {
 		struct variable *valid =
 			part->kind == NODE_VARIABLE || part->kind == NODE_FIELD ? part->variable->valid : NULL;
@@ -97,9 +99,8 @@ static struct node *check_valid(struct standard_call *call)
 			return part->a ? node_field(call->checker, call->span, part->a, valid)
 				       : node_variable(call->checker, call->span, valid);
 	}
-	return failed(input) ? input
-			     : check_error(call->checker, input->span,
-					   "only an input of the process image, declared AT %%I, has a valid bit");
+	return check_error(call->checker, input->span,
+			   "only an input of the process image, declared AT %%I, has a valid bit");
 }
 
 static struct node *check_is_bound(struct standard_call *call)
