@@ -1,5 +1,7 @@
 """Time per read of 125 registers on loopback, against a plain libmodbus server with select()."""
 
+import itertools
+import os
 import statistics
 from collections.abc import Iterator
 
@@ -17,11 +19,15 @@ def measure(bench: Bench) -> Iterator[Figure]:
     daemon = section_daemon(
         bench, {"modbus": {"server": server}}, "Modbus.Server.4xWrite.4x00200", "Modbus.Server.4xRead.4x00000"
     )
-    with running(*daemon, port=ours), running(reference, theirs, port=theirs):
-        for clients in 1, 32:
+    # Left to the scheduler, a round's time says mostly whether client and server happened to share a core.
+    first, *others = sorted(os.sched_getaffinity(0))
+    places = {"the server's core": first, **({"another core": others[0]} if others else {})}
+    pinned = ("taskset", "-c", str(first))
+    with running(*pinned, *daemon, port=ours), running(*pinned, reference, theirs, port=theirs):
+        for clients, (place, cpu) in itertools.product((1, 32), places.items()):
             times: dict[int, list[float]] = {ours: [], theirs: []}
             for _ in range(ROUNDS):
                 for port, rounds in times.items():
-                    rounds.append(float(run(load, port, clients, REQUESTS).output))
-            name = f"{clients} client{'s' if clients > 1 else ''}"
+                    rounds.append(float(run("taskset", "-c", cpu, load, port, clients, REQUESTS).output))
+            name = f"{clients} client{'s' if clients > 1 else ''} on {place}"
             yield Figure(name, statistics.median(times[ours]), "µs", statistics.median(times[theirs]), "libmodbus", 1.0)
