@@ -236,7 +236,8 @@ struct iec_unit {
 	pou_list pous;
 	variable_list statics; /* each after those that its initial value reads */
 	struct scope *global;
-	struct type *elementary[IR_WSTRING + 1], *safe[IR_WSTRING + 1];
+	struct type *elementary[IR_KIND_COUNT]; /* the error type for other kinds, which a failed node may have */
+	struct type *safe[IR_WSTRING + 1];
 
 	LIST_OF(struct iec_name) main_programs, test_names;
 	pou_list tests;

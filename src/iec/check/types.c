@@ -92,6 +92,8 @@ void types_create_elementary(struct checker *checker)
 	for (size_t i = 0; i < COUNT_OF(other_names); i++)
 		name_type(checker, other_names[i].name, elementary(checker, other_names[i].kind));
 	checker->error_type = type_create(checker, FORM_ERROR, IR_STRUCT, nowhere);
+	for (enum ir_kind kind = IR_ARRAY; kind < IR_KIND_COUNT; kind++)
+		checker->unit->elementary[kind] = checker->error_type;
 	checker->void_type = type_create(checker, FORM_VOID, IR_STRUCT, nowhere);
 	checker->null_type = type_create(checker, FORM_NULL, IR_REFERENCE, nowhere);
 	checker->pointer_type = type_reference(checker, elementary(checker, IR_BYTE), STYLE_POINTER);
