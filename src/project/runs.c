@@ -1,5 +1,7 @@
 #include "project/runs.h"
 
+#include "base/rounding.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -23,11 +25,6 @@ struct layout {
 	struct image_mapping *mapping;
 	bool is_lone; /* the value is one scalar */
 };
-
-static uint64_t round_up(uint64_t value, uint64_t step)
-{
-	return (value + step - 1) / step * step;
-}
 
 /* Where byte `significance` of an element of `size` bytes lies; 0 is the least significant. */
 static uint32_t byte_in_element(uint32_t significance, uint32_t size, enum image_order order)

@@ -221,9 +221,7 @@ static struct node *scalar_default(struct checker *checker, struct span span, st
 		return initial->value;
 	if (type->form == FORM_STRING)
 		return node_text(checker, span, type->kind, "");
-	union ir_value value =
-		type->enumeration ? type->enumeration->values[0].value : (union ir_value){ .signed_value = type->low };
-	return node_constant(checker, span, type, value);
+	return node_constant(checker, span, type, first_value(type));
 }
 
 struct node *initialised_value(struct checker *checker, struct span span, struct type *type, struct initial *initial)

@@ -1,4 +1,5 @@
 /* Sizes and offsets, by the rules of engine/type.h. */
+#include "base/rounding.h"
 #include "iec/check/checker.h"
 
 /* The root takes one level of the IR's depth. */
@@ -7,11 +8,6 @@ enum {
 };
 
 static const struct layout unknown = { PROGRESS_DONE, 1, 1, 0 };
-
-static uint64_t align_up(uint64_t size, uint32_t alignment)
-{
-	return (size + alignment - 1) / alignment * alignment;
-}
 
 static void include_part(struct layout *whole, const struct layout *part)
 {
@@ -49,7 +45,7 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 			field->type = field->stored_type = checker->error_type;
 		}
 		const struct layout *part = layout_of(checker, field->stored_type);
-		uint64_t offset = record->is_union ? 0 : align_up(size, part->alignment);
+		uint64_t offset = record->is_union ? 0 : round_up(size, part->alignment);
 		field->offset = (uint32_t)offset;
 		used += part->size;
 		size = offset + part->size > size ? offset + part->size : size;
@@ -58,14 +54,14 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 	}
 	if (record->is_union && layout->holds_block)
 		check_error(checker, record->type->span, "a UNION cannot hold a function block or class");
-	if (record->wants_packing && used < align_up(size, layout->alignment))
+	if (record->wants_packing && used < round_up(size, layout->alignment))
 		check_warning(
 			checker, record->type->span,
 			"'pack_mode' has no effect: each field is aligned to its size, so this structure has gaps");
 	layout->holds_block |= record->pou != NULL;
 	layout->holds_polymorphic |= record->is_polymorphic;
 	if (size)
-		return align_up(size, layout->alignment);
+		return round_up(size, layout->alignment);
 	struct variable *filler = variable_create(checker, (struct iec_name){ "$empty", record->type->span },
 						  STORAGE_FIELD, elementary(checker, IR_BYTE));
 	filler->owner = record;

@@ -246,6 +246,12 @@ struct iec_unit {
 	struct node *configured_values; /* VAR_CONFIG's initial values; NULL without any */
 };
 
+/* What a scalar starts as, unless a declaration says otherwise. */
+static inline union ir_value first_value(const struct type *type)
+{
+	return type->enumeration ? type->enumeration->values[0].value : (union ir_value){ .signed_value = type->low };
+}
+
 /* Once the type is laid out. */
 static inline bool is_safe_data(const struct type *type)
 {

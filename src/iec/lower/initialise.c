@@ -15,11 +15,6 @@ static bool fields_have_default(struct builder *builder, const struct record *re
 	return slot->fields_default == DEFAULT_OTHER;
 }
 
-static union ir_value scalar_default(const struct type *type)
-{
-	return type->enumeration ? type->enumeration->values[0].value : (union ir_value){ .signed_value = type->low };
-}
-
 static bool has_default(struct builder *builder, const struct type *type)
 {
 	if (type->with_initial)
@@ -28,7 +23,7 @@ static bool has_default(struct builder *builder, const struct type *type)
 		return type->record->is_polymorphic || fields_have_default(builder, type->record);
 	if (type->form == FORM_ARRAY)
 		return has_default(builder, type->element);
-	return type->form == FORM_SCALAR && scalar_default(type).unsigned_value;
+	return type->form == FORM_SCALAR && first_value(type).unsigned_value;
 }
 
 static bool is_zero(const struct node *value)
@@ -173,7 +168,7 @@ static void initialise_default(struct builder *builder, uint32_t place, const st
 		struct row row = as_row(builder, place, type);
 		set_run(builder, &row, 0, row.length, NULL, true);
 	} else {
-		emit_move(builder, place, constant_operand(builder, type->kind, scalar_default(type)));
+		emit_move(builder, place, constant_operand(builder, type->kind, first_value(type)));
 	}
 }
 

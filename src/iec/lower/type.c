@@ -1,6 +1,7 @@
 /* Types, and the root structure. */
 #include <inttypes.h>
 
+#include "base/rounding.h"
 #include "iec/lower/builder.h"
 
 static uint32_t add_type(struct builder *builder, struct ir_type type)
@@ -140,11 +141,6 @@ uint32_t lower_type(struct builder *builder, const struct type *type)
 	return builder->types[type->id] - 1;
 }
 
-static uint64_t align_up(uint64_t size, uint32_t alignment)
-{
-	return (size + alignment - 1) / alignment * alignment;
-}
-
 void lower_root(struct builder *builder)
 {
 	struct ir_module *module = builder->module;
@@ -160,7 +156,7 @@ void lower_root(struct builder *builder)
 		field.flags = is_local ? IR_FIELD_HIDDEN | IR_FIELD_TRANSIENT : field.flags;
 		field.link = variable->valid ? root_index(builder, variable->valid) : field.link;
 		if (!variable->alias) {
-			field.offset = (uint32_t)align_up(size, type->alignment);
+			field.offset = (uint32_t)round_up(size, type->alignment);
 			size = (uint64_t)field.offset + type->size;
 			root.alignment = type->alignment > root.alignment ? type->alignment : root.alignment;
 		}
@@ -172,7 +168,7 @@ void lower_root(struct builder *builder)
 		}
 		LIST_PUSH(&module->arena, fields, field);
 	}
-	root.size = (uint32_t)align_up(size, root.alignment);
+	root.size = (uint32_t)round_up(size, root.alignment);
 	root.fields = fields.items;
 	root.field_count = fields.count;
 	module->root = add_type(builder, root);
