@@ -18,13 +18,14 @@ endif
 
 # Each page has its topics in docs/, and may have a summary and a program. A plugin's topic has the plugin's name.
 pages = {
-  'pss4kd.8': [['service', 'remote', 'api', 'dbus'], 'PLC runtime daemon', pss4kd],
-  'pss4kctl.1': [['command-line', 'online', 'devices', 'timing'], 'build, test and control PLC projects', pss4kctl],
-  'pss4k-project.5': [['project'], 'project file of the pss4k PLC runtime'],
+  'pss4kd.8': [['guides/service', 'guides/remote', 'reference/api', 'reference/dbus'], 'PLC runtime daemon', pss4kd],
+  'pss4kctl.1': [['reference/command-line', 'reference/online', 'guides/devices', 'reference/timing'],
+    'build, test and control PLC projects', pss4kctl],
+  'pss4k-project.5': [['reference/project'], 'project file of the pss4k PLC runtime'],
 }
 foreach plugin : plugin_modules
-  if import('fs').exists('../docs' / plugin.name() + '.md')
-    pages += {'pss4k-@0@.7'.format(plugin.name()): [[plugin.name()]]}
+  if import('fs').exists('../docs/reference' / plugin.name() + '.md')
+    pages += {'pss4k-@0@.7'.format(plugin.name()): [['reference' / plugin.name()]]}
   endif
 endforeach
 

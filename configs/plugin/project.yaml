@@ -1,4 +1,4 @@
-# Uses the plugin in uptime.c; docs/plugins.md says how to build it.
+# Uses the plugin in uptime.c; docs/guides/plugins.md says how to build it.
 format: 1
 project: machine
 sources: [machine.st]

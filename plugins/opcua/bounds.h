@@ -1,4 +1,4 @@
-/* The server's stated limits. docs/opcua.md lists them. */
+/* The server's stated limits. docs/reference/opcua.md lists them. */
 #pragma once
 
 enum {

@@ -1,4 +1,4 @@
-/* Frames as bytes. See docs/rtfn-format.md. */
+/* Frames as bytes. See docs/internals/rtfn-format.md. */
 #pragma once
 
 #include "rtfn/key.h"

@@ -1,4 +1,4 @@
-/* The route /metrics, in Prometheus's text format. See docs/metrics.md. */
+/* The route /metrics, in Prometheus's text format. See docs/reference/metrics.md. */
 #pragma once
 
 #include "runtime/device.h"

@@ -1,4 +1,4 @@
-/* The content of accounts.json, whose format docs/remote.md gives: reading it, changing it and looking into it. */
+/* The content of accounts.json, whose format docs/guides/remote.md gives: reading it, changing it and looking into it. */
 #pragma once
 
 #include <jansson.h>

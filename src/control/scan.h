@@ -1,4 +1,4 @@
-/* The datagrams of a network scan, and the interfaces that it uses. See docs/devices.md for the format. */
+/* The datagrams of a network scan, and the interfaces that it uses. See docs/guides/devices.md for the format. */
 #pragma once
 
 #include <jansson.h>

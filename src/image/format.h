@@ -1,4 +1,4 @@
-/* The stored form of an image, a .p4k file. See docs/image-format.md. */
+/* The stored form of an image, a .p4k file. See docs/internals/image-format.md. */
 #pragma once
 
 #include "base/error.h"

@@ -1,4 +1,4 @@
-/* The format of the file is in docs/life-cycle.md. */
+/* The format of the file is in docs/reference/life-cycle.md. */
 #include "runtime/snapshot.h"
 
 #include <inttypes.h>

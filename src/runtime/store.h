@@ -1,4 +1,4 @@
-/* The state directory. See docs/life-cycle.md for its files. The functions block, and any thread may call them. */
+/* The state directory. See docs/reference/life-cycle.md for its files. The functions block, and any thread may call them. */
 #pragma once
 
 #include "base/arena.h"

@@ -25,6 +25,6 @@ def test_every_block_has_tests_and_documentation():
     library = "".join(file.read_text() for file in LIBRARY.glob("safety_*.st"))
     blocks = re.findall(r"^(?:FUNCTION_BLOCK|@for|@and) (FS_\w+)", library, flags=re.M)
     tests = "".join(file.read_text() for file in FILES)
-    page = (LIBRARY.parents[2] / "docs/safety-blocks.md").read_text()
+    page = (LIBRARY.parents[2] / "docs/reference/safety-blocks.md").read_text()
     assert len(blocks) > 10
     assert [block for block in blocks if block not in tests or block not in page] == []

@@ -1,4 +1,4 @@
-"""Disturbs a plant of three devices, and judges how it behaves. scripts/soak runs this; docs/soak.md describes it."""
+"""Disturbs a plant of three devices, and judges how it behaves. scripts/soak runs this; docs/internals/soak.md describes it."""
 import argparse
 import collections
 import contextlib
@@ -30,7 +30,7 @@ FEWEST_SAMPLES = 4 * sum(map(len, KINDS.values()))  # a round in each quarter
 
 
 def parse_arguments():
-    parser = argparse.ArgumentParser(prog="scripts/soak", description="Disturbs a plant; see docs/soak.md.")
+    parser = argparse.ArgumentParser(prog="scripts/soak", description="Disturbs a plant; see docs/internals/soak.md.")
     add = parser.add_argument
     add("--minutes", type=float, default=30, help="how long to go on (30)")
     add("--once", action="store_true", help="each kind of disturbance once, without lingering")

@@ -1,11 +1,11 @@
-"""The figures of docs/limits.md, and a cap on the memory of the programs that are taken past them."""
+"""The figures of docs/reference/limits.md, and a cap on the memory of the programs that are taken past them."""
 import functools
 import re
 import subprocess
 
 from daemons import PSS4KCTL, ROOT
 
-ROWS = re.findall(r"^\| (.+?) \| (\d[\d,]*) ?(\w*)", (ROOT / "docs/limits.md").read_text(), re.MULTILINE)
+ROWS = re.findall(r"^\| (.+?) \| (\d[\d,]*) ?(\w*)", (ROOT / "docs/reference/limits.md").read_text(), re.MULTILINE)
 BYTES = {"KiB": 1 << 10, "MiB": 1 << 20}
 
 

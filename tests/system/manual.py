@@ -5,7 +5,7 @@ import re
 
 from daemons import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FENCE = re.compile(r"(?m)^(?P<notes>(?:<!-- .* -->\n)*)(?P<indent> *)```(?P<kind>.*)\n(?P<text>(?:.*\n)*?) *```$")
 
 

@@ -1,4 +1,4 @@
-"""Every code block of the manual runs, and every link leads somewhere. docs/development.md has the conventions."""
+"""Every code block of the manual runs, and every link leads somewhere. docs/internals/development.md has the conventions."""
 import json
 import re
 import shutil
@@ -157,7 +157,7 @@ def test_the_text_has_all_commands_and_options_and_no_others():
 
 
 def test_the_api_page_has_every_route_with_its_role():
-    rows = re.findall(r"(?m)^\| (`.*?`) \| (viewer|operator|engineer|administrator)", prose(ROOT / "docs/api.md"))
+    rows = re.findall(r"(?m)^\| (`.*?`) \| (viewer|operator|engineer|administrator)", prose(ROOT / "docs/reference/api.md"))
     documented = {f"/api/v1/{name}": role for names, role in rows for name in re.findall(r"\w+", names)}
     paths = json.loads(output(PSS4KCTL, "openapi"))["paths"]
     assert documented == {path: methods["post"]["x-role"] for path, methods in paths.items()}
@@ -178,7 +178,7 @@ def test_every_key_of_the_project_file_is_explained():
     del plugins["rtfn"]
     missing = []
     for name, part in {"project": schema, **plugins}.items():
-        page = ROOT / "docs" / f"{name}.md"
+        page = ROOT / "docs/reference" / f"{name}.md"
         pages = {page, *(page.parent / link for link in re.findall(r"\]\(([\w-]+\.md)", prose(page)))}
         text = "".join(each.read_text() for each in pages)
         missing += [f"{name}: {key}" for key in keys_of(part) if not re.search(rf"[`.]{key}[`.]|\b{key}:", text)]
@@ -202,7 +202,7 @@ def test_the_identifier_is_the_one_that_the_daemon_shows(daemon, tmp_path):
 @pytest.mark.parametrize("plugin", sorted({file.parent.name for file in ROOT.glob("plugins/*/*.c")} - {"common"}))
 def test_a_plugins_pages_give_its_messages_their_identifiers(plugin):
     source = "".join(file.read_text() for file in (ROOT / "plugins" / plugin).rglob("*.c"))
-    listed = set(re.findall(r"(S-910-\d+)\s`([\w-]+)`", prose(ROOT / "docs" / f"{plugin}.md")))
+    listed = set(re.findall(r"(S-910-\d+)\s`([\w-]+)`", prose(ROOT / "docs/reference" / f"{plugin}.md")))
     assert listed and listed == {(identifier(plugin, name), name) for _, name in listed}
     manual = " ".join(word for page in PAGES for word in prose(page).split())
     names = re.findall(r'"([\w-]+)",\s+PSS4K_SEVERITY', source)

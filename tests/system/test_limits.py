@@ -1,4 +1,4 @@
-"""docs/limits.md and its tests stay in step, and the cap that they run under holds."""
+"""docs/reference/limits.md and its tests stay in step, and the cap that they run under holds."""
 import re
 import subprocess
 
@@ -9,7 +9,7 @@ from limits import ROWS, capped
 def test_each_row_has_a_test_and_each_test_a_row():
     files = [*ROOT.glob("tests/*/test_*.py"), *ROOT.glob("tests/unit/*/test_*.c")]
     tested = {name for file in files for name in re.findall(r'\blimit\("(.+?)"\)', file.read_text())}
-    stated = re.findall(r"^\| (?!What \|)(.+?) \|", (ROOT / "docs/limits.md").read_text(), re.MULTILINE)
+    stated = re.findall(r"^\| (?!What \|)(.+?) \|", (ROOT / "docs/reference/limits.md").read_text(), re.MULTILINE)
     assert stated == [row[0] for row in ROWS], "each limit starts with its figure"
     assert sorted(stated) == sorted(tested)
 

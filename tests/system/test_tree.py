@@ -1,4 +1,4 @@
-"""The layers of docs/architecture.md hold for every include."""
+"""The layers of docs/internals/architecture.md hold for every include."""
 import graphlib
 import re
 

@@ -1,4 +1,4 @@
-/* The SQLite file of events; see docs/alarms.md. Its functions block, and are for one thread at a time. */
+/* The SQLite file of events; see docs/reference/alarms.md. Its functions block, and are for one thread at a time. */
 #pragma once
 
 #include "runtime/alarm/record.h"
