@@ -34,3 +34,16 @@ char *memory_copy_text(const char *text)
 {
 	return memory_copy(text, strlen(text) + 1);
 }
+
+enum {
+	SMALLEST_PAGE_SIZE = 4096
+};
+
+void memory_touch(void *bytes, size_t size)
+{
+	volatile char *at = bytes;
+	for (size_t offset = 0; offset < size; offset += SMALLEST_PAGE_SIZE)
+		at[offset] = at[offset];
+	if (size)
+		at[size - 1] = at[size - 1];
+}

@@ -16,3 +16,6 @@ __attribute__((returns_nonnull)) void *memory_allocate(size_t count, size_t size
 __attribute__((returns_nonnull)) void *memory_resize(void *block, size_t count, size_t size);
 __attribute__((returns_nonnull)) void *memory_copy(const void *bytes, size_t size);
 __attribute__((returns_nonnull)) char *memory_copy_text(const char *text);
+
+/* Makes the bytes resident without changing them. No other thread may use them meanwhile. */
+void memory_touch(void *bytes, size_t size);

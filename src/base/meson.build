@@ -22,3 +22,8 @@ base_lib = static_library('base',
 
 base_dep = declare_dependency(link_with: base_lib, include_directories: source_includes,
   dependencies: [math_dep, threads_dep])
+
+# Apart from the rest, so that plugins need not link jansson.
+json_deps = [base_dep, dependency('jansson')]
+json_dep = declare_dependency(link_with: static_library('json', 'json.c', dependencies: json_deps),
+  dependencies: json_deps)

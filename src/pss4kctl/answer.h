@@ -5,7 +5,7 @@
 
 #include "base/report.h"
 #include "pss4kctl/command.h"
-#include "runtime/json.h"
+#include "base/json.h"
 
 void answer_print(const json_t *value, size_t flags);
 

@@ -7,7 +7,7 @@
 
 #include "base/durable.h"
 #include "base/file.h"
-#include "runtime/timer.h"
+#include "runtime/storage/timer.h"
 
 #define WINDOW_NS SECONDS(60)
 #define TICK_NS MS(100)

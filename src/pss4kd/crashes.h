@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "runtime/device.h"
+#include "runtime/device/device.h"
 
 /* A zeroed struct can be closed. */
 struct crashes {

@@ -6,15 +6,16 @@
 #include <sys/resource.h>
 
 #include "base/log.h"
-#include "control/bus.h"
+#include "control/dbus/bus.h"
 #include "pss4kd/crashes.h"
-#include "pss4kd/fronts.h"
+#include "pss4kd/servers.h"
 #include "pss4kd/journal.h"
 #include "pss4kd/notifier.h"
 #include "pss4kd/options.h"
-#include "runtime/download.h"
-#include "runtime/transition.h"
+#include "runtime/device/download.h"
+#include "runtime/device/transition.h"
 #include "section/offload.h"
+#include "runtime/device/assembly.h"
 
 enum {
 	EXIT_USAGE = 2
@@ -25,8 +26,8 @@ struct daemon {
 	struct event_base *events;
 	struct event *signals[3];
 	struct device *device;
-	struct fronts fronts;
-	struct bus_front *bus;
+	struct servers servers;
+	struct bus_service *bus;
 	struct notifier *notifier;
 	struct crashes crashes;
 	bool is_serving, is_ending;
@@ -93,11 +94,11 @@ static void serve(void *context, const struct error *error, UNUSED const void *r
 	struct error failure;
 	if (daemon->is_ending)
 		return;
-	daemon->is_serving = !error && fronts_serve(&daemon->fronts, &failure);
+	daemon->is_serving = !error && servers_serve(&daemon->servers, &failure);
 	if (daemon->is_serving) {
 		announce(daemon);
 		if (daemon->options.bus_name)
-			daemon->bus = bus_open(&daemon->fronts.control, daemon->options.bus_name, report_ready, daemon);
+			daemon->bus = bus_open(&daemon->servers.control, daemon->options.bus_name, report_ready, daemon);
 		else
 			report_ready(daemon);
 		malloc_trim(0);
@@ -129,7 +130,7 @@ static bool open_daemon(struct daemon *daemon, struct error *error)
 	if (!open_loop(daemon, error))
 		return false;
 	daemon->device = device_create(daemon->events, &daemon->options.device, error);
-	return daemon->device && fronts_open(&daemon->fronts, daemon->device, &daemon->options, error);
+	return daemon->device && servers_open(&daemon->servers, daemon->device, &daemon->options, error);
 }
 
 static void close_daemon(struct daemon *daemon)
@@ -137,10 +138,10 @@ static void close_daemon(struct daemon *daemon)
 	crashes_close(&daemon->crashes);
 	notifier_close(daemon->notifier);
 	bus_close(daemon->bus);
-	fronts_withdraw(&daemon->fronts);
+	servers_withdraw(&daemon->servers);
 	device_destroy(daemon->device);
 	offload_await_last_jobs();
-	fronts_close(&daemon->fronts);
+	servers_close(&daemon->servers);
 	for (size_t index = 0; index < COUNT_OF(daemon->signals) && daemon->signals[index]; index++)
 		event_free(daemon->signals[index]);
 	if (daemon->events)

@@ -5,9 +5,9 @@
 #include <sys/param.h>
 #include <systemd/sd-daemon.h>
 
-#include "control/overview.h"
-#include "runtime/json.h"
-#include "runtime/timer.h"
+#include "control/commands/overview.h"
+#include "base/json.h"
+#include "runtime/storage/timer.h"
 
 #define LONGEST_TICK_NS MS(500)
 #define LATEST_SUPERVISION_NS SECONDS(1)

@@ -1,7 +1,7 @@
 /* Tells systemd that the daemon is ready, how the device is, and that it is alive. Without systemd it does nothing. */
 #pragma once
 
-#include "runtime/device.h"
+#include "runtime/device/device.h"
 
 struct notifier;
 

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "control/socket.h"
+#include "control/network/socket.h"
 
 static const char help[] =
 	"usage: pss4kd [OPTION]... [PROJECT]\n"

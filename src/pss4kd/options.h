@@ -1,9 +1,9 @@
 /* The command line of pss4kd. */
 #pragma once
 
-#include "control/remote.h"
+#include "control/network/remote.h"
 #include "project/project.h"
-#include "runtime/device.h"
+#include "runtime/device/device.h"
 
 struct options {
 	struct arena arena;

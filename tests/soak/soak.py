@@ -1,4 +1,4 @@
-"""Disturbs a plant of three devices, and judges how it behaves. scripts/soak runs this; docs/internals/soak.md describes it."""
+"""Disturbs a plant of three devices, and judges how it behaves. See scripts/soak and docs/internals/soak.md."""
 import argparse
 import collections
 import contextlib

@@ -1,38 +1,35 @@
-"""The layers of docs/internals/architecture.md hold for every include."""
-import graphlib
-import re
+"""The layers of docs/internals/architecture.md hold for every include, and the linter notices when they do not."""
+import subprocess
+
+import pytest
 
 from daemons import ROOT
 
-BELOW_PROJECT = {"base", "engine", "iec", "image", "section", "pss4k"}
-BELOW_RUNTIME = {"base", "engine", "image", "section", "pss4k"}
-BELOW_PROGRAMS = BELOW_PROJECT | {"project", "runtime", "control", "web"}
-MAY_USE = {
-    "pss4k": set(), "base": set(), "web": set(), "engine": {"base"}, "iec": {"base", "engine"},
-    "image": {"base", "engine"}, "section": {"base", "pss4k"}, "project": BELOW_PROJECT, "runtime": BELOW_RUNTIME,
-    "control": BELOW_RUNTIME | {"runtime", "web"}, "pss4kd": BELOW_PROGRAMS, "pss4kctl": BELOW_PROGRAMS,
-}
-PLUGINS_MAY_USE = {"base", "pss4k", "common"}
+
+def check(top):
+    done = subprocess.run([ROOT / "scripts/check-includes", top], capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
 
 
-def includes():
-    """By file, as an include would name it."""
-    files = {str(path.relative_to(ROOT / top)): path for top in ("include", "src", "plugins")
-             for path in (ROOT / top).rglob("*.[ch]")}
-    return {name: {each for each in re.findall(r'(?m)^#include ["<](.*)[">]', path.read_text()) if each in files}
-            for name, path in files.items()}
+def test_the_tree_follows_its_layers():
+    assert check(ROOT) == (0, "")
 
 
-def layer(name):
-    return name.split("/")[0]
-
-
-def test_no_include_runs_upward_or_across_plugins():
-    pairs = [(name, used) for name, uses in includes().items() for used in uses if layer(used) != layer(name)]
-    assert len(pairs) > 100
-    assert [(name, used) for name, used in pairs if layer(used) not in MAY_USE.get(layer(name), PLUGINS_MAY_USE)] == []
-
-
-def test_no_include_runs_in_a_circle():
-    order = list(graphlib.TopologicalSorter(includes()).static_order())
-    assert order.index("base/memory.h") < order.index("pss4kd/main.c")
+@pytest.mark.parametrize("files, finding", [
+    ({"src/base/a.c": "engine/b.h", "src/engine/b.h": ""}, "base/a.c may not include engine/b.h"),
+    ({"plugins/udp/a.c": "mqtt/b.h", "plugins/mqtt/b.h": ""}, "udp/a.c may not include mqtt/b.h"),
+    ({"src/runtime/task/a.c": "runtime/storage/b.h", "src/runtime/storage/b.h": ""}, "may not include"),
+    ({"src/runtime/device/parts/a.c": "runtime/device/b.h", "src/runtime/device/b.h": ""}, "may not include"),
+    ({"src/control/dbus/a.c": "control/http/b.h", "src/control/http/b.h": ""}, "may not include"),
+    ({"src/runtime/a.c": ""}, "lies in none"),
+    ({"src/base/a.h": "base/b.h", "src/base/b.h": "base/a.h"}, "in a circle"),
+    ({"src/runtime/task/a.h": "", "src/runtime/task/a.c": "runtime/task/b.h",
+      "src/runtime/task/b.h": "runtime/task/a.h"}, "in a circle"),
+    ({f"src/runtime/task/file{number}.c": "" for number in range(19)}, "has 19 C files"),
+])
+def test_an_include_against_the_layers_is_found(tmp_path, files, finding):
+    for name, used in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f'#include "{used}"\n')
+    status, output = check(tmp_path)
+    assert status == 1 and finding in output

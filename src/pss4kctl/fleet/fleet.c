@@ -7,7 +7,7 @@
 #include "base/names.h"
 #include "base/path.h"
 #include "base/thread.h"
-#include "control/remote.h"
+#include "control/network/remote.h"
 #include "pss4kctl/answer.h"
 #include "pss4kctl/offline/common.h"
 #include "pss4kctl/online/online.h"

@@ -8,7 +8,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/names.h"
-#include "control/scan.h"
+#include "control/network/scan.h"
 #include "pss4kctl/answer.h"
 #include "pss4kctl/fleet/commissioning.h"
 #include "pss4kctl/online/online.h"

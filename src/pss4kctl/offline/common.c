@@ -7,7 +7,7 @@
 #include "base/log.h"
 #include "base/path.h"
 #include "pss4kctl/answer.h"
-#include "runtime/simulation.h"
+#include "runtime/application/simulation.h"
 
 bool offline_read_options(const struct invocation *invocation, struct project_options *options,
 			  enum engine_choice *engine)

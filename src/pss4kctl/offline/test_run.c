@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 #include "base/thread.h"
-#include "runtime/simulation.h"
+#include "runtime/application/simulation.h"
 
 enum {
 	STACK_MARGIN = 1 << 20

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "project/project.h"
-#include "runtime/simulation.h"
+#include "runtime/application/simulation.h"
 
 enum {
 	TRACE_MAX_COLUMNS = 16000 /* a little less than spreadsheets take */

@@ -9,8 +9,8 @@
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "control/api.h"
-#include "control/socket.h"
+#include "control/commands/api.h"
+#include "control/network/socket.h"
 #include "pss4kctl/answer.h"
 #include "pss4kctl/online/network.h"
 #include "pss4kctl/online/output.h"

@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "pss4kctl/command.h"
-#include "runtime/json.h"
+#include "base/json.h"
 
 /* A struct with only the invocation set is ready. It keeps its connection between calls. */
 struct client {

@@ -11,7 +11,7 @@
 #include "pss4kctl/answer.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/output.h"
-#include "runtime/realtime.h"
+#include "runtime/task/realtime.h"
 
 enum verdict {
 	VERDICT_OK,

@@ -7,7 +7,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/names.h"
-#include "control/remote.h"
+#include "control/network/remote.h"
 #include "pss4kctl/online/pins.h"
 #include "pss4kctl/online/prompt.h"
 

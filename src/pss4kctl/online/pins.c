@@ -12,7 +12,7 @@
 #include "base/log.h"
 #include "base/names.h"
 #include "base/path.h"
-#include "control/tls.h"
+#include "control/network/tls.h"
 
 enum {
 	MOST_FILE_BYTES = 4 << 20,

@@ -4,7 +4,7 @@
 #include <time.h>
 
 #include "base/clock.h"
-#include "control/caller.h"
+#include "control/auth/caller.h"
 #include "pss4kctl/online/client.h"
 #include "pss4kctl/online/output.h"
 #include "pss4kctl/online/prompt.h"

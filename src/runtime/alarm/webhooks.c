@@ -4,9 +4,8 @@
 #include <sys/param.h>
 
 #include "base/path.h"
-#include "runtime/alarm/poster.h"
-#include "runtime/device.h"
-#include "runtime/worker.h"
+#include "runtime/alarm/http_post.h"
+#include "runtime/storage/worker.h"
 
 #define FIRST_PAUSE_NS MS(250)
 #define LONGEST_PAUSE_NS SECONDS(60)
@@ -21,7 +20,7 @@ struct delivery {
 	struct image_webhook webhook;
 	const char *address; /* of its diagnostic */
 	json_t *bodies;
-	int64_t last;    /* the bookmark once all are posted */
+	int64_t last;    /* the position once all are posted */
 	int64_t reached; /* and the one so far */
 	uint32_t sent, rejected;
 	bool has_failed;
@@ -29,26 +28,23 @@ struct delivery {
 };
 
 /* It serves the image's webhook of its index. */
-struct courier {
+struct webhook_sender {
 	struct webhooks *webhooks;
 	struct worker *worker;
-	struct poster poster;
+	struct http_client client;
 	struct delivery *delivery; /* NULL while it is idle */
 	int64_t pause_ns, due_ns;
 	struct webhook_counts counts;
 };
 
 struct webhooks {
-	struct device *device;
+	struct event_base *events;
+	struct event_log *event_log;
+	struct failure_listener listener;
 	const struct image *image; /* NULL once they are stopped */
 	struct record_batch marks;
-	struct courier couriers[IMAGE_MAX_WEBHOOKS];
+	struct webhook_sender senders[IMAGE_MAX_WEBHOOKS];
 };
-
-static struct chronicle *chronicle_of(const struct webhooks *webhooks)
-{
-	return webhooks->device->annunciator.chronicle;
-}
 
 static const char *address_of(struct arena *arena, const char *name)
 {
@@ -57,12 +53,12 @@ static const char *address_of(struct arena *arena, const char *name)
 
 static void post_all(void *context)
 {
-	struct courier *courier = context;
-	struct delivery *delivery = courier->delivery;
+	struct webhook_sender *sender = context;
+	struct delivery *delivery = sender->delivery;
 	for (size_t index = 0; index < json_array_size(delivery->bodies); index++) {
 		const json_t *event = json_array_get(delivery->bodies, index);
 		char *body = json_dumps(event, JSON_COMPACT);
-		enum post_result result = poster_post(&courier->poster, &delivery->webhook, body, &delivery->error);
+		enum post_result result = http_post(&sender->client, &delivery->webhook, body, &delivery->error);
 		free(body);
 		delivery->has_failed = result == POST_FAILED;
 		if (delivery->has_failed)
@@ -77,34 +73,34 @@ static void post_all(void *context)
 	delivery->reached = delivery->last;
 }
 
-static void report(struct diagnostics *diagnostics, const struct delivery *delivery)
+static void report(struct failure_listener listener, const struct delivery *delivery)
 {
 	if (delivery->sent)
-		diagnostics_clear_system(diagnostics, SYSTEM_WEBHOOK_FAILED, delivery->address);
+		failure_report(listener, delivery->address, NULL);
 	if (delivery->has_failed || delivery->rejected)
-		diagnostics_raise_system(diagnostics, SYSTEM_WEBHOOK_FAILED, delivery->address, "%s",
+		failure_report(listener, delivery->address,
 					 delivery->has_failed ? delivery->error.message : delivery->rejection.message);
 }
 
 static void finish(void *context)
 {
-	struct courier *courier = context;
-	struct webhooks *webhooks = courier->webhooks;
-	struct delivery *delivery = courier->delivery;
-	struct bookmark *mark = record_batch_bookmark(&webhooks->marks, delivery->webhook.name);
+	struct webhook_sender *sender = context;
+	struct webhooks *webhooks = sender->webhooks;
+	struct delivery *delivery = sender->delivery;
+	struct position *mark = record_batch_position(&webhooks->marks, delivery->webhook.name);
 	if (mark && delivery->reached > mark->sequence) {
 		mark->sequence = delivery->reached;
 		if (delivery->sent || delivery->rejected)
-			chronicle_put_bookmark(chronicle_of(webhooks), mark);
+			event_log_put_bookmark(webhooks->event_log, mark);
 	}
 	if (mark && webhooks->image)
-		report(&webhooks->device->diagnostics, delivery);
-	courier->counts.sent += delivery->sent;
-	courier->counts.failures += delivery->rejected + delivery->has_failed;
-	courier->pause_ns =
-		delivery->has_failed ? MIN(MAX(2 * courier->pause_ns, FIRST_PAUSE_NS), LONGEST_PAUSE_NS) : 0;
-	courier->due_ns = clock_monotonic_ns() + courier->pause_ns;
-	courier->delivery = NULL;
+		report(webhooks->listener, delivery);
+	sender->counts.sent += delivery->sent;
+	sender->counts.failures += delivery->rejected + delivery->has_failed;
+	sender->pause_ns =
+		delivery->has_failed ? MIN(MAX(2 * sender->pause_ns, FIRST_PAUSE_NS), LONGEST_PAUSE_NS) : 0;
+	sender->due_ns = clock_monotonic_ns() + sender->pause_ns;
+	sender->delivery = NULL;
 	json_decref(delivery->bodies);
 	arena_release(&delivery->arena);
 	free(delivery);
@@ -112,11 +108,11 @@ static void finish(void *context)
 
 static void take_events(void *context, const struct record_batch *found, int64_t last)
 {
-	struct courier *courier = context;
-	const struct image *image = courier->webhooks->image;
-	struct delivery *delivery = courier->delivery;
+	struct webhook_sender *sender = context;
+	const struct image *image = sender->webhooks->image;
+	struct delivery *delivery = sender->delivery;
 	if (!image) {
-		finish(courier);
+		finish(sender);
 		return;
 	}
 	delivery->last = last;
@@ -126,13 +122,13 @@ static void take_events(void *context, const struct record_batch *found, int64_t
 		json_object_set_new(body, "device", json_string(image->device));
 		json_array_append_new(delivery->bodies, body);
 	}
-	if (!courier->worker)
-		courier->worker = worker_create(courier->webhooks->device->events, "webhook", &delivery->error);
-	delivery->has_failed = !courier->worker;
-	if (courier->worker)
-		worker_submit(courier->worker, post_all, finish, courier);
+	if (!sender->worker)
+		sender->worker = worker_create(sender->webhooks->events, "webhook", &delivery->error);
+	delivery->has_failed = !sender->worker;
+	if (sender->worker)
+		worker_submit(sender->worker, post_all, finish, sender);
 	else
-		finish(courier);
+		finish(sender);
 }
 
 static const char *copy_path(struct arena *arena, const struct image *image, const char *path)
@@ -142,10 +138,10 @@ static const char *copy_path(struct arena *arena, const struct image *image, con
 	return image->directory ? path_join(arena, image->directory, path) : arena_copy_text(arena, path);
 }
 
-static void begin(struct courier *courier, const struct image_webhook *webhook, int64_t after)
+static void begin(struct webhook_sender *sender, const struct image_webhook *webhook, int64_t after)
 {
-	const struct image *image = courier->webhooks->image;
-	struct delivery *delivery = courier->delivery = memory_allocate(1, sizeof(*delivery));
+	const struct image *image = sender->webhooks->image;
+	struct delivery *delivery = sender->delivery = memory_allocate(1, sizeof(*delivery));
 	struct arena *arena = &delivery->arena;
 	delivery->webhook = (struct image_webhook){ arena_copy_text(arena, webhook->name),
 						    arena_copy_text(arena, webhook->url),
@@ -155,55 +151,57 @@ static void begin(struct courier *courier, const struct image_webhook *webhook, 
 						    webhook->timeout_ns };
 	delivery->address = address_of(arena, webhook->name);
 	delivery->bodies = json_array();
-	chronicle_read(chronicle_of(courier->webhooks),
+	event_log_read(sender->webhooks->event_log,
 		       &(struct record_filter){ after, .limit = EVENTS_AT_ONCE, .priority = webhook->priority },
-		       take_events, courier);
+		       take_events, sender);
 }
 
 void webhooks_poll(struct webhooks *webhooks)
 {
 	for (uint32_t index = 0; webhooks->image && index < webhooks->image->webhooks.count; index++) {
 		const struct image_webhook *webhook = &webhooks->image->webhooks.items[index];
-		struct courier *courier = &webhooks->couriers[index];
-		int64_t after = record_batch_bookmark(&webhooks->marks, webhook->name)->sequence;
-		if (!courier->delivery && after < chronicle_sequence(chronicle_of(webhooks)) &&
-		    clock_monotonic_ns() >= courier->due_ns)
-			begin(courier, webhook, after);
+		struct webhook_sender *sender = &webhooks->senders[index];
+		int64_t after = record_batch_position(&webhooks->marks, webhook->name)->sequence;
+		if (!sender->delivery && after < event_log_sequence(webhooks->event_log) &&
+		    clock_monotonic_ns() >= sender->due_ns)
+			begin(sender, webhook, after);
 	}
 }
 
 void webhooks_adopt(struct webhooks *webhooks, const struct image *image)
 {
-	struct chronicle *chronicle = chronicle_of(webhooks);
+	struct event_log *event_log = webhooks->event_log;
 	struct record_batch marks = { 0 };
 	for (uint32_t index = 0; image && index < image->webhooks.count; index++) {
-		struct bookmark fresh = { image->webhooks.items[index].name, chronicle_sequence(chronicle) };
-		const struct bookmark *known = record_batch_bookmark(&webhooks->marks, fresh.name);
-		record_batch_put_bookmark(&marks, known ? known : &fresh);
+		struct position fresh = { image->webhooks.items[index].name, event_log_sequence(event_log) };
+		const struct position *known = record_batch_position(&webhooks->marks, fresh.name);
+		record_batch_put_position(&marks, known ? known : &fresh);
 		if (!known)
-			chronicle_put_bookmark(chronicle, &fresh);
-		webhooks->couriers[index].due_ns = webhooks->couriers[index].pause_ns = 0;
+			event_log_put_bookmark(event_log, &fresh);
+		webhooks->senders[index].due_ns = webhooks->senders[index].pause_ns = 0;
 	}
-	LIST_EACH(old, webhooks->marks.bookmarks) {
-		if (record_batch_bookmark(&marks, old->name))
+	LIST_EACH(old, webhooks->marks.positions) {
+		if (record_batch_position(&marks, old->name))
 			continue;
-		chronicle_put_bookmark(chronicle, &(struct bookmark){ old->name, -1 });
-		diagnostics_clear_system(&webhooks->device->diagnostics, SYSTEM_WEBHOOK_FAILED,
-					 address_of(&webhooks->marks.arena, old->name));
+		event_log_put_bookmark(event_log, &(struct position){ old->name, -1 });
+		failure_report(webhooks->listener,
+					 address_of(&webhooks->marks.arena, old->name), NULL);
 	}
 	record_batch_release(&webhooks->marks);
 	webhooks->marks = marks;
 	webhooks->image = image;
 }
 
-struct webhooks *webhooks_open(struct device *device, const struct record_batch *stored)
+struct webhooks *webhooks_open(struct event_base *events, struct event_log *event_log, struct failure_listener listener, const struct record_batch *stored)
 {
 	struct webhooks *webhooks = memory_allocate(1, sizeof(*webhooks));
-	webhooks->device = device;
-	LIST_EACH(bookmark, stored->bookmarks)
-		record_batch_put_bookmark(&webhooks->marks, bookmark);
+	webhooks->events = events;
+	webhooks->event_log = event_log;
+	webhooks->listener = listener;
+	LIST_EACH(position, stored->positions)
+		record_batch_put_position(&webhooks->marks, position);
 	for (int index = 0; index < IMAGE_MAX_WEBHOOKS; index++)
-		webhooks->couriers[index].webhooks = webhooks;
+		webhooks->senders[index].webhooks = webhooks;
 	return webhooks;
 }
 
@@ -213,10 +211,10 @@ void webhooks_stop(struct webhooks *webhooks)
 		return;
 	webhooks->image = NULL;
 	for (int index = 0; index < IMAGE_MAX_WEBHOOKS; index++)
-		atomic_store(&webhooks->couriers[index].poster.is_cancelled, true);
+		atomic_store(&webhooks->senders[index].client.is_cancelled, true);
 	for (int index = 0; index < IMAGE_MAX_WEBHOOKS; index++) {
-		worker_destroy(webhooks->couriers[index].worker);
-		poster_close(&webhooks->couriers[index].poster);
+		worker_destroy(webhooks->senders[index].worker);
+		http_client_close(&webhooks->senders[index].client);
 	}
 }
 
@@ -230,5 +228,5 @@ void webhooks_close(struct webhooks *webhooks)
 
 struct webhook_counts webhooks_counts(const struct webhooks *webhooks, uint32_t index)
 {
-	return webhooks->couriers[index].counts;
+	return webhooks->senders[index].counts;
 }

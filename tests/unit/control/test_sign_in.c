@@ -1,7 +1,7 @@
 #include <stdio.h>
 
-#include "control/sessions.h"
-#include "control/throttle.h"
+#include "control/auth/sessions.h"
+#include "control/auth/throttle.h"
 #include "unit.h"
 
 #define NOW DAYS(1)

@@ -1,4 +1,4 @@
-foreach name : ['exchange', 'logfile', 'sharing', 'state', 'statistics', 'thresholds', 'transfer']
+foreach name : ['exchange', 'log_file', 'shared_variables', 'state', 'statistics', 'thresholds', 'transfer']
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [unit_dep, runtime_dep]), suite: 'runtime')
 endforeach
 

@@ -1,7 +1,7 @@
 #include "unit.h"
 
 #include "project/project.h"
-#include "runtime/target.h"
+#include "runtime/application/target.h"
 
 enum {
 	CYCLES = 6,
@@ -75,7 +75,7 @@ static void reset(struct rig *rig)
 	APPLICATION_EACH_RESOURCE(resource, rig->application)
 		assert_true(resource_initialise(resource, 0, NULL));
 	LIST_EACH(task, rig->application->tasks)
-		outlet_publish(&(*task)->outputs, (*task)->memory, stamp_next((*task)->stamps), 0, VALIDITY_NONE);
+		block_writer_publish(&(*task)->outputs, (*task)->memory, stamp_next((*task)->stamps), 0, VALIDITY_NONE);
 }
 
 static void strike(const struct flip *flip, struct task *task, enum moment moment)
@@ -87,12 +87,12 @@ static void strike(const struct flip *flip, struct task *task, enum moment momen
 static void run_task(struct task *task, const struct flip *flip)
 {
 	strike(flip, task, BEFORE_INPUTS);
-	task_take(task);
+	task_read_inputs(task);
 	strike(flip, task, BEFORE_PROGRAMS);
 	bool done = task_execute(task);
 	strike(flip, task, AFTER_COMPARISON);
-	if (!done || !task_give(task, VALIDITY_ALL))
-		task_abandon(task);
+	if (!done || !task_publish(task, VALIDITY_ALL))
+		task_discard_cycle(task);
 }
 
 /* Outputs are either those of a run without the flip, or all safe. Returns whether the flip was noticed. */
@@ -161,7 +161,7 @@ TEST(a_flipped_bit_is_not_retained_and_its_variable_is_named)
 	memcpy(&retained, ((const struct block *)exchange_published(task->retained.exchange))->data, sizeof(retained));
 	assert_int_equal(retained, FLIP_CYCLE);
 	struct text text = { 0 };
-	channels_describe(task, &text);
+	task_describe_major_error(task, &text);
 	assert_string_equal(text_string(&text), "the two channels of task 'first' differ in sense.cycles");
 	text_release(&text);
 	close_rig(&rig);

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
-#include "runtime/exchange.h"
+#include "runtime/mapping/exchange.h"
 
 enum {
 	WORDS = 64,

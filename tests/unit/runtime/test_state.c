@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "runtime/state.h"
+#include "runtime/task/state.h"
 
 TEST(each_event_in_each_state_of_a_task)
 {

@@ -1,7 +1,7 @@
 #include "unit.h"
 
 #include "base/clock.h"
-#include "runtime/statistics.h"
+#include "runtime/task/statistics.h"
 
 TEST(percentiles_are_within_a_thirty_second)
 {

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "runtime/alarm/thresholds.h"
+#include "runtime/task/thresholds.h"
 #include "unit.h"
 
 static struct image_alarm alarm_with(double low_low, double low, double high, double high_high, double hysteresis)
@@ -36,7 +36,7 @@ TEST(hysteresis_applies_only_on_the_way_back)
 	struct alarm_limits limits = alarm_limits_of(&alarm, IR_LREAL);
 	enum alarm_condition now = ALARM_NORMAL;
 	for (size_t step = 0; step < COUNT_OF(walk); step++) {
-		now = alarm_limits_judge(&limits, now, walk[step].value);
+		now = alarm_limits_evaluate(&limits, now, walk[step].value);
 		assert_int_equal(now, walk[step].condition);
 	}
 }
@@ -45,16 +45,16 @@ TEST(a_missing_limit_is_never_met)
 {
 	struct image_alarm alarm = alarm_with(NAN, NAN, 5, NAN, 1);
 	struct alarm_limits limits = alarm_limits_of(&alarm, IR_LREAL);
-	assert_int_equal(alarm_limits_judge(&limits, ALARM_NORMAL, INFINITY), ALARM_HIGH);
-	assert_int_equal(alarm_limits_judge(&limits, ALARM_LOW_LOW, -INFINITY), ALARM_NORMAL);
+	assert_int_equal(alarm_limits_evaluate(&limits, ALARM_NORMAL, INFINITY), ALARM_HIGH);
+	assert_int_equal(alarm_limits_evaluate(&limits, ALARM_LOW_LOW, -INFINITY), ALARM_NORMAL);
 }
 
 TEST(a_real_reaches_the_limit_that_is_written_like_it)
 {
 	struct image_alarm alarm = alarm_with(NAN, 0.1, 0.7, NAN, 0);
 	struct alarm_limits limits = alarm_limits_of(&alarm, IR_REAL);
-	assert_int_equal(alarm_limits_judge(&limits, ALARM_NORMAL, 0.7F), ALARM_HIGH);
-	assert_int_equal(alarm_limits_judge(&limits, ALARM_NORMAL, 0.1F), ALARM_LOW);
+	assert_int_equal(alarm_limits_evaluate(&limits, ALARM_NORMAL, 0.7F), ALARM_HIGH);
+	assert_int_equal(alarm_limits_evaluate(&limits, ALARM_NORMAL, 0.1F), ALARM_LOW);
 }
 
 /* Else a steady value would give an event in every cycle. */
@@ -72,8 +72,8 @@ TEST(accepted_limits_settle_in_one_step)
 		struct alarm_limits limits = alarm_limits_of(&alarm, IR_INT);
 		for (int from = 0; from < ALARM_CONDITION_COUNT; from++)
 			for (int value = -1; value < 8; value++) {
-				enum alarm_condition next = alarm_limits_judge(&limits, from, value);
-				assert_int_equal(alarm_limits_judge(&limits, next, value), next);
+				enum alarm_condition next = alarm_limits_evaluate(&limits, from, value);
+				assert_int_equal(alarm_limits_evaluate(&limits, next, value), next);
 			}
 	}
 	assert_in_range(accepted, 1000, 4000);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "engine/evaluate.h"
-#include "runtime/transfer.h"
+#include "runtime/mapping/transfer.h"
 
 static const struct image_end variable = { IMAGE_END_VARIABLE };
 

@@ -1,7 +1,0 @@
-/* Logs who has changed what. */
-#pragma once
-
-#include "control/api.h"
-
-/* Makes the request's reply write the entry, with the outcome. Call it before anything replies. */
-void audit_follow(const struct api_command *command, struct request *request);

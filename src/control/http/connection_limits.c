@@ -1,0 +1,218 @@
+#include "control/http/connection_limits.h"
+
+#include <event2/buffer.h>
+#include <event2/bufferevent.h>
+#include <event2/bufferevent_ssl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+#include <sys/socket.h>
+
+#include "runtime/storage/timer.h"
+
+#define BEARER_LINE "\nAuthorization: Bearer "
+
+enum {
+	PEEKED_BYTES = 8 << 10
+};
+
+struct connection {
+	struct connection_limits *limits;
+	struct bufferevent *stream;
+	struct evhttp_connection *http; /* NULL until libevent has made it */
+	struct event *timer;
+	struct text head; /* the first bytes of an anonymous client */
+	bool is_trusted, is_held;
+	TAILQ_ENTRY(connection) link;
+};
+
+struct connection_limits {
+	struct accounts *accounts;
+	SSL_CTX *tls;
+	TAILQ_HEAD(, connection) connections; /* the oldest first */
+	unsigned count;
+};
+
+static void wind_clock(struct connection *connection)
+{
+	connection->is_held = false;
+	timer_start(connection->timer,
+		    SECONDS(connection->is_trusted ? HTTP_REQUEST_SECONDS : HTTP_ANONYMOUS_SECONDS));
+}
+
+static void trust(struct connection *connection)
+{
+	connection->is_trusted = true;
+	evhttp_connection_set_max_body_size(connection->http, IMAGE_MAX_FILE_SIZE);
+	if (!connection->is_held)
+		wind_clock(connection);
+}
+
+/* Sees the bytes before libevent does, so that a first request with a good token may have a large body. */
+static void peek(struct evbuffer *input, const struct evbuffer_cb_info *change, void *context)
+{
+	struct connection *connection = context;
+	struct text *head = &connection->head;
+	struct evbuffer_ptr start;
+	char bytes[PEEKED_BYTES], token[SECRET_TEXT_SIZE] = "";
+	if (connection->is_trusted || !change->n_added || head->length >= PEEKED_BYTES ||
+	    evbuffer_ptr_set(input, &start, evbuffer_get_length(input) - change->n_added, EVBUFFER_PTR_SET))
+		return;
+	ssize_t size = evbuffer_copyout_from(input, &start, bytes, MIN(change->n_added, PEEKED_BYTES - head->length));
+	text_append_bytes(head, bytes, MAX(size, 0));
+	const char *line = strcasestr(text_string(head), BEARER_LINE);
+	const char *value = line ? line + strlen(BEARER_LINE) : "";
+	size_t length = strcspn(value, "\r\n");
+	memcpy(token, value, MIN(length, sizeof(token) - 1));
+	struct caller caller;
+	if (value[length] && accounts_check_token(connection->limits->accounts, token, "", &caller))
+		trust(connection);
+}
+
+static void time_answer(struct evbuffer *output, const struct evbuffer_cb_info *change, void *context)
+{
+	struct connection *connection = context;
+	if (connection->is_held && change->n_added && connection->limits->accounts)
+		timer_start(connection->timer,
+			    SECONDS(HTTP_ANSWER_SECONDS + evbuffer_get_length(output) / HTTP_LEAST_BYTES_A_SECOND));
+}
+
+static void forget(UNUSED struct evhttp_connection *http, void *context)
+{
+	struct connection *connection = context;
+	TAILQ_REMOVE(&connection->limits->connections, connection, link);
+	connection->limits->count--;
+	evbuffer_remove_cb(bufferevent_get_input(connection->stream), peek, connection);
+	evbuffer_remove_cb(bufferevent_get_output(connection->stream), time_answer, connection);
+	bufferevent_decref(connection->stream);
+	event_free(connection->timer);
+	text_release(&connection->head);
+	free(connection);
+}
+
+static void hang_up(struct connection *connection)
+{
+	struct evhttp_connection *http = connection->http;
+	evhttp_connection_set_closecb(http, NULL, NULL);
+	forget(http, connection);
+	evhttp_connection_free(http);
+}
+
+/* The oldest anonymous client gives way, so that idle connections lock nobody out. */
+static struct connection *choose_victim(struct connection_limits *limits, struct connection *newest)
+{
+	struct connection *connection;
+	TAILQ_FOREACH(connection, &limits->connections, link)
+		if (connection->http && !connection->is_trusted && !connection->is_held)
+			return connection;
+	return newest;
+}
+
+/* libevent 2.1 tells of a new connection only as the argument that it gives to the stream's callbacks. */
+static void adopt(struct connection *connection)
+{
+	struct connection_limits *limits = connection->limits;
+	bufferevent_getcb(connection->stream, NULL, NULL, NULL, (void **)&connection->http);
+	if (!connection->http) {
+		forget(NULL, connection);
+		return;
+	}
+	evhttp_connection_set_closecb(connection->http, forget, connection);
+	evbuffer_add_cb(bufferevent_get_input(connection->stream), peek, connection);
+	evbuffer_add_cb(bufferevent_get_output(connection->stream), time_answer, connection);
+	if (limits->accounts)
+		wind_clock(connection);
+	else
+		trust(connection);
+	if (limits->count > HTTP_MOST_CONNECTIONS)
+		hang_up(choose_victim(limits, connection));
+}
+
+static void ring(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct connection *connection = context;
+	/* Else the kernel would go on holding what the peer does not take. */
+	if (connection->is_held)
+		setsockopt(bufferevent_getfd(connection->stream), SOL_SOCKET, SO_LINGER,
+			   &(struct linger){ .l_onoff = 1 }, sizeof(struct linger));
+	if (connection->http)
+		hang_up(connection);
+	else
+		adopt(connection);
+}
+
+static struct bufferevent *make_stream(struct event_base *events, void *context)
+{
+	struct connection_limits *limits = context;
+	struct connection *connection = memory_allocate(1, sizeof(*connection));
+	connection->limits = limits;
+	connection->stream = limits->tls
+				     ? bufferevent_openssl_socket_new(events, -1, SSL_new(limits->tls),
+								      BUFFEREVENT_SSL_ACCEPTING, BEV_OPT_CLOSE_ON_FREE)
+				     : bufferevent_socket_new(events, -1, BEV_OPT_CLOSE_ON_FREE);
+	connection->timer = evtimer_new(events, ring, connection);
+	/* Only memory can be lacking. Given NULL, libevent would go on without TLS. */
+	if (!connection->stream || !connection->timer)
+		abort();
+	bufferevent_incref(connection->stream);
+	TAILQ_INSERT_TAIL(&limits->connections, connection, link);
+	limits->count++;
+	event_active(connection->timer, EV_TIMEOUT, 0);
+	return connection->stream;
+}
+
+struct connection_limits *connection_limits_open(struct evhttp *listener, struct accounts *accounts, SSL_CTX *tls)
+{
+	struct connection_limits *limits = memory_allocate(1, sizeof(*limits));
+	*limits = (struct connection_limits){ accounts, tls };
+	TAILQ_INIT(&limits->connections);
+	evhttp_set_max_headers_size(listener, HTTP_MOST_HEADER_BYTES);
+	evhttp_set_max_body_size(listener, HTTP_ANONYMOUS_BODY_BYTES);
+	evhttp_set_timeout(listener, HTTP_IDLE_SECONDS);
+	evhttp_set_bevcb(listener, make_stream, limits);
+	return limits;
+}
+
+void connection_limits_close(struct connection_limits *limits)
+{
+	for (struct connection *next, *each = limits ? TAILQ_FIRST(&limits->connections) : NULL; each; each = next) {
+		next = TAILQ_NEXT(each, link);
+		forget(NULL, each);
+	}
+	free(limits);
+}
+
+/* NULL if the peer has gone. */
+static struct connection *find(const struct connection_limits *limits, struct evhttp_request *request)
+{
+	const struct evhttp_connection *http = evhttp_request_get_connection(request);
+	struct connection *connection;
+	TAILQ_FOREACH(connection, &limits->connections, link)
+		if (http && connection->http == http)
+			return connection;
+	return NULL;
+}
+
+static void release(struct evhttp_request *request, void *limits)
+{
+	struct connection *connection = find(limits, request);
+	if (connection)
+		wind_clock(connection);
+}
+
+void connection_limits_hold(struct connection_limits *limits, struct evhttp_request *request)
+{
+	struct connection *connection = find(limits, request);
+	if (!connection)
+		return;
+	connection->is_held = true;
+	event_del(connection->timer);
+	evhttp_request_set_on_complete_cb(request, release, limits);
+}
+
+void connection_limits_trust(struct connection_limits *limits, struct evhttp_request *request)
+{
+	struct connection *connection = find(limits, request);
+	if (connection)
+		trust(connection);
+}

@@ -1,0 +1,25 @@
+/* An online change: a new deployment takes over from the running one between two cycles. */
+#pragma once
+
+#include "runtime/device/device.h"
+#include "runtime/application/migration.h"
+
+/* What it keeps and what it does not. */
+struct online_plan {
+	struct change_list variables;
+
+	struct migration *migrations[IMAGE_RESOURCE_KIND_COUNT];
+	int64_t duration_ns;
+	int64_t first_try_ns;
+};
+
+/* Whether the device's state and the kind of the change allow one. */
+bool online_is_possible(const struct device *device, const struct deployment *next, struct error *error);
+
+/* Fills a zeroed plan, in `arena`. It blocks. False if the values cannot be carried over within a cycle. */
+bool online_prepare(const struct device *device, struct deployment *next, struct online_plan *plan, struct arena *arena,
+		    struct error *error);
+void online_release(struct online_plan *plan);
+
+/* Waits for a moment between the cycles of all tasks, and then makes `next` the device's deployment. */
+enum step_result online_swap(struct operation *operation, struct deployment *next, struct online_plan *plan);

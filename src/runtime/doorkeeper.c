@@ -1,5 +1,0 @@
-#include "runtime/doorkeeper.h"
-
-#include <stddef.h>
-
-const char *const role_names[] = { "viewer", "operator", "engineer", "administrator", NULL };

@@ -1,0 +1,109 @@
+/*
+ * What a device does in several steps without blocking the event loop. Operations run one at a time, in the
+ * order in which they were queued. A step begins when the jobs that the one before gave to tasks are done.
+ */
+#pragma once
+
+#include <sys/queue.h>
+
+#include "runtime/application/deployment.h"
+#include "runtime/storage/worker.h"
+
+/* How long a read or a write waits for a task to end its cycle. */
+#define OPERATION_TASK_TIMEOUT_NS SECONDS(5)
+
+struct operation;
+
+enum step_result {
+	STEP_DONE,
+	STEP_AGAIN,  /* a millisecond later */
+	STEP_FAILED, /* with the operation's error filled */
+	STEP_LAST    /* done, and nothing is left to do */
+};
+
+enum step_flag {
+	STEP_BLOCKS = 1 << 0, /* it runs on a worker, while the loop goes on */
+	STEP_UNDOES = 1 << 1, /* it runs only after a failure, which all steps without a flag like this skip */
+	STEP_EVEN_IF_FAILED = 1 << 2
+};
+
+struct step {
+	enum step_result (*run)(struct operation *operation); /* NULL ends the steps */
+	unsigned flags;
+};
+
+/* `result` is as the function that took this says, and lasts until it returns. `error` is NULL after success. */
+struct completion {
+	void (*done)(void *context, const struct error *error, const void *result);
+	void *context;
+};
+
+struct operation {
+	struct arena arena;
+	struct operations *queue;
+	void *owner; /* what its steps act on */
+	const struct step *step;
+	struct completion completion; /* may be zeroed */
+	void *data;
+	const void *result;
+	unsigned kinds;      /* the resources that it is about: a bit for each enum image_resource_kind */
+	int64_t timeout_ns; /* if not 0, it fails when a task does not begin its job in this time */
+	bool failed;
+	struct error error;
+
+	enum step_result outcome;
+	LIST_OF(struct runner *) awaited;
+	int64_t posted_ns;
+	STAILQ_ENTRY(operation) link;
+};
+
+#define ALL_KINDS ((1U << IMAGE_RESOURCE_KIND_COUNT) - 1)
+
+struct operations {
+	STAILQ_HEAD(, operation) queue;
+	struct worker *worker;
+	struct event *timer;
+	struct deployment *deployment; /* whose tasks get the jobs; NULL without a project */
+	bool closed; /* further operations fail */
+};
+
+bool operations_open(struct operations *operations, struct event_base *events, struct error *error);
+/* The queue must be empty. */
+void operations_close(struct operations *operations);
+
+/* Its `data` has `data_size` zeroed bytes, and it is about all resources. */
+struct operation *operation_create(struct operations *queue, void *owner, const struct step *steps, size_t data_size,
+				   struct completion completion);
+
+/* It begins from the loop, never within this call. */
+void operation_queue(struct operation *operation);
+
+/* Completes an operation that is not in the queue, and releases it. */
+void operation_finish(struct operation *operation);
+
+/* Gives the runner a job with the operation as its context, unless it already has one from this step. */
+void operation_post(struct operation *operation, struct runner *runner, runner_job *job, bool urgent);
+
+/* Gives an urgent job with this context to each task of the resources that it is about. */
+void operation_post_all(struct operation *operation, runner_job *job, void *context);
+
+static inline struct deployment *operation_deployment(const struct operation *operation)
+{
+	return operation->queue->deployment;
+}
+
+/* As deployment_find(), with the operation's arena and error. */
+bool operation_find(struct operation *operation, const char *name, struct target *target);
+
+static inline bool operation_concerns(const struct operation *operation, enum image_resource_kind kind)
+{
+	return operation->kinds & 1U << kind;
+}
+
+static inline enum step_result step_from(bool done)
+{
+	return done ? STEP_DONE : STEP_FAILED;
+}
+
+/* Fills the operation's error. */
+PRINTF_LIKE(2) enum step_result operation_fail(struct operation *operation, const char *format, ...);

@@ -1,0 +1,114 @@
+#include "runtime/mapping/feed.h"
+
+#include "runtime/mapping/range_check.h"
+
+void feed_add(struct feed *feed, struct arena *arena, struct link link)
+{
+	const struct image_mapping *mapping = link.mapping;
+	LIST_PUSH(arena, feed->links, link);
+	for (uint32_t index = 0; index < mapping->runs.count; index++)
+		LIST_PUSH(arena, feed->values.list,
+			  transfer_of_run(&mapping->source, &mapping->sink, &link.runs[index]));
+	if (mapping->sink.kind == IMAGE_END_VARIABLE && mapping->sink.valid_offset != IR_NONE)
+		LIST_PUSH(arena, feed->valid_bits.list, transfer_of_flag(mapping->sink.valid_offset));
+}
+
+void feed_finish(struct feed *feed)
+{
+	transfers_join(&feed->values);
+	transfers_join(&feed->valid_bits);
+}
+
+/* The newest of its readers' blocks. */
+static const struct block *feed_block(const struct feed *feed)
+{
+	const struct block *newest = feed->readers.items[0]->block;
+	for (uint32_t index = 1; index < feed->readers.count; index++)
+		if (feed->readers.items[index]->block->stamp > newest->stamp)
+			newest = feed->readers.items[index]->block;
+	return newest;
+}
+
+void link_fill(const struct link *link, uint8_t *sink, bool value)
+{
+	for (const struct image_run *run = link->runs; run < link->runs + link->mapping->runs.count; run++)
+		mask_fill(sink, transfer_extent(&link->mapping->sink, run, run->sink), value);
+}
+
+static bool link_is_valid(const struct feed *feed, const struct link *link, const struct block *block)
+{
+	if (block->validity != VALIDITY_PART)
+		return block->validity == VALIDITY_ALL;
+	const uint8_t *mask = block->data + feed->source_size;
+	for (const struct image_run *run = link->runs; run < link->runs + link->mapping->runs.count; run++)
+		if (!mask_is(mask, transfer_extent(&link->mapping->source, run, run->source), true))
+			return false;
+	return true;
+}
+
+static void link_apply(const struct link *link, const struct block *block, uint8_t *sink)
+{
+	for (uint32_t index = 0; index < link->mapping->runs.count; index++) {
+		struct transfer transfer =
+			transfer_of_run(&link->mapping->source, &link->mapping->sink, &link->runs[index]);
+		transfer_apply(&transfer, block->data, sink);
+	}
+}
+
+void feed_into_memory(const struct feed *feed, uint8_t *memory)
+{
+	static const uint8_t yes = 1, no = 0;
+	const struct block *block = feed_block(feed);
+	if (block->validity < VALIDITY_PART) {
+		transfers_apply(&feed->values, feed->zeros, memory);
+		transfers_apply(&feed->valid_bits, &no, memory);
+		return;
+	}
+	transfers_apply(&feed->values, block->data, memory);
+	transfers_apply(&feed->valid_bits, &yes, memory);
+	range_checks_apply(feed, memory);
+	if (block->validity == VALIDITY_ALL)
+		return;
+	for (const struct link *link = feed->links.items; link < feed->links.items + feed->links.count; link++) {
+		if (link_is_valid(feed, link, block))
+			continue;
+		if (!feed->holds)
+			link_fill(link, memory, false);
+		if (link->mapping->sink.valid_offset != IR_NONE)
+			memory[link->mapping->sink.valid_offset] = false;
+	}
+}
+
+static bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid)
+{
+	const struct block *block = feed_block(feed);
+	if (block->stamp == feed->stamp)
+		return false;
+	if (block->validity == VALIDITY_ALL && feed->validity == VALIDITY_ALL) {
+		transfers_apply(&feed->values, block->data, data);
+	} else {
+		LIST_EACH(link, feed->links) {
+			bool is_valid = link_is_valid(feed, link, block);
+			if (is_valid || (keep_last_valid ? block->validity == VALIDITY_STALE
+							 : feed->holds && block->validity == VALIDITY_PART))
+				link_apply(link, block, data);
+			else if (!keep_last_valid)
+				link_fill(link, data, false);
+			link_fill(link, valid, is_valid);
+		}
+	}
+	feed->stamp = block->stamp;
+	feed->validity = block->validity;
+	return true;
+}
+
+bool feeds_into_area(struct feeds *feeds, uint8_t *data, uint8_t *valid, bool keep_last_valid)
+{
+	bool changed = false;
+	LIST_EACH(feed, *feeds) {
+		LIST_EACH(reader, feed->readers)
+			block_reader_update(*reader);
+		changed |= feed_into_area(feed, data, valid, keep_last_valid);
+	}
+	return changed;
+}

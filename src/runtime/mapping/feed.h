@@ -1,0 +1,69 @@
+/* The mappings from one consistency range to one sink, which is a task's memory or an area. */
+#pragma once
+
+#include "runtime/mapping/block.h"
+#include "runtime/mapping/exchange.h"
+#include "runtime/mapping/transfer.h"
+
+/* One thread's view of an exchange of blocks. */
+struct block_reader {
+	struct exchange_reader source;
+	const struct block *block; /* as of the last block_reader_update() */
+	_Atomic uint64_t finished; /* the stamp of the block on which its task last ran a whole cycle */
+};
+
+static inline void block_reader_update(struct block_reader *reader)
+{
+	reader->block = exchange_latest(&reader->source);
+}
+
+struct link {
+	const struct image_mapping *mapping;
+	const struct image_run *runs; /* the mapping's, with source positions in the block */
+};
+
+/* A scalar that is written from outside, and has a subrange or an enumeration. */
+struct range_check {
+	const struct ir_type *type;
+	uint32_t offset;
+	struct link link;
+};
+
+struct feed {
+	const void *source;         /* an area or a resource */
+	uint64_t publishers;        /* the tasks of that resource */
+	uint32_t source_size;       /* bytes of data in a block */
+	const uint8_t *zeros;       /* as many as that */
+	LIST_OF(struct block_reader *) readers; /* several if several tasks write the source */
+	LIST_OF(struct link) links;
+	LIST_OF(struct range_check) range_checks;
+	bool holds; /* the source supplies the substitutes for its invalid values */
+	struct transfers values, valid_bits;
+	/* For an area: the block that it was last given. */
+	uint64_t stamp;
+	enum validity validity;
+	uint8_t *mask; /* the bits that it writes, if that area is writable */
+};
+
+struct block_readers {
+	struct block_reader **items;
+	uint32_t count, capacity;
+};
+
+struct feeds {
+	struct feed *items;
+	uint32_t count, capacity;
+};
+
+void feed_add(struct feed *feed, struct arena *arena, struct link link);
+/* After the last feed_add(). */
+void feed_finish(struct feed *feed);
+
+/* Writes values and valid bits; an invalid value is zero, unless the source holds it. */
+void feed_into_memory(const struct feed *feed, uint8_t *memory);
+
+/* Renews the readers, and writes values and the mask of valid bits. False if no feed had a new block. */
+bool feeds_into_area(struct feeds *feeds, uint8_t *data, uint8_t *valid, bool keep_last_valid);
+
+/* Sets or clears the bits that a link writes at its sink. */
+void link_fill(const struct link *link, uint8_t *sink, bool value);
