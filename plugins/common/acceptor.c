@@ -60,11 +60,11 @@ int acceptor_take(struct acceptor *acceptor, union address *remote)
 				 SOCK_NONBLOCK | SOCK_CLOEXEC);
 	if (descriptor >= 0 && !allow_list_has(acceptor->allow, remote)) {
 		char text[ADDRESS_TEXT_SIZE];
-		incident_raise(acceptor->refused, "refused %s: it is not on the allow-list",
-			       address_format(remote, text));
+		transient_diagnostic_raise(acceptor->refused, "refused %s: it is not on the allow-list",
+					   address_format(remote, text));
 		socket_close(&descriptor);
 	} else if (descriptor < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM)) {
-		incident_raise(acceptor->refused, "cannot accept a client: %s", strerror(errno));
+		transient_diagnostic_raise(acceptor->refused, "cannot accept a client: %s", strerror(errno));
 		acceptor_pause(acceptor);
 		timer_set_after(&acceptor->resume, SHORTAGE_PAUSE_NS);
 	}

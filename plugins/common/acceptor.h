@@ -1,13 +1,13 @@
 /* A TCP port that takes clients from an allow-list. */
 #pragma once
 
-#include "common/incident.h"
 #include "common/socket.h"
+#include "common/transient_diagnostic.h"
 
 /* The owner fills the members down to `context`. */
 struct acceptor {
 	const struct pss4k_list *allow;
-	struct incident *refused;
+	struct transient_diagnostic *refused;
 	pss4k_callback *arrived; /* a client waits for acceptor_take() */
 	void *context;
 

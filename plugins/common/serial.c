@@ -12,7 +12,7 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 #define REOPEN_NS MS(500)
 #define AWAITED_REOPEN_NS MS(20)
@@ -26,7 +26,7 @@ enum {
 	MARK = 0xFF
 };
 
-/* With PARMRK, the driver writes a damaged character C as FF 00 C, and a sound FF as FF FF. */
+/* With PARMRK, the driver writes a damaged character C as FF 00 C, and an intact FF as FF FF. */
 enum mark_state {
 	MARK_NONE,
 	MARK_BEGUN,
@@ -50,7 +50,7 @@ struct serial {
 	const struct serial_events *events;
 	void *context;
 	int descriptor;
-	bool is_awaited; /* the port is abandoned, but not yet closed */
+	bool is_awaited; /* the port is detached, but not yet closed */
 	struct watch watch, room;
 	struct timer reopen;
 	struct error failure;
@@ -135,10 +135,10 @@ static void close_line(struct serial *serial)
 	}
 }
 
-/* Hands on the sound characters, which it gathers in place, and tells where the others were. */
+/* Hands on the intact characters, which it gathers in place, and tells where the others were. */
 static void deliver(struct serial *serial, uint8_t *bytes, size_t size)
 {
-	size_t sound = 0;
+	size_t intact = 0;
 	for (size_t i = 0; i < size; i++) {
 		enum mark_state before = serial->mark;
 		if (before == MARK_NONE)
@@ -150,16 +150,16 @@ static void deliver(struct serial *serial, uint8_t *bytes, size_t size)
 		if (serial->echoes) {
 			serial->echoes--;
 		} else if (before != MARK_DAMAGE) {
-			bytes[sound++] = bytes[i];
+			bytes[intact++] = bytes[i];
 		} else if (serial->events->damaged) {
-			if (sound)
-				serial->events->received(serial->context, bytes, sound);
-			sound = 0;
+			if (intact)
+				serial->events->received(serial->context, bytes, intact);
+			intact = 0;
 			serial->events->damaged(serial->context);
 		}
 	}
-	if (sound)
-		serial->events->received(serial->context, bytes, sound);
+	if (intact)
+		serial->events->received(serial->context, bytes, intact);
 }
 
 static void on_readable(void *context)
@@ -177,8 +177,8 @@ static void on_readable(void *context)
 	}
 }
 
-/* flock() keeps a port to one user. The other kind of lock, which is independent of it, marks it as abandoned. */
-static bool is_abandoned(int descriptor)
+/* flock() keeps a port to one user. The other kind of lock, which is independent of it, marks it as detached. */
+static bool is_detached(int descriptor)
 {
 	struct flock lock = { .l_type = F_WRLCK };
 	return !fcntl(descriptor, F_OFD_GETLK, &lock) && lock.l_type != F_UNLCK && lock.l_pid == -1;
@@ -187,7 +187,7 @@ static bool is_abandoned(int descriptor)
 static bool open_line(struct serial *serial)
 {
 	serial->descriptor = open(serial->settings->port, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-	serial->is_awaited = serial->descriptor >= 0 && is_abandoned(serial->descriptor);
+	serial->is_awaited = serial->descriptor >= 0 && is_detached(serial->descriptor);
 	if (serial->descriptor < 0) {
 		error_set_errno(&serial->failure, "cannot open %s", serial->settings->port);
 	} else if (serial->is_awaited) {
@@ -296,7 +296,7 @@ void serial_discard_unsent(struct serial *serial)
 		ioctl(serial->descriptor, TCFLSH, TCOFLUSH);
 }
 
-int serial_abandon(struct serial *serial)
+int serial_detach(struct serial *serial)
 {
 	int descriptor = serial->descriptor;
 	fcntl(descriptor, F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK });
@@ -306,7 +306,7 @@ int serial_abandon(struct serial *serial)
 }
 
 /* The port is free before it ceases to be marked. */
-void serial_close_abandoned(int descriptor)
+void serial_close_detached(int descriptor)
 {
 	flock(descriptor, LOCK_UN);
 	close(descriptor);

@@ -59,7 +59,7 @@ void serial_destroy(struct serial *serial);
 
 /* Why the line is not open; NULL if it is. */
 const char *serial_failure(const struct serial *serial);
-/* It is not open, and for another reason than that its last user is still taking leave. */
+/* It is not open, and not just because a stopped section is still sending its last telegrams on it. */
 bool serial_is_lost(const struct serial *serial);
 /* Raises or clears the diagnostic `line-lost` accordingly. */
 void serial_diagnose(const struct serial *serial, struct pss4k_host *host, const char *location);
@@ -74,6 +74,6 @@ void serial_discard_unsent(struct serial *serial);
  * For last exchanges off the loop, after the section has stopped: destroys an open line, but leaves its descriptor
  * open. Whoever wants the port meanwhile waits without a diagnostic.
  */
-int serial_abandon(struct serial *serial);
+int serial_detach(struct serial *serial);
 /* It may block, and may be called from any thread. */
-void serial_close_abandoned(int descriptor);
+void serial_close_detached(int descriptor);

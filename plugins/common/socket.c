@@ -32,7 +32,7 @@ void socket_close(int *descriptor)
 	*descriptor = -1;
 }
 
-static const char *advice_for(int number)
+static const char *hint_for(int number)
 {
 	switch (number) {
 	case EADDRINUSE:
@@ -68,7 +68,7 @@ int socket_open(const union address *local, enum socket_use use, struct error *e
 	int number = errno;
 	char text[ADDRESS_TEXT_SIZE];
 	error_set(error, "cannot listen on %s (%s): %s%s", address_format(local, text),
-		  type == SOCK_STREAM ? "TCP" : "UDP", strerror(number), advice_for(number));
+		  type == SOCK_STREAM ? "TCP" : "UDP", strerror(number), hint_for(number));
 	socket_close(&descriptor);
 	return -1;
 }

@@ -6,7 +6,7 @@
 
 #include "common/acceptor.h"
 
-/* A full server gives a newcomer the place of a client that has been silent for this long. */
+/* A full server gives a new client the place of a client that has been silent for this long. */
 #define EVICTION_SILENCE_NS SECONDS(10)
 
 enum {
@@ -29,8 +29,8 @@ struct client {
 	int descriptor;
 	struct watch watch;
 	bool blocked, closing;
-	int64_t heard_ns;   /* when its last whole frame came */
-	int64_t stalled_ns; /* since when a frame has been unfinished, in either direction; else 0 */
+	int64_t last_received_ns; /* when its last whole frame came */
+	int64_t stalled_ns;       /* since when a frame has been unfinished, in either direction; else 0 */
 	size_t input_length, output_length;
 	uint8_t input[TCP_MAX_FRAME], output[2 * TCP_MAX_FRAME];
 };
@@ -41,8 +41,8 @@ struct tcp_server {
 	const struct tcp_protocol *protocol;
 	void *context;
 	struct acceptor acceptor;
-	struct timer sweep;
-	struct incident refused, dropped;
+	struct timer timeout_timer;
+	struct transient_diagnostic refused, dropped;
 	LIST_HEAD(, client) clients;
 	unsigned client_count;
 };
@@ -62,10 +62,11 @@ static void close_client(struct client *client)
 	free(client);
 }
 
-static void complain(struct incident *incident, const char *verb, const union address *remote, const char *reason)
+static void report_problem(struct transient_diagnostic *transient, const char *verb, const union address *remote,
+			   const char *reason)
 {
 	char text[ADDRESS_TEXT_SIZE];
-	incident_raise(incident, "%s %s: %s", verb, address_format(remote, text), reason);
+	transient_diagnostic_raise(transient, "%s %s: %s", verb, address_format(remote, text), reason);
 }
 
 static bool is_in_use(const struct client *client)
@@ -79,31 +80,31 @@ static int64_t deadline_of(const struct client *client)
 	const struct tcp_server_settings *settings = client->server->settings;
 	if (client->stalled_ns)
 		return client->stalled_ns + settings->frame_timeout_ns;
-	return settings->idle_timeout_ns ? client->heard_ns + settings->idle_timeout_ns : NEVER;
+	return settings->idle_timeout_ns ? client->last_received_ns + settings->idle_timeout_ns : NEVER;
 }
 
 /* One timer serves all clients, and is only ever brought forward, so a request costs no timer operation. */
 static void watch_deadline(struct client *client)
 {
-	struct timer *sweep = &client->server->sweep;
-	timer_set(sweep, earlier(sweep->deadline_ns, deadline_of(client)));
+	struct timer *timeout_timer = &client->server->timeout_timer;
+	timer_set(timeout_timer, earlier(timeout_timer->deadline_ns, deadline_of(client)));
 }
 
-static void sweep_clients(void *context)
+static void close_timed_out_clients(void *context)
 {
 	struct tcp_server *server = context;
 	int64_t now = clock_monotonic_ns();
 	for (struct client *client = LIST_FIRST(&server->clients), *next; client; client = next) {
 		next = LIST_NEXT(client, link);
 		if (deadline_of(client) <= now && is_in_use(client))
-			client->heard_ns = now;
+			client->last_received_ns = now;
 		if (deadline_of(client) > now) {
 			watch_deadline(client);
 			continue;
 		}
 		if (client->stalled_ns)
-			complain(&server->dropped, "dropped", &client->peer.remote,
-				 client->blocked ? "it does not read its replies" : "it left a frame unfinished");
+			report_problem(&server->dropped, "dropped", &client->peer.remote,
+				       client->blocked ? "it does not read its replies" : "it left a frame unfinished");
 		close_client(client);
 	}
 }
@@ -117,7 +118,7 @@ static bool serve_frames(struct client *client)
 		size_t size = 0;
 		struct error error;
 		if (!server->protocol->measure(server->context, input, &size, &error)) {
-			complain(&server->dropped, "dropped", &client->peer.remote, error.message);
+			report_problem(&server->dropped, "dropped", &client->peer.remote, error.message);
 			client->closing = true;
 		}
 		if (client->closing || !size || size > input.left)
@@ -158,7 +159,7 @@ static void make_progress(struct client *client)
 	bool was_waiting;
 	do {
 		if (serve_frames(client)) {
-			client->heard_ns = now;
+			client->last_received_ns = now;
 			client->stalled_ns = 0;
 			was_waiting = true;
 		} else {
@@ -202,9 +203,9 @@ static bool make_room(struct tcp_server *server)
 		return true;
 	struct client *client, *quietest = NULL;
 	LIST_FOREACH(client, &server->clients, link)
-		if ((!quietest || client->heard_ns < quietest->heard_ns) && !is_in_use(client))
+		if ((!quietest || client->last_received_ns < quietest->last_received_ns) && !is_in_use(client))
 			quietest = client;
-	if (!quietest || clock_monotonic_ns() - quietest->heard_ns < EVICTION_SILENCE_NS)
+	if (!quietest || clock_monotonic_ns() - quietest->last_received_ns < EVICTION_SILENCE_NS)
 		return false;
 	close_client(quietest);
 	return true;
@@ -216,7 +217,7 @@ static void add_client(struct tcp_server *server, int descriptor, const union ad
 	client->server = server;
 	client->descriptor = descriptor;
 	client->peer.remote = *remote;
-	client->heard_ns = clock_monotonic_ns();
+	client->last_received_ns = clock_monotonic_ns();
 	getsockname(descriptor, &client->peer.local.any, &(socklen_t){ sizeof(client->peer.local) });
 	LIST_INSERT_HEAD(&server->clients, client, link);
 	server->client_count++;
@@ -236,7 +237,7 @@ static void accept_clients(void *context)
 			add_client(server, descriptor, &remote);
 			continue;
 		}
-		complain(&server->refused, "refused", &remote, "all connections are in use");
+		report_problem(&server->refused, "refused", &remote, "all connections are in use");
 		close(descriptor);
 	}
 }
@@ -249,9 +250,9 @@ struct tcp_server *tcp_server_create(struct pss4k_host *host, const char *locati
 	*server = (struct tcp_server){
 		host, settings, protocol, context, { &settings->allow, &server->refused, accept_clients, server }
 	};
-	timer_init(&server->sweep, host->events, sweep_clients, server);
-	incident_init(&server->refused, host, &client_refused, location);
-	incident_init(&server->dropped, host, &client_dropped, location);
+	timer_init(&server->timeout_timer, host->events, close_timed_out_clients, server);
+	transient_diagnostic_init(&server->refused, host, &client_refused, location);
+	transient_diagnostic_init(&server->dropped, host, &client_dropped, location);
 	if (!acceptor_open(&server->acceptor, local, error)) {
 		tcp_server_destroy(server);
 		return NULL;
@@ -271,9 +272,9 @@ void tcp_server_destroy(struct tcp_server *server)
 		close_client(client);
 	}
 	acceptor_close(&server->acceptor);
-	incident_release(&server->dropped);
-	incident_release(&server->refused);
-	timer_release(&server->sweep);
+	transient_diagnostic_release(&server->dropped);
+	transient_diagnostic_release(&server->refused);
+	timer_release(&server->timeout_timer);
 	free(server);
 }
 

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "ethernetip/encapsulation.h"
 
 /* The least that a new connection may take for its first packet. */
@@ -66,7 +66,7 @@ static struct producer *join_producer(struct adapter *adapter, const struct flow
 		producer++;
 	if (producer->users++)
 		return producer;
-	/* The first packet waits a turn, so that it does not overtake the reply that announces it. */
+	/* The first packet is delayed, so that it does not overtake the reply that announces it. */
 	*producer = (struct producer){ 1, route, input->id, input->rpi_us,
 				       .due_ns = now_ns + earlier(US(input->rpi_us), MS(10)) };
 	if (input->type == FLOW_MULTICAST) {
@@ -111,7 +111,7 @@ static void invalidate(struct adapter *adapter, const struct connection *owner, 
 }
 
 /* Whether the listener still has a connection to depend on. */
-static bool is_led(const struct adapter *adapter, const struct connection *listener)
+static bool has_controlling_connection(const struct adapter *adapter, const struct connection *listener)
 {
 	EACH_CONNECTION(other, adapter)
 		if ((other->kind == CONNECTION_OWNER || other->kind == CONNECTION_INPUT_ONLY) &&
@@ -134,7 +134,7 @@ void adapter_close(struct adapter *adapter, struct connection *connection, const
 		invalidate(adapter, connection, RECEIVE_LOST, cause);
 	free_slot(connection);
 	EACH_CONNECTION(listener, adapter)
-		if (listener->kind == CONNECTION_LISTEN_ONLY && !is_led(adapter, listener))
+		if (listener->kind == CONNECTION_LISTEN_ONLY && !has_controlling_connection(adapter, listener))
 			free_slot(listener);
 }
 
@@ -155,7 +155,7 @@ static void refuse_datagram(struct adapter *adapter, const union address *sender
 
 static void take_outputs(struct adapter *adapter, const struct connection *owner, struct io_packet *packet)
 {
-	bool is_repeat = owner->has_heard && (int16_t)(packet->count - owner->count) <= 0;
+	bool is_repeat = owner->has_received && (int16_t)(packet->count - owner->count) <= 0;
 	if (!(read_le32(&packet->data) & RUN_FLAG))
 		invalidate(adapter, owner, RECEIVE_IDLE, "is idle");
 	else if (!is_repeat || adapter->assemblies.state != RECEIVE_VALID)
@@ -170,7 +170,7 @@ void adapter_consume(struct adapter *adapter, struct reader datagram, const unio
 		return;
 	}
 	struct connection *connection = find_consumer(adapter, packet.connection, sender);
-	if (!connection || (connection->has_heard && (int32_t)(packet.sequence - connection->sequence) <= 0))
+	if (!connection || (connection->has_received && (int32_t)(packet.sequence - connection->sequence) <= 0))
 		return; /* of a closed connection, or overtaken */
 	if (connection->kind == CONNECTION_OWNER) {
 		if (packet.data.left != RUN_IDLE_HEADER_SIZE + adapter->settings->receive.size) {
@@ -180,7 +180,7 @@ void adapter_consume(struct adapter *adapter, struct reader datagram, const unio
 		take_outputs(adapter, connection, &packet);
 	}
 	adapter->counts.received++;
-	connection->has_heard = true;
+	connection->has_received = true;
 	connection->sequence = packet.sequence;
 	connection->count = packet.count;
 	connection->deadline_ns = now_ns + connection->timeout_ns;
@@ -208,7 +208,7 @@ int64_t adapter_produce(struct adapter *adapter, int64_t now_ns)
 			continue;
 		if (producer->due_ns <= now_ns) {
 			send_inputs(adapter, producer);
-			producer->due_ns = next_turn(producer->due_ns, US(producer->rpi_us), now_ns);
+			producer->due_ns = next_period(producer->due_ns, US(producer->rpi_us), now_ns);
 		}
 		next_ns = earlier(next_ns, producer->due_ns);
 	}
@@ -222,7 +222,7 @@ void adapter_flush(struct adapter *adapter)
 			send_inputs(adapter, &adapter->producers[i]);
 }
 
-/* Silence is all that tells an owner of its timeout, so a multicast that it hears must end for everyone. */
+/* Silence is all that tells an owner of its timeout, so a multicast that it receives must end for everyone. */
 static void time_out(struct adapter *adapter, struct connection *connection)
 {
 	const struct producer *silenced = connection->kind == CONNECTION_OWNER ? connection->producer : NULL;

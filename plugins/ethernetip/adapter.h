@@ -37,7 +37,7 @@ struct connection {
 	union address originator;
 	uint32_t session;
 	int64_t timeout_ns, deadline_ns;
-	bool has_heard;
+	bool has_received;
 	uint32_t sequence;
 	uint16_t count;
 	struct producer *producer; /* class 1 */
@@ -103,7 +103,8 @@ const struct producer *adapter_multicast(const struct adapter *adapter);
 /* The group for multicasts from this address. */
 uint32_t adapter_group(const struct adapter *adapter, uint32_t local);
 
-/* `wanted` has its kind, request, originator and session, and has been admitted. `route` leads to the originator. */
+/* `wanted` has its kind, request, originator and session, and has passed open_check_run(). `route` leads to the
+ * originator. */
 struct connection *adapter_open(struct adapter *adapter, const struct connection *wanted, struct route route,
 				int64_t now_ns);
 /* `cause` follows the scanner's address in the diagnostic, if this is the owner. */

@@ -29,7 +29,7 @@ static void read_port(struct reader *bytes, uint8_t segment, struct cip_path *pa
 	if ((segment & PORT_NUMBER_MASK) == PORT_NUMBER_MASK)
 		read_le16(bytes);
 	struct reader link = read_part(bytes, segment & PORT_LONG_ADDRESS ? size + size % 2 : size);
-	path->leads_away |= segment != PORT_BACKPLANE || read_u8(&link);
+	path->is_routed |= segment != PORT_BACKPLANE || read_u8(&link);
 }
 
 static bool read_key(struct reader *bytes, struct electronic_key *key)
@@ -102,7 +102,7 @@ bool cip_request_decode(struct reader bytes, struct cip_request *request)
 	request->service = read_u8(&bytes);
 	struct reader path = read_part(&bytes, 2 * (size_t)read_u8(&bytes));
 	request->data = bytes;
-	return cip_path_decode(path, &request->path) && request->path.instance_count <= 1 && !request->path.leads_away;
+	return cip_path_decode(path, &request->path) && request->path.instance_count <= 1 && !request->path.is_routed;
 }
 
 void cip_reply_encode(uint8_t service, struct cip_status status, struct reader data, struct writer *writer)

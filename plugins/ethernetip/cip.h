@@ -100,7 +100,7 @@ struct cip_path {
 	uint32_t instances[PATH_MAX_INSTANCES]; /* and connection points */
 	unsigned instance_count;
 	bool has_attribute;
-	bool leads_away; /* by a port other than slot 0 of the backplane, which many tools add for any device */
+	bool is_routed; /* by a port other than slot 0 of the backplane, which many tools add for any device */
 	struct electronic_key key;
 	uint32_t inhibit_us;
 	size_t data_size;

@@ -2,17 +2,17 @@
 
 #include <stdlib.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "ethernetip/session.h"
 
 enum {
-	/* A socket on one address hears no broadcasts, so the subnet's and the general one each get their own. */
-	EAR_COUNT = 3,
+	/* A socket on one address receives no broadcasts, so the subnet's and the general one each get their own. */
+	SOCKET_COUNT = 3,
 	PENDING_COUNT = 16,
 	REPLY_SIZE = 128
 };
 
-struct ear {
+struct udp_socket {
 	struct discovery *discovery;
 	int descriptor;
 	struct watch watch;
@@ -30,14 +30,14 @@ struct pending {
 struct discovery {
 	const struct adapter *adapter;
 	uint32_t address; /* 0 for all */
-	struct ear ears[EAR_COUNT];
+	struct udp_socket sockets[SOCKET_COUNT];
 	struct pending pending[PENDING_COUNT];
 };
 
 static void send_pending(void *context)
 {
 	const struct pending *pending = context;
-	datagram_send(pending->discovery->ears[0].descriptor, pending->bytes, pending->size, &pending->route);
+	datagram_send(pending->discovery->sockets[0].descriptor, pending->bytes, pending->size, &pending->route);
 }
 
 static void send_later(struct discovery *discovery, const struct writer *reply, const struct route *route,
@@ -64,8 +64,8 @@ static bool is_for_adapter(const struct discovery *discovery, const struct route
 
 static void take_request(void *context, struct reader request, const struct route *route)
 {
-	const struct ear *ear = context;
-	struct discovery *discovery = ear->discovery;
+	const struct udp_socket *udp_socket = context;
+	struct discovery *discovery = udp_socket->discovery;
 	if (!is_for_adapter(discovery, route))
 		return;
 	uint8_t buffer[REPLY_SIZE];
@@ -76,41 +76,41 @@ static void take_request(void *context, struct reader request, const struct rout
 	if (reply.length && is_broadcast)
 		send_later(discovery, &reply, &back, limit_ns);
 	else if (reply.length)
-		datagram_send(ear->descriptor, buffer, reply.length, &back);
+		datagram_send(udp_socket->descriptor, buffer, reply.length, &back);
 }
 
 static void on_readable(void *context)
 {
-	struct ear *ear = context;
+	struct udp_socket *udp_socket = context;
 	uint8_t request[ENCAPSULATION_HEADER_SIZE + 1];
-	datagrams_receive(ear->descriptor, request, sizeof(request), take_request, ear);
+	datagrams_receive(udp_socket->descriptor, request, sizeof(request), take_request, udp_socket);
 }
 
 struct discovery *discovery_create(const struct adapter *adapter, const union address *local, struct error *error)
 {
 	struct discovery *discovery = memory_allocate(1, sizeof(*discovery));
 	uint32_t address = address_ipv4(local);
-	const uint32_t hosts[EAR_COUNT] = { address, address | ~interfaces_find(&adapter->interfaces, address).mask,
-					    INADDR_BROADCAST };
+	const uint32_t hosts[SOCKET_COUNT] = { address, address | ~interfaces_find(&adapter->interfaces, address).mask,
+					       INADDR_BROADCAST };
 	discovery->adapter = adapter;
 	discovery->address = address;
 	for (size_t i = 0; i < PENDING_COUNT; i++) {
 		discovery->pending[i].discovery = discovery;
 		timer_init(&discovery->pending[i].timer, adapter->host->events, send_pending, &discovery->pending[i]);
 	}
-	for (size_t i = 0; i < EAR_COUNT; i++) {
-		struct ear *ear = &discovery->ears[i];
+	for (size_t i = 0; i < SOCKET_COUNT; i++) {
+		struct udp_socket *udp_socket = &discovery->sockets[i];
 		union address bound = address_from_ipv4(hosts[i], address_port(local));
-		*ear = (struct ear){ discovery, -1 };
+		*udp_socket = (struct udp_socket){ discovery, -1 };
 		if (!i)
-			ear->descriptor = socket_open(&bound, SOCKET_DATAGRAM, error);
+			udp_socket->descriptor = socket_open(&bound, SOCKET_DATAGRAM, error);
 		else if (address && hosts[i] != hosts[i - 1]) /* the adapter works without these */
-			ear->descriptor = socket_open(&bound, SOCKET_SHARED_DATAGRAM, NULL);
-		if (ear->descriptor >= 0)
-			watch_start(&ear->watch, adapter->host->events, ear->descriptor, WATCH_READABLE, on_readable,
-				    ear);
+			udp_socket->descriptor = socket_open(&bound, SOCKET_SHARED_DATAGRAM, NULL);
+		if (udp_socket->descriptor >= 0)
+			watch_start(&udp_socket->watch, adapter->host->events, udp_socket->descriptor, WATCH_READABLE,
+				    on_readable, udp_socket);
 	}
-	if (discovery->ears[0].descriptor >= 0)
+	if (discovery->sockets[0].descriptor >= 0)
 		return discovery;
 	discovery_destroy(discovery);
 	return NULL;
@@ -120,9 +120,9 @@ void discovery_destroy(struct discovery *discovery)
 {
 	if (!discovery)
 		return;
-	for (size_t i = 0; i < EAR_COUNT; i++) {
-		watch_stop(&discovery->ears[i].watch);
-		socket_close(&discovery->ears[i].descriptor);
+	for (size_t i = 0; i < SOCKET_COUNT; i++) {
+		watch_stop(&discovery->sockets[i].watch);
+		socket_close(&discovery->sockets[i].descriptor);
 	}
 	for (size_t i = 0; i < PENDING_COUNT; i++)
 		timer_release(&discovery->pending[i].timer);

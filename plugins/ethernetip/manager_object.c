@@ -1,6 +1,6 @@
 /* The Connection Manager object. */
-#include "ethernetip/admission.h"
 #include "ethernetip/objects.h"
+#include "ethernetip/open_check.h"
 
 static void get_counter(const struct call *call, const struct cip_path *path, struct writer *reply)
 {
@@ -22,17 +22,17 @@ static void write_triad_reply(struct triad triad, struct writer *reply)
 	write_le16(reply, 0);
 }
 
-static void note_refusal(struct call *call, const struct admission *admission)
+static void note_refusal(struct call *call, const struct open_check *open_check)
 {
 	struct adapter *adapter = call->adapter;
-	uint16_t refusal = admission->status.words[0];
-	bool is_malformed = admission->status.general != CIP_CONNECTION_FAILURE || refusal == REFUSAL_SEGMENT;
+	uint16_t refusal = open_check->status.words[0];
+	bool is_malformed = open_check->status.general != CIP_CONNECTION_FAILURE || refusal == REFUSAL_SEGMENT;
 	enum counter other =
 		refusal == REFUSAL_OUT_OF_CONNECTIONS ? COUNTER_OPEN_RESOURCE_REJECTS : COUNTER_OPEN_OTHER_REJECTS;
 	adapter->counters[is_malformed ? COUNTER_OPEN_FORMAT_REJECTS : other]++;
 	adapter->counts.errors++;
 	struct error text;
-	error_set(&text, "%s (status 0x%02X, 0x%04X)", admission->reason.message, admission->status.general, refusal);
+	error_set(&text, "%s (status 0x%02X, 0x%04X)", open_check->reason.message, open_check->status.general, refusal);
 	adapter->events->notice(adapter->context, NOTICE_REFUSED, &call->peer->remote, text.message);
 }
 
@@ -53,23 +53,23 @@ static void grant(struct call *call, const struct connection *wanted, struct wri
 static struct cip_status forward_open(struct call *call, const struct cip_request *request, struct writer *reply)
 {
 	struct connection wanted = { .originator = call->peer->remote, .session = call->peer->session };
-	struct admission admission = { .reason = { "its length does not match its path" } };
+	struct open_check open_check = { .reason = { "its length does not match its path" } };
 	/* Only the reply to an unconnected message of its own can carry socket addresses. */
 	if (call->is_connected || call->is_embedded)
 		return CIP_STATUS(CIP_SERVICE_NOT_SUPPORTED);
 	call->adapter->counters[COUNTER_OPEN_REQUESTS]++;
-	admission.status =
+	open_check.status =
 		forward_open_decode(request->data, request->service == SERVICE_LARGE_FORWARD_OPEN, &wanted.open);
-	if (!admission.status.general)
-		admission_decide(call->adapter, &wanted.open, &admission);
-	if (admission.status.general) {
-		note_refusal(call, &admission);
+	if (!open_check.status.general)
+		open_check_run(call->adapter, &wanted.open, &open_check);
+	if (open_check.status.general) {
+		note_refusal(call, &open_check);
 		write_triad_reply(wanted.open.triad, reply);
 	} else {
-		wanted.kind = admission.kind;
+		wanted.kind = open_check.kind;
 		grant(call, &wanted, reply);
 	}
-	return admission.status;
+	return open_check.status;
 }
 
 static struct cip_status close_by_triad(struct call *call, struct triad triad)
@@ -112,7 +112,7 @@ struct cip_status unconnected_send_unwrap(struct reader data, struct reader *req
 		return CIP_STATUS(CIP_NOT_ENOUGH_DATA);
 	if (!cip_path_decode(route, &path))
 		return CIP_REFUSAL(REFUSAL_SEGMENT);
-	return path.leads_away ? CIP_REFUSAL(REFUSAL_PORT) : CIP_STATUS(CIP_SUCCESS);
+	return path.is_routed ? CIP_REFUSAL(REFUSAL_PORT) : CIP_STATUS(CIP_SUCCESS);
 }
 
 static struct cip_status serve(struct call *call, const struct cip_request *request, struct writer *reply)

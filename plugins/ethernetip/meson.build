@@ -1,6 +1,5 @@
 sources = files(
   'adapter.c',
-  'admission.c',
   'assemblies.c',
   'assembly_object.c',
   'cip.c',
@@ -10,6 +9,7 @@ sources = files(
   'identity_object.c',
   'manager_object.c',
   'network_objects.c',
+  'open_check.c',
   'plugin.c',
   'router.c',
   'session.c',

@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/incident.h"
+#include "common/transient_diagnostic.h"
 #include "ethernetip/discovery.h"
 #include "ethernetip/eds.h"
 #include "ethernetip/session.h"
 
-#define SURVEY_INTERVAL_NS SECONDS(5)
+#define INTERFACE_REFRESH_NS SECONDS(5)
 
 enum {
 	PACKET_BATCHES = 8, /* enough for all that the socket holds */
@@ -35,8 +35,8 @@ struct ethernetip_section {
 	int io;
 	struct watch io_watch;
 	struct timer timer;
-	struct incident notices[NOTICE_COUNT];
-	bool surveying;
+	struct transient_diagnostic notices[NOTICE_COUNT];
+	bool is_reading_interfaces;
 };
 
 static void send_packet(void *context, const struct route *route, struct reader packet)
@@ -48,8 +48,8 @@ static void send_packet(void *context, const struct route *route, struct reader 
 static void notice(void *context, enum adapter_notice kind, const union address *peer, const char *text)
 {
 	char address[ADDRESS_TEXT_SIZE];
-	incident_raise(&((struct ethernetip_section *)context)->notices[kind], "%s %s: %s", notice_kinds[kind].verb,
-		       address_format(peer, address), text);
+	transient_diagnostic_raise(&((struct ethernetip_section *)context)->notices[kind], "%s %s: %s",
+				   notice_kinds[kind].verb, address_format(peer, address), text);
 }
 
 static void take_packet(void *context, struct reader packet, const struct route *route)
@@ -67,7 +67,7 @@ static void read_packets(struct ethernetip_section *section)
 			break;
 }
 
-/* What has arrived is read before any timeout is judged, so that a late loop does not count against a scanner. */
+/* What has arrived is read before any timeout is checked, so that a late loop does not count against a scanner. */
 static void advance(void *context)
 {
 	struct ethernetip_section *section = context;
@@ -99,35 +99,35 @@ static bool is_in_use(void *context, const struct tcp_peer *peer)
 	return session_has_connections(&((struct ethernetip_section *)context)->adapter, peer);
 }
 
-struct survey {
+struct interface_job {
 	struct ethernetip_section *section;
 	struct interfaces interfaces;
 };
 
-static void run_survey(void *job)
+static void read_interfaces(void *job)
 {
-	interfaces_read(&((struct survey *)job)->interfaces);
+	interfaces_read(&((struct interface_job *)job)->interfaces);
 }
 
-static void take_survey(void *job, bool stopped)
+static void on_interfaces_read(void *opaque, bool stopped)
 {
-	struct survey *survey = job;
+	struct interface_job *job = opaque;
 	if (!stopped) {
-		survey->section->adapter.interfaces = survey->interfaces;
-		survey->section->surveying = false;
+		job->section->adapter.interfaces = job->interfaces;
+		job->section->is_reading_interfaces = false;
 	}
-	free(survey);
+	free(job);
 }
 
-static void start_survey(void *context)
+static void refresh_interfaces(void *context)
 {
 	struct ethernetip_section *section = context;
-	if (section->surveying)
+	if (section->is_reading_interfaces)
 		return;
-	struct survey *survey = memory_allocate(1, sizeof(*survey));
-	survey->section = section;
-	section->surveying = true;
-	section->adapter.host->offload(section->adapter.host, run_survey, take_survey, survey);
+	struct interface_job *job = memory_allocate(1, sizeof(*job));
+	job->section = section;
+	section->is_reading_interfaces = true;
+	section->adapter.host->offload(section->adapter.host, read_interfaces, on_interfaces_read, job);
 }
 
 static bool open_sockets(struct ethernetip_section *section, struct error *error)
@@ -159,7 +159,7 @@ static void stop(void *instance)
 	discovery_destroy(section->discovery);
 	tcp_server_destroy(section->tcp);
 	for (size_t i = 0; i < NOTICE_COUNT; i++)
-		incident_release(&section->notices[i]);
+		transient_diagnostic_release(&section->notices[i]);
 	timer_release(&section->timer);
 	adapter_release(&section->adapter);
 	free(section);
@@ -173,14 +173,14 @@ static void *start(const void *settings, struct pss4k_host *host)
 	interfaces_read(&section->adapter.interfaces);
 	timer_init(&section->timer, host->events, advance, section);
 	for (size_t i = 0; i < NOTICE_COUNT; i++)
-		incident_init(&section->notices[i], host, &notice_kinds[i].diagnostic, "");
+		transient_diagnostic_init(&section->notices[i], host, &notice_kinds[i].diagnostic, "");
 	struct error error;
 	if (!open_sockets(section, &error)) {
 		host->refuse(host, "%s", error.message);
 		stop(section);
 		return NULL;
 	}
-	host->repeat(host, SURVEY_INTERVAL_NS, start_survey, section);
+	host->repeat(host, INTERFACE_REFRESH_NS, refresh_interfaces, section);
 	return section;
 }
 

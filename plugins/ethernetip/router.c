@@ -1,6 +1,6 @@
 /* The Message Router object, and the services that all objects share. */
-#include "ethernetip/admission.h"
 #include "ethernetip/objects.h"
+#include "ethernetip/open_check.h"
 
 enum {
 	REPLY_HEADER_SIZE = 4
@@ -144,7 +144,7 @@ static struct cip_status dispatch(struct call *call, const struct cip_request *r
 	const struct adapter_settings *settings = call->adapter->settings;
 	const struct object_class *class = find_class(request->path.class);
 	uint32_t instance = request->path.instances[0];
-	uint16_t mismatch = admission_check_key(settings->identity, &request->path.key);
+	uint16_t mismatch = open_check_key(settings->identity, &request->path.key);
 	if (mismatch)
 		return (struct cip_status){ CIP_KEY_FAILURE, 1, { mismatch } };
 	if (!class || !has_instance(settings, class->id, instance))

@@ -238,8 +238,8 @@ int64_t session_discover(const struct adapter *adapter, uint32_t local, struct r
 	int status = list(adapter, local, &message, reply);
 	finish_reply(&message, status == ENCAPSULATION_SUCCESS ? status : NO_REPLY, &header, reply);
 	struct reader context = reader_of(message.context, sizeof(message.context));
-	uint16_t wish_ms = read_le16(&context);
-	if (!wish_ms || wish_ms > MAX_DISCOVERY_DELAY_MS)
+	uint16_t max_delay_ms = read_le16(&context);
+	if (!max_delay_ms || max_delay_ms > MAX_DISCOVERY_DELAY_MS)
 		return MS(MAX_DISCOVERY_DELAY_MS);
-	return MS(wish_ms < MIN_DISCOVERY_DELAY_MS ? MIN_DISCOVERY_DELAY_MS : wish_ms);
+	return MS(max_delay_ms < MIN_DISCOVERY_DELAY_MS ? MIN_DISCOVERY_DELAY_MS : max_delay_ms);
 }

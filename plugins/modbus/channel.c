@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 /* A reply with the number of one of this many earlier requests is late, rather than wrong. */
 enum {
@@ -13,7 +13,7 @@ void channel_add(struct channel *channel, const struct client_settings *settings
 		 int64_t now_ns)
 {
 	channel->members = memory_resize(channel->members, channel->count + 1, sizeof(*channel->members));
-	channel->holder = channel->count;
+	channel->last_sender = channel->count;
 	struct member *member = &channel->members[channel->count++];
 	member->silent = false;
 	poller_init(&member->poller, settings, host, now_ns);
@@ -28,7 +28,7 @@ void channel_release(struct channel *channel)
 
 void channel_opened(struct channel *channel)
 {
-	channel->state = WIRE_OPEN;
+	channel->state = CONNECTION_OPEN;
 	for (uint32_t i = 0; i < channel->count; i++)
 		channel->members[i].silent = false;
 }
@@ -38,15 +38,15 @@ void channel_closed(struct channel *channel, uint8_t error, const char *reason, 
 {
 	for (uint32_t i = 0; i < channel->count; i++) {
 		struct poller *poller = &channel->members[i].poller;
-		if (channel->state != WIRE_OPEN || poller_is_waiting(poller))
+		if (channel->state != CONNECTION_OPEN || poller_is_waiting(poller))
 			poller_fail(poller, error, reason, now_ns);
 	}
-	channel->state = WIRE_CLOSED;
+	channel->state = CONNECTION_CLOSED;
 }
 
-static void give_up(struct channel *channel, const char *reason, int64_t now_ns)
+static void abort_connection(struct channel *channel, const char *reason, int64_t now_ns)
 {
-	channel->wire->close(channel->wire);
+	channel->connection->close(channel->connection);
 	channel_closed(channel, CLIENT_ERROR_TIMEOUT, reason, now_ns);
 }
 
@@ -63,13 +63,13 @@ void channel_received(struct channel *channel, const struct frame *frame, int64_
 			channel->members[i].silent = false;
 			return;
 		}
-	struct poller *holder = &channel->members[channel->holder].poller;
-	if (!poller_is_waiting(holder))
+	struct poller *last_sender = &channel->members[channel->last_sender].poller;
+	if (!poller_is_waiting(last_sender))
 		return;
 	if (!frame)
-		poller_retry(holder, CLIENT_ERROR_DAMAGED, now_ns);
-	else if (frame->unit == holder->settings->unit && !is_late(channel, frame))
-		poller_retry(holder, CLIENT_ERROR_TRANSACTION, now_ns);
+		poller_retry(last_sender, CLIENT_ERROR_DAMAGED, now_ns);
+	else if (frame->unit == last_sender->settings->unit && !is_late(channel, frame))
+		poller_retry(last_sender, CLIENT_ERROR_TRANSACTION, now_ns);
 }
 
 /* One dead unit behind a gateway says nothing about the connection, but the silence of all does. */
@@ -85,34 +85,34 @@ static void tick_members(struct channel *channel, int64_t now_ns)
 {
 	for (struct member *member = channel->members; member < channel->members + channel->count; member++)
 		member->silent |= poller_tick(&member->poller, now_ns) && !member->poller.exchanging;
-	if (channel->state == WIRE_OPEN && are_all_silent(channel))
-		give_up(channel, NULL, now_ns);
-	if (channel->state == WIRE_OPENING && now_ns >= channel->opening_deadline_ns)
-		give_up(channel, "no connection in time", now_ns);
+	if (channel->state == CONNECTION_OPEN && are_all_silent(channel))
+		abort_connection(channel, NULL, now_ns);
+	if (channel->state == CONNECTION_OPENING && now_ns >= channel->opening_deadline_ns)
+		abort_connection(channel, "no connection in time", now_ns);
 }
 
-/* The next in the round that has something to send, or NULL. */
+/* The next client, in round-robin order, that has something to send, or NULL. */
 static struct member *next_sender(const struct channel *channel)
 {
-	if (poller_is_waiting(&channel->members[channel->holder].poller) &&
-	    poller_wants_to_send(&channel->members[channel->holder].poller))
-		return &channel->members[channel->holder];
+	if (poller_is_waiting(&channel->members[channel->last_sender].poller) &&
+	    poller_wants_to_send(&channel->members[channel->last_sender].poller))
+		return &channel->members[channel->last_sender];
 	for (uint32_t step = 1; step <= channel->count; step++) {
-		struct member *member = &channel->members[(channel->holder + step) % channel->count];
+		struct member *member = &channel->members[(channel->last_sender + step) % channel->count];
 		if (poller_wants_to_send(&member->poller))
 			return member;
 	}
 	return NULL;
 }
 
-static void open_wire(struct channel *channel, const struct poller *sender, int64_t now_ns)
+static void open_connection(struct channel *channel, const struct poller *sender, int64_t now_ns)
 {
 	struct error error;
 	channel->opening_deadline_ns = now_ns + sender->settings->timeout_ns;
-	channel->state = channel->wire->open(channel->wire, &error);
-	if (channel->state == WIRE_OPEN)
+	channel->state = channel->connection->open(channel->connection, &error);
+	if (channel->state == CONNECTION_OPEN)
 		channel_opened(channel);
-	else if (channel->state == WIRE_CLOSED)
+	else if (channel->state == CONNECTION_CLOSED)
 		channel_closed(channel, CLIENT_ERROR_TIMEOUT, error.message, now_ns);
 }
 
@@ -122,29 +122,30 @@ static void send_telegram(struct channel *channel, struct member *sender, int64_
 	struct writer pdu = writer_of(buffer, sizeof(buffer));
 	struct error error;
 	poller_send(&sender->poller, (uint16_t)++channel->transactions, &pdu, now_ns);
-	channel->holder = (uint32_t)(sender - channel->members);
+	channel->last_sender = (uint32_t)(sender - channel->members);
 	channel->held_until_ns = now_ns + sender->poller.settings->turn_ns;
 	struct frame frame = { (uint16_t)channel->transactions, (uint8_t)sender->poller.settings->unit,
 			       reader_of(buffer, pdu.length) };
-	if (!channel->wire->send(channel->wire, &frame, &error))
-		give_up(channel, error.message, now_ns);
+	if (!channel->connection->send(channel->connection, &frame, &error))
+		abort_connection(channel, error.message, now_ns);
 }
 
 /* Sends all that may go now, and returns when more may. */
 static int64_t send_telegrams(struct channel *channel, int64_t now_ns)
 {
 	for (struct member *sender; (sender = next_sender(channel));) {
-		const struct member *holder = &channel->members[channel->holder];
-		if (channel->state == WIRE_OPENING)
+		const struct member *last_sender = &channel->members[channel->last_sender];
+		if (channel->state == CONNECTION_OPENING)
 			break;
-		if (channel->state == WIRE_CLOSED)
-			open_wire(channel, &sender->poller, now_ns);
-		else if (sender != holder && poller_is_waiting(&holder->poller) && now_ns < channel->held_until_ns)
+		if (channel->state == CONNECTION_CLOSED)
+			open_connection(channel, &sender->poller, now_ns);
+		else if (sender != last_sender && poller_is_waiting(&last_sender->poller) &&
+			 now_ns < channel->held_until_ns)
 			return channel->held_until_ns;
 		else
 			send_telegram(channel, sender, now_ns);
 	}
-	return channel->state == WIRE_OPENING ? channel->opening_deadline_ns : NEVER;
+	return channel->state == CONNECTION_OPENING ? channel->opening_deadline_ns : NEVER;
 }
 
 int64_t channel_advance(struct channel *channel, int64_t now_ns)

@@ -132,7 +132,7 @@ static void check_network(struct client_settings *client, struct pss4k_layout *l
 		client->unit = MODBUS_TCP_SLAVE;
 }
 
-bool clients_share_wire(const struct client_settings *one, const struct client_settings *other)
+bool clients_share_connection(const struct client_settings *one, const struct client_settings *other)
 {
 	if (one->serial || other->serial)
 		return one->serial && other->serial && !strcmp(one->serial->port, other->serial->port);
@@ -144,7 +144,7 @@ static void check_shared_line(const struct client_settings *first, const struct 
 			      struct pss4k_layout *layout)
 {
 	for (const struct client_settings *other = first; other < client; other++)
-		if (clients_share_wire(other, client)) {
+		if (clients_share_connection(other, client)) {
 			if (!serial_settings_equal(other->serial, client->serial))
 				layout->error(layout, &client->serial,
 					      "the client '%s' has other settings for this port", other->name);

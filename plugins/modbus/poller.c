@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/bits.h"
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 #define FIRST_BACKOFF_NS MS(100)
 
@@ -189,7 +189,7 @@ bool poller_tick(struct poller *poller, int64_t now_ns)
 	if (poller->exchanging || now_ns < poller->due_ns)
 		return overdue;
 	follow_disable_signal(poller, now_ns);
-	poller->due_ns = next_turn(poller->due_ns, poller->settings->cycle_ns, now_ns);
+	poller->due_ns = next_period(poller->due_ns, poller->settings->cycle_ns, now_ns);
 	/* A unit that is already lost gets no retries, which would only keep the others waiting. */
 	poller->attempts_left = poller->backoff_ns ? 0 : poller->settings->retries;
 	poller->exchanging = poller->state != POLLER_DISABLED;

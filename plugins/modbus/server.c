@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "modbus/responder.h"
 
 #define LOCATION "Server"
@@ -51,7 +51,7 @@ static uint8_t answer(void *context, struct reader pdu, bool long_frames, struct
 
 struct server *server_create(const struct server_settings *settings, struct pss4k_host *host, struct error *error)
 {
-	const struct listener_settings front = {
+	const struct listener_settings listening = {
 		LOCATION,         settings->listen, (enum transport)settings->transport,
 		settings->serial, settings->units,  settings->long_frames,
 		settings->tcp
@@ -60,7 +60,7 @@ struct server *server_create(const struct server_settings *settings, struct pss4
 	*server = (struct server){ settings, host };
 	responder_init(&server->responder, settings, host);
 	timer_init(&server->expiry, host->events, expire, server);
-	server->listener = listener_create(&front, host, answer, server, error);
+	server->listener = listener_create(&listening, host, answer, server, error);
 	if (server->listener)
 		return server;
 	server_destroy(server);

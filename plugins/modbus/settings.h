@@ -72,7 +72,7 @@ extern const struct pss4k_setting server_setting_table[], client_setting_table[]
 void server_describe(struct server_settings *server, struct pss4k_layout *layout);
 void clients_describe(const struct pss4k_list *clients, struct pss4k_layout *layout);
 
-bool clients_share_wire(const struct client_settings *one, const struct client_settings *other);
+bool clients_share_connection(const struct client_settings *one, const struct client_settings *other);
 
 /* Adds the area, named `area->name`, and the addresses of `length` elements from `start`. Returns its number. */
 uint32_t window_describe(struct pss4k_layout *layout, struct pss4k_area area, enum table table, uint32_t start,

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "modulebus/settings.h"
 
 #define RETRY_NS SECONDS(1)

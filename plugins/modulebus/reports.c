@@ -66,10 +66,10 @@ void reports_module(struct bus *bus, struct module *module)
 	const struct terminals *terminals = module->terminals;
 	struct health now = terminals->health, before = module->reported;
 	bool is_output = module_is_output(module->slot->type);
-	const struct pss4k_diagnostic *lasting = is_output && module->slot->type->is_failsafe ? &fs_output_error : NULL;
+	const struct pss4k_diagnostic *latched = is_output && module->slot->type->is_failsafe ? &fs_output_error : NULL;
 	module->reported = now;
 	if (now.has_failed != before.has_failed)
-		note(bus, module, -1, lasting ? lasting : &module_error, "module",
+		note(bus, module, -1, latched ? latched : &module_error, "module",
 		     now.has_failed ? terminals->cause : NULL);
 	if (now.has_unlocated_error != before.has_unlocated_error)
 		note(bus, module, -1, &unlocated_error, "input",
@@ -77,7 +77,7 @@ void reports_module(struct bus *bus, struct module *module)
 	for (uint32_t changed = now.faulty_terminals ^ before.faulty_terminals; changed; changed &= changed - 1) {
 		int terminal = __builtin_ctz(changed);
 		note(bus, module, terminal,
-		     lasting     ? lasting
+		     latched     ? latched
 		     : is_output ? &output_error
 				 : &input_error,
 		     is_output ? "output" : "input",
@@ -98,7 +98,7 @@ void reports_temperature(struct bus *bus, const struct module *module, uint32_t 
 }
 
 /* NULL for RUN without error. */
-static const char *trouble_of(const struct bus *bus, const struct module *module, bool has_major_error)
+static const char *problem_of(const struct bus *bus, const struct module *module, bool has_major_error)
 {
 	const struct module_type *type = module->slot->type;
 	struct health health = module->terminals->health;
@@ -135,15 +135,15 @@ void reports_status(const struct bus *bus, struct pss4k_status *status)
 	BUS_EACH_MODULE(module, bus)
 	{
 		const struct slot *slot = module->slot;
-		const char *trouble = trouble_of(bus, module, has_major_error);
+		const char *problem = problem_of(bus, module, has_major_error);
 		char name[LOCATION_SIZE];
 		snprintf(name, sizeof(name), "%u: %s", slot->number, slot->type->text);
 		text_cut(&detail, 0);
-		text_append(&detail, trouble ? trouble : "RUN");
+		text_append(&detail, problem ? problem : "RUN");
 		append_values(module, slot->type->is_failsafe && has_major_error ? 0 : bus_working(bus, module),
 			      &detail);
 		status->add_link(status,
-				 &(struct pss4k_link){ name, trouble ? PSS4K_LINK_FAULTY : PSS4K_LINK_UP,
+				 &(struct pss4k_link){ name, problem ? PSS4K_LINK_FAULTY : PSS4K_LINK_UP,
 						       text_string(&detail), slot->inputs.bits ? module->scans : 0,
 						       slot->outputs.bits ? module->scans : 0, module->errors });
 	}

@@ -8,11 +8,11 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "common/handover.h"
+#include "common/shutdown_job.h"
 #include "modulebus/attribute.h"
 #include "modulebus/settings.h"
 
-#define PATIENCE_NS SECONDS(2) /* for each terminal */
+#define TIMEOUT_NS SECONDS(2) /* for each terminal */
 /* A faulty output gets its substitute value, which may well be accepted; without this it would flicker. */
 #define OUTPUT_ERROR_NS SECONDS(5)
 
@@ -66,7 +66,7 @@ static void *open_module(const struct slot *slot, struct pss4k_host *host, struc
 	return sysfs;
 }
 
-static void let_go(struct sysfs *sysfs)
+static void drop_reference(struct sysfs *sysfs)
 {
 	if (atomic_fetch_sub(&sysfs->holders, 1) > 1)
 		return;
@@ -127,7 +127,7 @@ static void take_result(void *job, bool stopped)
 		sysfs->terminals = sysfs->found;
 		sysfs->is_busy = false;
 	}
-	let_go(sysfs);
+	drop_reference(sysfs);
 }
 
 static const struct terminals *exchange(void *module, const uint32_t *outputs)
@@ -135,8 +135,8 @@ static const struct terminals *exchange(void *module, const uint32_t *outputs)
 	struct sysfs *sysfs = module;
 	int64_t passed_ns = clock_monotonic_ns() - sysfs->started_ns;
 	size_t size = sysfs->count * sizeof(*outputs);
-	bool must_wait = sysfs->is_busy || (sysfs->is_output && handover_is_pending());
-	if (must_wait && passed_ns > PATIENCE_NS * sysfs->count) {
+	bool must_wait = sysfs->is_busy || (sysfs->is_output && shutdown_job_is_pending());
+	if (must_wait && passed_ns > TIMEOUT_NS * sysfs->count) {
 		sysfs->terminals.health.has_failed = true;
 		snprintf(sysfs->terminals.cause, CAUSE_SIZE, "the device of %s does not answer", sysfs->paths[0]);
 	}
@@ -159,16 +159,16 @@ static void switch_off(void *job)
 	pthread_mutex_unlock(&sysfs->writing);
 	for (uint32_t terminal = 0; terminal < sysfs->count; terminal++)
 		attribute_write(sysfs->paths[terminal], 0, NULL);
-	let_go(sysfs);
+	drop_reference(sysfs);
 }
 
 static void close_module(void *module)
 {
 	struct sysfs *sysfs = module;
 	if (sysfs->is_output)
-		handover_begin(sysfs->host, switch_off, sysfs);
+		shutdown_job_begin(sysfs->host, switch_off, sysfs);
 	else
-		let_go(sysfs);
+		drop_reference(sysfs);
 }
 
 const struct driver sysfs_driver = { open_module, exchange, close_module };

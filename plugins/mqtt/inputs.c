@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 static const struct pss4k_diagnostic bad_message = {
 	"bad-message", PSS4K_SEVERITY_WARNING,
@@ -78,7 +78,7 @@ void mqtt_inputs_destroy(struct mqtt_inputs *inputs)
 	free(inputs);
 }
 
-static void tell_if_connected(struct mqtt_inputs *inputs)
+static void report_if_connected(struct mqtt_inputs *inputs)
 {
 	for (size_t index = 0; index < inputs->count; index++)
 		if (inputs->items[index].identifier)
@@ -88,30 +88,28 @@ static void tell_if_connected(struct mqtt_inputs *inputs)
 }
 
 /* The highest quality that a variable of this topic asks for; -1 if an earlier one subscribes to it. */
-static int quality_of(const struct mqtt_inputs *inputs, const struct input *input)
+static int qos_of(const struct mqtt_inputs *inputs, const struct input *input)
 {
-	int64_t quality = 0;
+	int64_t qos = 0;
 	for (const struct input *other = inputs->items; other < inputs->items + inputs->count; other++) {
 		if (strcmp(other->settings->topic, input->settings->topic) != 0)
 			continue;
 		if (other < input)
 			return -1;
-		quality = other->settings->qos > quality ? other->settings->qos : quality;
+		qos = other->settings->qos > qos ? other->settings->qos : qos;
 	}
-	return (int)quality;
+	return (int)qos;
 }
 
 int mqtt_inputs_subscribe(struct mqtt_inputs *inputs, struct mosquitto *client)
 {
 	for (struct input *input = inputs->items; input < inputs->items + inputs->count; input++) {
-		int quality = quality_of(inputs, input);
-		int status = quality < 0
-				     ? 0
-				     : mosquitto_subscribe(client, &input->identifier, input->settings->topic, quality);
+		int qos = qos_of(inputs, input);
+		int status = qos < 0 ? 0 : mosquitto_subscribe(client, &input->identifier, input->settings->topic, qos);
 		if (status)
 			return status;
 	}
-	tell_if_connected(inputs);
+	report_if_connected(inputs);
 	return MOSQ_ERR_SUCCESS;
 }
 
@@ -128,7 +126,7 @@ void mqtt_inputs_confirm(struct mqtt_inputs *inputs, int identifier, bool is_gra
 			host->raise(host, &subscription_refused, input->settings->name,
 				    "the broker refuses the topic '%s'", input->settings->topic);
 	}
-	tell_if_connected(inputs);
+	report_if_connected(inputs);
 }
 
 void mqtt_inputs_disconnect(struct mqtt_inputs *inputs)

@@ -1,5 +1,5 @@
 sources = files(
-  'dial.c',
+  'connect.c',
   'inputs.c',
   'outputs.c',
   'payload.c',

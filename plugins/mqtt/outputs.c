@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 struct mqtt_output {
 	bool was_valid;

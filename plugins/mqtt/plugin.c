@@ -2,8 +2,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "common/trigger.h"
-#include "mqtt/dial.h"
+#include "common/loop_events.h"
+#include "mqtt/connect.h"
 #include "mqtt/inputs.h"
 #include "mqtt/outputs.h"
 
@@ -26,13 +26,13 @@ struct mqtt_section {
 	struct mqtt_inputs *inputs;
 	struct mqtt_outputs outputs;
 	struct watch reading, writing;
-	struct timer redial;
+	struct timer reconnect;
 	int64_t pause_ns, connected_ns;
 	struct pss4k_link link;
 	struct error detail;
 };
 
-static void hang_up(struct mqtt_section *section)
+static void disconnect(struct mqtt_section *section)
 {
 	watch_stop(&section->reading);
 	watch_stop(&section->writing);
@@ -47,20 +47,20 @@ static void fail(struct mqtt_section *section, const char *cause)
 	error_set(&section->detail, "%s", cause);
 	if (section->client && clock_monotonic_ns() - section->connected_ns > LONGEST_PAUSE_NS)
 		section->pause_ns = 0;
-	hang_up(section);
+	disconnect(section);
 	mqtt_inputs_disconnect(section->inputs);
 	section->link.state = PSS4K_LINK_FAULTY;
 	section->link.errors++;
 	section->host->raise(section->host, &broker_lost, "broker", "no connection to the broker %s, port %u: %s",
 			     broker->host, broker->port, section->detail.message);
 	section->pause_ns = next_backoff(section->pause_ns, FIRST_PAUSE_NS, LONGEST_PAUSE_NS);
-	timer_set_after(&section->redial, section->pause_ns);
+	timer_set_after(&section->reconnect, section->pause_ns);
 }
 
 static void on_writable(void *context);
 
 /* After each call into the client, with its status. */
-static void settle(struct mqtt_section *section, int status)
+static void handle_status(struct mqtt_section *section, int status)
 {
 	int socket = mosquitto_socket(section->client);
 	if (status || socket < 0)
@@ -74,27 +74,27 @@ static void settle(struct mqtt_section *section, int status)
 static void on_writable(void *context)
 {
 	struct mqtt_section *section = context;
-	settle(section, mosquitto_loop_write(section->client, 1));
+	handle_status(section, mosquitto_loop_write(section->client, 1));
 }
 
 static void on_readable(void *context)
 {
 	struct mqtt_section *section = context;
-	settle(section, mosquitto_loop_read(section->client, 1));
+	handle_status(section, mosquitto_loop_read(section->client, 1));
 }
 
 static void keep_alive(void *context)
 {
 	struct mqtt_section *section = context;
 	if (section->client)
-		settle(section, mosquitto_loop_misc(section->client));
+		handle_status(section, mosquitto_loop_misc(section->client));
 }
 
 static void publish_changes(void *context)
 {
 	struct mqtt_section *section = context;
 	if (section->client)
-		settle(section, mqtt_outputs_publish(&section->outputs, section->client));
+		handle_status(section, mqtt_outputs_publish(&section->outputs, section->client));
 }
 
 static void on_message(UNUSED struct mosquitto *client, void *context, const struct mosquitto_message *message)
@@ -117,7 +117,7 @@ static void on_subscribed(UNUSED struct mosquitto *client, void *context, int id
 			    count > 0 && granted[0] < SUBSCRIPTION_FAILED);
 }
 
-static void on_dialled(void *context, struct mosquitto *client, const char *failure)
+static void on_connect_done(void *context, struct mosquitto *client, const char *failure)
 {
 	struct mqtt_section *section = context;
 	if (!client) {
@@ -140,16 +140,16 @@ static void on_dialled(void *context, struct mosquitto *client, const char *fail
 	mqtt_outputs_forget(&section->outputs);
 	int status = mqtt_inputs_subscribe(section->inputs, client);
 	status = status ?: mqtt_outputs_publish(&section->outputs, client);
-	settle(section, status ?: mqtt_outputs_announce(&section->outputs, client, true));
+	handle_status(section, status ?: mqtt_outputs_announce(&section->outputs, client, true));
 }
 
-static void dial(void *context)
+static void start_connect(void *context)
 {
 	struct mqtt_section *section = context;
-	mqtt_dial(section->host, section->settings, on_dialled, section);
+	mqtt_connect(section->host, section->settings, on_connect_done, section);
 }
 
-/* It is never cleaned up, as a worker may still be dialling. */
+/* It is never cleaned up, as a worker may still be connecting. */
 static void init_library(void)
 {
 	mosquitto_lib_init();
@@ -164,14 +164,14 @@ static void *start(const void *settings, struct pss4k_host *host)
 					  .link = { "broker", PSS4K_LINK_WAITING } };
 	section->link.detail = section->detail.message;
 	mqtt_outputs_init(&section->outputs, settings, host);
-	timer_init(&section->redial, host->events, dial, section);
+	timer_init(&section->reconnect, host->events, start_connect, section);
 	host->repeat(host, section->settings->cycle_ns, publish_changes, section);
 	host->repeat(host, UPKEEP_NS, keep_alive, section);
-	dial(section);
+	start_connect(section);
 	return section;
 }
 
-/* If the farewell does not get through, the broker publishes the will. */
+/* If the offline message does not get through, the broker publishes the will. */
 static void stop(void *instance)
 {
 	struct mqtt_section *section = instance;
@@ -180,8 +180,8 @@ static void stop(void *instance)
 	if (section->client && !mqtt_outputs_publish(&section->outputs, section->client) &&
 	    !mqtt_outputs_announce(&section->outputs, section->client, false))
 		mosquitto_disconnect(section->client);
-	hang_up(section);
-	timer_release(&section->redial);
+	disconnect(section);
+	timer_release(&section->reconnect);
 	mqtt_outputs_release(&section->outputs);
 	mqtt_inputs_destroy(section->inputs);
 	free(section);

@@ -9,9 +9,9 @@
 static struct ua_server *ready_server(void *instance, struct pss4k_output *output)
 {
 	struct ua_server *server = ((struct ua_section *)instance)->server;
-	if (server->vault.identity.key)
+	if (server->store.identity.key)
 		return server;
-	const char *failure = server->vault.failure.message;
+	const char *failure = server->store.failure.message;
 	output->print(output, "%s", *failure ? failure : "the server's certificate is still being made; try again");
 	return NULL;
 }
@@ -30,8 +30,8 @@ static bool list(void *instance, UNUSED const char *const *arguments, struct pss
 	const struct ua_server *server = ready_server(instance, output);
 	if (!server)
 		return false;
-	const struct ua_trust *trust = &server->vault.trust;
-	print_line(output, "server", server->vault.identity.certificate, NULL);
+	const struct ua_trust *trust = &server->store.trust;
+	print_line(output, "server", server->store.identity.certificate, NULL);
 	for (unsigned i = 0; i < trust->trusted_count; i++)
 		print_line(output, "trusted", trust->trusted[i], NULL);
 	for (unsigned i = 0; i < trust->rejected_count; i++)
@@ -44,7 +44,7 @@ static bool export(void *instance, UNUSED const char *const *arguments, struct p
 	const struct ua_server *server = ready_server(instance, output);
 	struct text pem = { 0 };
 	if (server) {
-		ua_certificate_put_pem(server->vault.identity.certificate, &pem);
+		ua_certificate_put_pem(server->store.identity.certificate, &pem);
 		output->print(output, "%s", pem.bytes);
 	}
 	text_release(&pem);
@@ -83,7 +83,7 @@ static struct ua_certificate *certificate_for(const struct ua_server *server, co
 					      struct pss4k_output *output)
 {
 	struct ua_certificate *certificate =
-		ua_certificate_hold(ua_trust_named(&server->vault.trust, word)) ?: decode(word);
+		ua_certificate_hold(ua_trust_named(&server->store.trust, word)) ?: decode(word);
 	if (!certificate)
 		output->print(output,
 			      "this is neither a thumbprint that 'certificates' lists, nor a certificate in PEM "
@@ -94,7 +94,7 @@ static struct ua_certificate *certificate_for(const struct ua_server *server, co
 static void record(struct ua_server *server, const char *state, const struct ua_certificate *certificate,
 		   struct pss4k_output *output)
 {
-	ua_vault_save(&server->vault);
+	ua_certificate_store_save(&server->store);
 	server->host->note(server->host, "the OPC UA certificate %s of '%s' is now %s", certificate->thumbprint,
 			   certificate->name, state);
 	print_line(output, state, certificate, NULL);
@@ -107,7 +107,7 @@ static bool trust(void *instance, const char *const *arguments, struct pss4k_out
 	struct ua_certificate *certificate = server ? certificate_for(server, arguments[0], output) : NULL;
 	if (!certificate)
 		return false;
-	bool done = ua_trust_add(&server->vault.trust, certificate, &error);
+	bool done = ua_trust_add(&server->store.trust, certificate, &error);
 	if (done)
 		record(server, "trusted", certificate, output);
 	else
@@ -122,10 +122,10 @@ static bool distrust(void *instance, const char *const *arguments, struct pss4k_
 	struct ua_certificate *certificate = server ? certificate_for(server, arguments[0], output) : NULL;
 	if (!certificate)
 		return false;
-	const struct ua_certificate *trusted = ua_trust_find(&server->vault.trust, certificate->der);
+	const struct ua_certificate *trusted = ua_trust_find(&server->store.trust, certificate->der);
 	if (trusted) {
-		ua_server_expel(server, trusted);
-		ua_trust_remove(&server->vault.trust, trusted);
+		ua_server_disconnect_certificate(server, trusted);
+		ua_trust_remove(&server->store.trust, trusted);
 		record(server, "untrusted", certificate, output);
 	} else {
 		output->print(output, "the certificate %s is not trusted", certificate->thumbprint);

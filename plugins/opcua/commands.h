@@ -1,7 +1,8 @@
 /* The commands that manage the trust list. */
 #pragma once
 
-#include "opcua/listener.h"
+#include "opcua/services/server.h"
+#include "opcua/transport/listener.h"
 
 /* The plugin's instance. */
 struct ua_section {

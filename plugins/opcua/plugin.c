@@ -48,13 +48,13 @@ static void on_loaded(void *context)
 {
 	struct ua_section *section = context;
 	struct ua_server *server = section->server;
-	if (!server->vault.identity.key) {
+	if (!server->store.identity.key) {
 		ua_listener_destroy(section->listener);
 		section->listener = NULL;
 		return;
 	}
-	server->space.application_uri = server->vault.identity.certificate->uri;
-	ua_server_start_chores(server);
+	server->space.application_uri = server->store.identity.certificate->uri;
+	ua_server_start_housekeeping(server);
 	ua_listener_start(section->listener);
 }
 
@@ -69,7 +69,7 @@ static void *start(const void *settings, struct pss4k_host *host)
 		stop(section);
 		return NULL;
 	}
-	ua_vault_load(&section->server->vault, host, on_loaded, section);
+	ua_certificate_store_load(&section->server->store, host, on_loaded, section);
 	return section;
 }
 
@@ -84,7 +84,7 @@ static void report(void *instance, struct pss4k_status *status)
 	struct pss4k_link link = { "Server",     counts[UA_COUNT_SESSIONS] ? PSS4K_LINK_UP : PSS4K_LINK_WAITING,
 				   detail,       server->received,
 				   server->sent, server->errors };
-	if (!server->vault.identity.key) {
+	if (!server->store.identity.key) {
 		link.state = section->listener ? PSS4K_LINK_WAITING : PSS4K_LINK_FAULTY;
 		link.detail = section->listener ? "preparing its certificate" : "its certificates cannot be read";
 	}

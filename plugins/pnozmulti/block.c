@@ -17,14 +17,14 @@ const struct request_form *request_form_of(uint8_t code)
 	return NULL;
 }
 
-void block_seal(struct block *block, size_t payload)
+void block_add_checksum(struct block *block, size_t payload)
 {
 	block->bytes[payload] = 0;
 	block->bytes[payload + 1] = (uint8_t)-byte_sum(block->bytes, payload);
 	block->length = payload + BLOCK_OVERHEAD;
 }
 
-bool block_is_sound(const struct block *block)
+bool block_is_intact(const struct block *block)
 {
 	return !block->bytes[block->length - BLOCK_OVERHEAD] && !byte_sum(block->bytes, block->length);
 }

@@ -44,8 +44,8 @@ struct block {
 };
 
 /* Ends the block after the payload that its first bytes hold. */
-void block_seal(struct block *block, size_t payload);
-bool block_is_sound(const struct block *block);
+void block_add_checksum(struct block *block, size_t payload);
+bool block_is_intact(const struct block *block);
 
 /* Where the two state machines put their bytes. What cannot be sent times out. */
 struct block_port {

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "common/incident.h"
-#include "pnozmulti/answerer.h"
+#include "common/transient_diagnostic.h"
 #include "pnozmulti/registers.h"
+#include "pnozmulti/slave.h"
 
 #define SERIAL_LOCATION DEVICE_LOCATION ".Serial"
 #define MODBUS_LOCATION DEVICE_LOCATION ".Modbus"
@@ -21,13 +21,13 @@ static const struct pss4k_diagnostic exchange_disturbed = {
 
 struct pnoz_device {
 	struct unit unit;
-	struct answerer answerer;
+	struct slave slave;
 	struct registers registers;
 	struct serial *serial;
 	struct listener *listener;
 	struct timer step, expiry, hour;
-	struct incident disturbed;
-	enum front lost; /* the one whose HMI has fallen silent */
+	struct transient_diagnostic disturbed;
+	enum unit_port lost; /* the one whose HMI has fallen silent */
 	struct pss4k_link counts;
 };
 
@@ -44,12 +44,12 @@ static void expire(void *context)
 }
 
 /* An HMI may write only on a change, so any request keeps the inputs valid, if it comes the way that they came. */
-static void note_request(struct pnoz_device *device, enum front front)
+static void note_request(struct pnoz_device *device, enum unit_port port)
 {
 	struct unit *unit = &device->unit;
-	if (unit->writer != front)
+	if (unit->writer != port)
 		return;
-	device->lost = FRONT_NONE;
+	device->lost = UNIT_PORT_NONE;
 	unit->host->clear(unit->host, &partner_lost, DEVICE_LOCATION);
 	if (unit->settings->timeout_ns)
 		timer_set_after(&device->expiry, unit->settings->timeout_ns);
@@ -67,7 +67,7 @@ static uint8_t answer_modbus(void *context, struct reader pdu, UNUSED bool long_
 	struct pnoz_device *device = context;
 	uint8_t exception = registers_answer(&device->registers, pdu, reply);
 	if (!exception)
-		note_request(device, FRONT_MODBUS);
+		note_request(device, UNIT_PORT_MODBUS);
 	return exception;
 }
 
@@ -77,40 +77,40 @@ static void send_bytes(void *context, const uint8_t *bytes, size_t size)
 	device->counts.sent += serial_send(device->serial, bytes, size) && size > 1;
 }
 
-static void follow_answerer(struct pnoz_device *device)
+static void follow_slave(struct pnoz_device *device)
 {
-	const struct answerer *answerer = &device->answerer;
-	if (answerer->faults != device->counts.errors)
-		incident_raise(&device->disturbed, "%s", answerer->fault);
+	const struct slave *slave = &device->slave;
+	if (slave->faults != device->counts.errors)
+		transient_diagnostic_raise(&device->disturbed, "%s", slave->fault);
 	/* Only an exchange that ends well shows that the HMI is there: noise can look like a request. */
-	if (answerer->exchanges != device->counts.received)
-		note_request(device, FRONT_SERIAL);
-	device->counts.received = answerer->exchanges;
-	device->counts.errors = answerer->faults;
-	timer_set(&device->step, answerer->deadline_ns);
+	if (slave->exchanges != device->counts.received)
+		note_request(device, UNIT_PORT_SERIAL);
+	device->counts.received = slave->exchanges;
+	device->counts.errors = slave->faults;
+	timer_set(&device->step, slave->deadline_ns);
 }
 
 static void on_bytes(void *context, const uint8_t *bytes, size_t size)
 {
 	struct pnoz_device *device = context;
-	answerer_receive(&device->answerer, reader_of(bytes, size), clock_monotonic_ns());
-	follow_answerer(device);
+	slave_receive(&device->slave, reader_of(bytes, size), clock_monotonic_ns());
+	follow_slave(device);
 }
 
 static void on_step_timeout(void *context)
 {
 	struct pnoz_device *device = context;
-	answerer_time_out(&device->answerer);
-	follow_answerer(device);
+	slave_time_out(&device->slave);
+	follow_slave(device);
 }
 
 static void on_line_change(void *context)
 {
 	struct pnoz_device *device = context;
 	serial_diagnose(device->serial, device->unit.host, SERIAL_LOCATION);
-	answerer_reset(&device->answerer);
+	slave_reset(&device->slave);
 	timer_set(&device->step, NEVER);
-	if (device->unit.writer == FRONT_SERIAL) {
+	if (device->unit.writer == UNIT_PORT_SERIAL) {
 		unit_expire_inputs(&device->unit);
 		timer_set(&device->expiry, NEVER);
 	}
@@ -124,9 +124,9 @@ struct pnoz_device *pnoz_device_create(const struct device_settings *settings, s
 	unit_init(&device->unit, settings, host);
 	device->registers.unit = &device->unit;
 	if (settings->modbus) {
-		const struct listener_settings front = { MODBUS_LOCATION, settings->modbus->listen,
-							 .tcp = settings->modbus->tcp };
-		device->listener = listener_create(&front, host, answer_modbus, device, error);
+		const struct listener_settings listening = { MODBUS_LOCATION, settings->modbus->listen,
+							     .tcp = settings->modbus->tcp };
+		device->listener = listener_create(&listening, host, answer_modbus, device, error);
 		if (!device->listener) {
 			free(device);
 			return NULL;
@@ -136,9 +136,9 @@ struct pnoz_device *pnoz_device_create(const struct device_settings *settings, s
 	timer_init(&device->hour, host->events, count_hour, device);
 	timer_set_after(&device->hour, HOUR_NS);
 	if (settings->serial) {
-		answerer_init(&device->answerer, &device->unit, (struct block_port){ send_bytes, device });
+		slave_init(&device->slave, &device->unit, (struct block_port){ send_bytes, device });
 		timer_init(&device->step, host->events, on_step_timeout, device);
-		incident_init(&device->disturbed, host, &exchange_disturbed, SERIAL_LOCATION);
+		transient_diagnostic_init(&device->disturbed, host, &exchange_disturbed, SERIAL_LOCATION);
 		device->serial = serial_create(host->events, &settings->serial->line, &events, device);
 		on_line_change(device);
 	}
@@ -150,7 +150,7 @@ void pnoz_device_destroy(struct pnoz_device *device)
 	if (!device)
 		return;
 	serial_destroy(device->serial);
-	incident_release(&device->disturbed);
+	transient_diagnostic_release(&device->disturbed);
 	timer_release(&device->step);
 	timer_release(&device->hour);
 	timer_release(&device->expiry);
@@ -171,10 +171,10 @@ void pnoz_device_report(const struct pnoz_device *device, struct pss4k_status *s
 		link.name = SERIAL_LOCATION;
 		link.detail = failure ? failure : device->unit.settings->serial->line.port;
 		link.state = link.received ? PSS4K_LINK_UP : PSS4K_LINK_WAITING;
-		if (failure || device->lost == FRONT_SERIAL)
+		if (failure || device->lost == UNIT_PORT_SERIAL)
 			link.state = PSS4K_LINK_FAULTY;
 		status->add_link(status, &link);
 	}
 	if (device->listener)
-		listener_report(device->listener, device->lost == FRONT_MODBUS, status);
+		listener_report(device->listener, device->lost == UNIT_PORT_MODBUS, status);
 }

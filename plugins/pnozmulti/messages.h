@@ -1,7 +1,7 @@
 /* Turns a client's diagnostic words into the device's messages. */
 #pragma once
 
-#include "pnozmulti/round.h"
+#include "pnozmulti/poll_cycle.h"
 
 struct messages {
 	const struct pnoz_client_settings *settings;
@@ -13,4 +13,4 @@ struct messages {
 };
 
 /* Raises a message for each bit that has come, and clears that of each that has gone or turned invalid. */
-void messages_update(struct messages *messages, const struct round *round);
+void messages_update(struct messages *messages, const struct poll_cycle *cycle);

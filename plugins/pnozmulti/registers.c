@@ -64,7 +64,7 @@ static void write_image(struct registers *registers, const struct request *reque
 		bit_put(registers->written, (span.first + bit) ^ span.flip, bit_get(data, bit));
 	/* As on a real unit, the inputs that an HMI never writes are off. */
 	if (span.first < VIRTUAL_SIZE * 8)
-		unit_set_inputs(registers->unit, FRONT_MODBUS, registers->written);
+		unit_set_inputs(registers->unit, UNIT_PORT_MODBUS, registers->written);
 }
 
 static uint8_t transfer(struct registers *registers, const struct request *request, struct writer *reply)

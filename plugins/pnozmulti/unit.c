@@ -1,7 +1,7 @@
 #include "pnozmulti/unit.h"
 
 #include "base/bits.h"
-#include "pnozmulti/meanings.h"
+#include "pnozmulti/diagnostic_bits.h"
 
 #define FAULT_FLAGS (PSS4K_DEVICE_MAJOR_FS_ERROR | PSS4K_DEVICE_MODULE_BUS_ERROR)
 
@@ -78,16 +78,16 @@ static void change_inputs(struct unit *unit, const uint8_t inputs[VIRTUAL_SIZE])
 	memcpy(unit->inputs, inputs, VIRTUAL_SIZE);
 }
 
-void unit_set_inputs(struct unit *unit, enum front front, const uint8_t inputs[VIRTUAL_SIZE])
+void unit_set_inputs(struct unit *unit, enum unit_port port, const uint8_t inputs[VIRTUAL_SIZE])
 {
 	change_inputs(unit, inputs);
-	unit->writer = front;
+	unit->writer = port;
 	unit->host->publish(unit->host, unit->settings->input_area, unit->inputs, NULL);
 }
 
 void unit_expire_inputs(struct unit *unit)
 {
 	change_inputs(unit, (const uint8_t[VIRTUAL_SIZE]){ 0 });
-	unit->writer = FRONT_NONE;
+	unit->writer = UNIT_PORT_NONE;
 	unit->host->invalidate(unit->host, unit->settings->input_area);
 }

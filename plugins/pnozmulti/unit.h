@@ -11,17 +11,17 @@ enum {
 	MODE_STOP = 0xA2
 };
 
-enum front {
-	FRONT_NONE,
-	FRONT_SERIAL,
-	FRONT_MODBUS
+enum unit_port {
+	UNIT_PORT_NONE,
+	UNIT_PORT_SERIAL,
+	UNIT_PORT_MODBUS
 };
 
 struct unit {
 	const struct device_settings *settings;
 	struct pss4k_host *host;
 	uint8_t inputs[VIRTUAL_SIZE];
-	enum front writer; /* of the virtual inputs; none while they are invalid */
+	enum unit_port writer; /* of the virtual inputs; none while they are invalid */
 	uint32_t hours;
 	uint8_t image[IMAGE_SIZE];            /* with the outputs split, and unmapped LEDs and enables worked out */
 	bool inputs_changed, outputs_changed; /* since the last REQUEST_SUMMARY */
@@ -31,5 +31,5 @@ void unit_init(struct unit *unit, const struct device_settings *settings, struct
 /* Brings `image` up to date. */
 void unit_refresh(struct unit *unit);
 
-void unit_set_inputs(struct unit *unit, enum front front, const uint8_t inputs[VIRTUAL_SIZE]);
+void unit_set_inputs(struct unit *unit, enum unit_port port, const uint8_t inputs[VIRTUAL_SIZE]);
 void unit_expire_inputs(struct unit *unit);

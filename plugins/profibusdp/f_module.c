@@ -1,6 +1,6 @@
 #include "profibusdp/f_module.h"
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 enum {
 	CONTROL_ACKNOWLEDGE_REQUESTED = 0x02, /* OA_Req */
@@ -52,7 +52,7 @@ static void restart(struct f_module *module)
 void f_module_reset(struct f_module *module)
 {
 	restart(module);
-	dp_condition_clear(&module->condition);
+	dp_exclusive_diagnostic_clear(&module->condition);
 }
 
 void f_module_parameterise(struct f_module *module, struct reader parameters)
@@ -61,12 +61,12 @@ void f_module_parameterise(struct f_module *module, struct reader parameters)
 	restart(module);
 	module->diagnosis = f_parameters_read(parameters, address, &module->parameters);
 	if (module->diagnosis) {
-		dp_condition_raise(&module->condition, &parameters_refused,
-				   "diagnosis %d: %s (F_Dest_Add is %u, and the module's address %u)",
-				   module->diagnosis, f_diagnosis_text(module->diagnosis),
-				   module->parameters.destination, address);
+		dp_exclusive_diagnostic_raise(&module->condition, &parameters_refused,
+					      "diagnosis %d: %s (F_Dest_Add is %u, and the module's address %u)",
+					      module->diagnosis, f_diagnosis_text(module->diagnosis),
+					      module->parameters.destination, address);
 	} else {
-		dp_condition_clear(&module->condition);
+		dp_exclusive_diagnostic_clear(&module->condition);
 		module->state = F_STATE_WAITING;
 	}
 }
@@ -103,12 +103,12 @@ static void fail(struct f_module *module, uint8_t fault)
 		module->counts.errors++;
 		invalidate(module);
 		if (fault == STATUS_TIMEOUT)
-			dp_condition_raise(
+			dp_exclusive_diagnostic_raise(
 				&module->condition, &timeout,
 				"the F-host sent no new message for %u ms, so the F-module's inputs are invalid",
 				module->parameters.watchdog_ms);
 		else
-			dp_condition_raise(
+			dp_exclusive_diagnostic_raise(
 				&module->condition, &crc_fault,
 				"a message of the F-host has a wrong CRC2 or consecutive number, so the F-module's inputs are invalid");
 	}
@@ -122,21 +122,21 @@ static void accept_message(struct f_module *module, const uint8_t *data, int64_t
 {
 	struct pss4k_host *host = module->host;
 	bool is_broken = host->device_flags(host) & PSS4K_DEVICE_MAJOR_FS_ERROR;
-	bool is_wished = module->control & CONTROL_PASSIVATE;
+	bool is_requested = module->control & CONTROL_PASSIVATE;
 	module->faults = 0;
 	module->deadline_ns = now_ns + MS(module->parameters.watchdog_ms);
-	module->state = is_broken || is_wished ? F_STATE_PASSIVATED : F_STATE_RUNNING;
+	module->state = is_broken || is_requested ? F_STATE_PASSIVATED : F_STATE_RUNNING;
 	if (module->state == F_STATE_RUNNING)
 		host->publish(host, module->settings->data[PSS4K_INPUT].f_area, data, NULL);
 	else
 		invalidate(module);
-	if (is_wished)
-		dp_condition_raise(&module->condition, &passivated, "the F-host has passivated the F-module%s",
-				   module->control & CONTROL_ACKNOWLEDGE_REQUESTED
-					   ? ", and waits for an operator to acknowledge"
-					   : "");
+	if (is_requested)
+		dp_exclusive_diagnostic_raise(
+			&module->condition, &passivated, "the F-host has passivated the F-module%s",
+			module->control & CONTROL_ACKNOWLEDGE_REQUESTED ? ", and waits for an operator to acknowledge"
+									: "");
 	else
-		dp_condition_clear(&module->condition);
+		dp_exclusive_diagnostic_clear(&module->condition);
 	prepare_reply(module, is_broken ? STATUS_DEVICE_FAULT : 0);
 }
 

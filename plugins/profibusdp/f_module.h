@@ -1,7 +1,7 @@
 /* The F-device's end of a PROFIsafe connection. It is an emulation, and serves no safety function. */
 #pragma once
 
-#include "profibusdp/condition.h"
+#include "profibusdp/exclusive_diagnostic.h"
 #include "profibusdp/profisafe.h"
 #include "profibusdp/settings.h"
 
@@ -16,7 +16,7 @@ enum f_state {
 struct f_module {
 	const struct dp_settings *settings;
 	struct pss4k_host *host;
-	struct dp_condition condition;
+	struct dp_exclusive_diagnostic condition;
 	enum f_state state;
 	enum f_diagnosis diagnosis;
 	struct f_parameters parameters;

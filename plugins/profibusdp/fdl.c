@@ -38,15 +38,15 @@ void fdl_encode(const struct fdl_frame *frame, struct writer *writer)
 }
 
 /* What a run of bytes starts with: a frame, or with `noise` bytes to drop. A `size` of 0 asks for more. */
-struct finding {
+struct scan_result {
 	size_t size;
 	const char *noise;
 	struct fdl_frame frame;
 };
 
-static const struct finding stray_byte = { 1, "a byte that starts no frame" };
+static const struct scan_result stray_byte = { 1, "a byte that starts no frame" };
 
-static struct finding decode_body(struct reader body, size_t size)
+static struct scan_result decode_body(struct reader body, size_t size)
 {
 	uint8_t destination = read_u8(&body), source = read_u8(&body);
 	struct fdl_frame frame = { destination & ~EXTENDED, source & ~EXTENDED, read_u8(&body) };
@@ -54,52 +54,52 @@ static struct finding decode_body(struct reader body, size_t size)
 	frame.source_sap = source & EXTENDED ? read_u8(&body) : FDL_NO_SAP;
 	frame.data = body;
 	if (body.failed || frame.source == FDL_BROADCAST)
-		return (struct finding){ size, "a frame with a malformed address" };
+		return (struct scan_result){ size, "a frame with a malformed address" };
 	if (frame.destination_sap > MAX_SAP || frame.source_sap > MAX_SAP)
-		return (struct finding){ size };
-	return (struct finding){ size, NULL, frame };
+		return (struct scan_result){ size };
+	return (struct scan_result){ size, NULL, frame };
 }
 
 /* A frame with both delimiters in place is dropped whole, so that its data is never taken for a frame. */
-static struct finding find_body(struct reader bytes, size_t start_size, size_t body_size)
+static struct scan_result find_body(struct reader bytes, size_t start_size, size_t body_size)
 {
 	struct reader body = read_part(&bytes, body_size);
 	uint8_t sum = read_u8(&bytes), end = read_u8(&bytes);
 	size_t size = start_size + body_size + 2;
 	if (bytes.failed)
-		return (struct finding){ 0 };
+		return (struct scan_result){ 0 };
 	if (end != END)
-		return (struct finding){ 1, "a frame without its end delimiter" };
+		return (struct scan_result){ 1, "a frame without its end delimiter" };
 	if (sum != byte_sum(body.at, body.left))
-		return (struct finding){ size, "a frame with a wrong check sum" };
+		return (struct scan_result){ size, "a frame with a wrong check sum" };
 	return decode_body(body, size);
 }
 
-static struct finding find_variable(struct reader bytes)
+static struct scan_result find_variable(struct reader bytes)
 {
 	uint8_t size = read_u8(&bytes), repeated = read_u8(&bytes), start = read_u8(&bytes);
 	if (bytes.failed)
-		return (struct finding){ 0 };
+		return (struct scan_result){ 0 };
 	if (size != repeated || start != START_VARIABLE || size < HEADER_SIZE || size > MAX_BODY_SIZE)
-		return (struct finding){ 1, "a frame with a wrong length" };
+		return (struct scan_result){ 1, "a frame with a wrong length" };
 	return find_body(bytes, 4, size);
 }
 
 /* A token has no check sum. Lest a stray byte swallow the start of a frame, a delimiter or a pause must follow it. */
-static struct finding find_token(struct reader bytes, bool paused)
+static struct scan_result find_token(struct reader bytes, bool paused)
 {
 	static const uint8_t starts[] = { START_NO_DATA, START_VARIABLE, START_FIXED, START_TOKEN,
 					  FDL_SHORT_ACKNOWLEDGEMENT };
 	uint8_t destination = read_u8(&bytes), source = read_u8(&bytes);
 	if (bytes.failed || (!bytes.left && !paused))
-		return (struct finding){ 0 };
+		return (struct scan_result){ 0 };
 	if (destination >= FDL_BROADCAST || source >= FDL_BROADCAST ||
 	    (bytes.left && !memchr(starts, read_u8(&bytes), sizeof(starts))))
 		return stray_byte;
-	return (struct finding){ TOKEN_SIZE };
+	return (struct scan_result){ TOKEN_SIZE };
 }
 
-static struct finding find(struct reader bytes, bool paused)
+static struct scan_result find(struct reader bytes, bool paused)
 {
 	switch (read_u8(&bytes)) {
 	case START_NO_DATA:
@@ -111,7 +111,7 @@ static struct finding find(struct reader bytes, bool paused)
 	case START_TOKEN:
 		return find_token(bytes, paused);
 	case FDL_SHORT_ACKNOWLEDGEMENT:
-		return (struct finding){ 1 };
+		return (struct scan_result){ 1 };
 	default:
 		return stray_byte;
 	}
@@ -121,11 +121,11 @@ static void deliver(struct fdl_framer *framer, bool paused)
 {
 	struct reader rest = reader_of(framer->bytes, framer->length);
 	while (rest.left) {
-		struct finding found = find(rest, paused);
+		struct scan_result found = find(rest, paused);
 		if (!found.size && !paused)
 			break;
 		if (!found.size)
-			found = (struct finding){ 1, "half a frame" };
+			found = (struct scan_result){ 1, "half a frame" };
 		if (found.noise)
 			framer->events->noise(framer->context, found.noise);
 		else

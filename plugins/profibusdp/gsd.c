@@ -21,7 +21,7 @@ static void print_identity(const struct dp_settings *settings, const char *devic
 	GSD_LINE(out, "Hardware_Release = \"1\"\r\nSoftware_Release = \"" PSS4K_VERSION "\"");
 }
 
-static void print_abilities(const struct dp_settings *settings, struct pss4k_output *out)
+static void print_capabilities(const struct dp_settings *settings, struct pss4k_output *out)
 {
 	const char *rate = dp_rate_name(settings->serial.baud);
 	int64_t bits = settings->response_time_ns * settings->serial.baud / SECONDS(1);
@@ -65,7 +65,7 @@ static void print_module(const struct dp_settings *settings, size_t slot, struct
 	uint8_t bytes[FDL_MAX_DATA];
 	struct writer identifier = writer_of(bytes, sizeof(bytes));
 	dp_module_write_identifier(module, &identifier);
-	out->print(out, "\r\nModule = \"Slot %zu: %s\" ", slot, module->counterpart);
+	out->print(out, "\r\nModule = \"Slot %zu: %s\" ", slot, module->gsd_name);
 	for (size_t i = 0; i < identifier.length; i++)
 		out->print(out, "%s0x%02X", !i ? "" : i == 7 ? ",\\\r\n" : ",", bytes[i]);
 	GSD_LINE(out, "\r\n%zu", slot + 1);
@@ -78,7 +78,7 @@ static void write_gsd(const void *values, const char *device, struct pss4k_outpu
 {
 	const struct dp_settings *settings = values;
 	print_identity(settings, device, out);
-	print_abilities(settings, out);
+	print_capabilities(settings, out);
 	print_diagnoses(settings, out);
 	if (settings->f_module)
 		gsd_define_profisafe(settings, out);

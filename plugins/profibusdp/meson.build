@@ -1,6 +1,6 @@
 sources = files(
-  'condition.c',
   'cyclic.c',
+  'exclusive_diagnostic.c',
   'f_module.c',
   'fdl.c',
   'gsd.c',

@@ -18,23 +18,23 @@ enum {
 };
 
 /* clang-format off */
-#define ARRAYS(ROW, name, counterpart, direction, bits) \
-	ROW(name "2", counterpart "2", direction, bits, 2) \
-	ROW(name "4", counterpart "4", direction, bits, 4) \
-	ROW(name "8", counterpart "8", direction, bits, 8) \
-	ROW(name "16", counterpart "16", direction, bits, 16) \
-	ROW(name "32", counterpart "32", direction, bits, 32) \
-	ROW(name "64", counterpart "64", direction, bits, 64)
+#define ARRAYS(ROW, name, gsd_name, direction, bits)       \
+	ROW(name "2", gsd_name "2", direction, bits, 2)    \
+	ROW(name "4", gsd_name "4", direction, bits, 4)    \
+	ROW(name "8", gsd_name "8", direction, bits, 8)    \
+	ROW(name "16", gsd_name "16", direction, bits, 16) \
+	ROW(name "32", gsd_name "32", direction, bits, 32) \
+	ROW(name "64", gsd_name "64", direction, bits, 64)
 /* clang-format on */
 
-/* OURS and THEIRS are "I" and "O". */
-#define STANDARD_MODULES(ROW, OURS, THEIRS, direction)     \
-	ROW("8" OURS "X", "8" THEIRS "X", direction, 1, 8) \
-	ROW(OURS "B", THEIRS "B", direction, 8, 1)         \
-	ROW(OURS "W", THEIRS "W", direction, 16, 1)        \
-	ROW(OURS "D", THEIRS "D", direction, 32, 1)        \
-	ARRAYS(ROW, OURS "BA", THEIRS "BA", direction, 8)  \
-	ARRAYS(ROW, OURS "WA", THEIRS "WA", direction, 16)
+/* DEVICE_SIDE and MASTER_SIDE are "I" and "O". */
+#define STANDARD_MODULES(ROW, DEVICE_SIDE, MASTER_SIDE, direction)     \
+	ROW("8" DEVICE_SIDE "X", "8" MASTER_SIDE "X", direction, 1, 8) \
+	ROW(DEVICE_SIDE "B", MASTER_SIDE "B", direction, 8, 1)         \
+	ROW(DEVICE_SIDE "W", MASTER_SIDE "W", direction, 16, 1)        \
+	ROW(DEVICE_SIDE "D", MASTER_SIDE "D", direction, 32, 1)        \
+	ARRAYS(ROW, DEVICE_SIDE "BA", MASTER_SIDE "BA", direction, 8)  \
+	ARRAYS(ROW, DEVICE_SIDE "WA", MASTER_SIDE "WA", direction, 16)
 
 #define MODULES(ROW)                                                                               \
 	STANDARD_MODULES(ROW, "I", "O", PSS4K_INPUT)                                               \
@@ -44,12 +44,12 @@ enum {
 	ROW("F_IWA4_OWA4", "F_OWA4_IWA4", .is_failsafe = true)
 
 /* Bits come first and INT last. */
-#define SUBMODULES(ROW, OURS, direction)                 \
-	ROW("8" OURS "_SAFEBOOL", NULL, direction, 1, 8) \
-	ROW(OURS "_SAFEBYTE", NULL, direction, 8, 1)     \
-	ROW(OURS "_SAFEWORD", NULL, direction, 16, 1)    \
-	ROW(OURS "_SAFEDWORD", NULL, direction, 32, 1)   \
-	ROW(OURS "_SAFEINT", NULL, direction, 16, 1, .is_signed = true)
+#define SUBMODULES(ROW, DEVICE_SIDE, direction)                 \
+	ROW("8" DEVICE_SIDE "_SAFEBOOL", NULL, direction, 1, 8) \
+	ROW(DEVICE_SIDE "_SAFEBYTE", NULL, direction, 8, 1)     \
+	ROW(DEVICE_SIDE "_SAFEWORD", NULL, direction, 16, 1)    \
+	ROW(DEVICE_SIDE "_SAFEDWORD", NULL, direction, 32, 1)   \
+	ROW(DEVICE_SIDE "_SAFEINT", NULL, direction, 16, 1, .is_signed = true)
 
 #define ALL_SUBMODULES(ROW) SUBMODULES(ROW, "I", PSS4K_INPUT) SUBMODULES(ROW, "O", PSS4K_OUTPUT)
 

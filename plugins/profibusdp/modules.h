@@ -14,7 +14,7 @@ enum {
 
 /* A module, or a submodule of an F-module. */
 struct dp_module {
-	const char *counterpart; /* its name in the master */
+	const char *gsd_name; /* its name in the master */
 	enum pss4k_direction direction;
 	uint32_t element_bits, count;
 	bool is_signed;

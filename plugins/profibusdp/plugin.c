@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/incident.h"
+#include "common/transient_diagnostic.h"
 #include "profibusdp/gsd.h"
 #include "profibusdp/responder.h"
 #include "profibusdp/station_store.h"
@@ -18,10 +18,10 @@ struct dp_section {
 	struct fdl_framer framer;
 	struct dp_responder responder;
 	struct station_store store;
-	struct incident noise;
-	struct timer pause, turn, watchdog;
-	struct reader reply; /* that waits for its turn */
-	int64_t heard_ns;
+	struct transient_diagnostic noise;
+	struct timer pause, reply_timer, watchdog;
+	struct reader reply; /* that waits for the station delay */
+	int64_t last_received_ns;
 	bool is_noisy; /* since the last frame or pause, which makes one error of a run of dropped bytes */
 };
 
@@ -48,9 +48,9 @@ static void on_frame(void *context, const struct fdl_frame *frame)
 	struct dp_section *section = context;
 	const struct dp_slave *slave = &section->responder.slave;
 	section->is_noisy = false;
-	section->reply = dp_responder_take(&section->responder, frame, section->heard_ns);
+	section->reply = dp_responder_take(&section->responder, frame, section->last_received_ns);
 	int64_t delay_ns = SECONDS(slave->delay_bits) / section->settings->serial.baud;
-	timer_set(&section->turn, section->reply.left ? section->heard_ns + delay_ns : NEVER);
+	timer_set(&section->reply_timer, section->reply.left ? section->last_received_ns + delay_ns : NEVER);
 	station_store_keep(&section->store, slave->station);
 }
 
@@ -59,7 +59,7 @@ static void on_noise(void *context, const char *cause)
 	struct dp_section *section = context;
 	section->responder.counts.errors += !section->is_noisy;
 	section->is_noisy = true;
-	incident_raise(&section->noise, "ignored %s on %s", cause, section->settings->serial.port);
+	transient_diagnostic_raise(&section->noise, "ignored %s on %s", cause, section->settings->serial.port);
 }
 
 static void on_damage(void *context)
@@ -70,10 +70,11 @@ static void on_damage(void *context)
 static void on_bytes(void *context, const uint8_t *bytes, size_t size)
 {
 	struct dp_section *section = context;
-	section->heard_ns = clock_monotonic_ns();
+	section->last_received_ns = clock_monotonic_ns();
 	fdl_framer_take(&section->framer, reader_of(bytes, size));
-	timer_set(&section->pause,
-		  section->framer.length ? section->heard_ns + serial_pause_ns(&section->settings->serial) : NEVER);
+	timer_set(&section->pause, section->framer.length
+					   ? section->last_received_ns + serial_pause_ns(&section->settings->serial)
+					   : NEVER);
 	supervise(section);
 }
 
@@ -92,7 +93,7 @@ static void on_line_change(void *context)
 	if (!serial_failure(section->serial))
 		return;
 	section->framer.length = 0;
-	timer_set(&section->turn, NEVER);
+	timer_set(&section->reply_timer, NEVER);
 	dp_slave_disconnect(&section->responder.slave);
 }
 
@@ -104,9 +105,9 @@ static void *start(const void *settings, struct pss4k_host *host)
 	*section = (struct dp_section){ settings, .framer = { &fdl_events, section } };
 	dp_slave_init(&section->responder.slave, settings, host);
 	station_store_init(&section->store, host, &section->responder.slave.station);
-	incident_init(&section->noise, host, &line_noise, "");
+	transient_diagnostic_init(&section->noise, host, &line_noise, "");
 	timer_init(&section->pause, host->events, on_pause, section);
-	timer_init(&section->turn, host->events, send_reply, section);
+	timer_init(&section->reply_timer, host->events, send_reply, section);
 	timer_init(&section->watchdog, host->events, supervise, section);
 	section->serial = serial_create(host->events, &section->settings->serial, &serial_events, section);
 	on_line_change(section);
@@ -118,9 +119,9 @@ static void stop(void *instance)
 	struct dp_section *section = instance;
 	serial_destroy(section->serial);
 	timer_release(&section->watchdog);
-	timer_release(&section->turn);
+	timer_release(&section->reply_timer);
 	timer_release(&section->pause);
-	incident_release(&section->noise);
+	transient_diagnostic_release(&section->noise);
 	station_store_release(&section->store);
 	free(section);
 }
@@ -141,7 +142,7 @@ static void report(void *instance, struct pss4k_status *status)
 	struct pss4k_link link = section->responder.counts;
 	link.name = "Slave";
 	link.detail = detail;
-	if (serial_failure(section->serial) || dp_condition_is_fault(&slave->condition))
+	if (serial_failure(section->serial) || dp_exclusive_diagnostic_is_fault(&slave->condition))
 		link.state = PSS4K_LINK_FAULTY;
 	else
 		link.state = slave->state == DP_DATA_EXCHANGE ? PSS4K_LINK_UP : PSS4K_LINK_WAITING;

@@ -50,9 +50,9 @@ struct reader dp_responder_take(struct dp_responder *responder, const struct fdl
 	responder->counts.received++;
 	if (is_addressed &&
 	    function != FDL_STATUS) /* a master asks the status of stations that it does not serve, too */
-		dp_slave_hear(slave, frame->source, now_ns);
+		dp_slave_restart_watchdog(slave, frame->source, now_ns);
 	if (function == FDL_SEND_LOW || function == FDL_SEND_HIGH) {
-		dp_slave_listen(slave, frame, now_ns);
+		dp_slave_receive(slave, frame, now_ns);
 		return (struct reader){ 0 };
 	}
 	if (!is_addressed || function == FDL_TIME_EVENT || function == FDL_CLOCK_VALUE)

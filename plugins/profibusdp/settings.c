@@ -124,7 +124,7 @@ static void describe_data(struct dp_settings *settings, enum pss4k_direction dir
 }
 
 /* `offset` counts through the inputs and then the outputs. Returns why it cannot stand there, or NULL. */
-static const char *misfit(const struct dp_module *module, const struct dp_module *submodule, uint32_t offset)
+static const char *placement_error(const struct dp_module *module, const struct dp_module *submodule, uint32_t offset)
 {
 	if (offset == 2 * F_DATA_SIZE)
 		return "the F-module is full before this submodule";
@@ -148,7 +148,7 @@ static void describe_submodules(const struct dp_settings *settings, struct pss4k
 				     : f_submodule_default(settings->f_module,
 							   offset < F_DATA_SIZE ? PSS4K_INPUT : PSS4K_OUTPUT,
 							   offset % F_DATA_SIZE);
-		const char *cause = given->count ? misfit(settings->f_module, submodule, offset) : NULL;
+		const char *cause = given->count ? placement_error(settings->f_module, submodule, offset) : NULL;
 		if (cause) {
 			layout->error(layout, (int *)given->items + subslot, "%s", cause);
 			return;

@@ -1,7 +1,7 @@
 #include "profibusdp/slave.h"
 
 #include "common/device_status.h"
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 enum service_access_point {
 	SAP_SET_SLAVE_ADDRESS = 55,
@@ -76,13 +76,13 @@ void dp_slave_init(struct dp_slave *slave, const struct dp_settings *settings, s
 	dp_cyclic_init(&slave->cyclic, settings, host);
 }
 
-static void leave_master(struct dp_slave *slave, uint8_t faults)
+static void release_master(struct dp_slave *slave, uint8_t faults)
 {
 	slave->state = DP_WAIT_PARAMETERS;
 	slave->master = DP_NO_MASTER;
 	slave->requests = 0;
 	slave->deadline_ns = NEVER;
-	slave->is_deserted = false;
+	slave->has_timed_out = false;
 	slave->faults = faults;
 	dp_cyclic_reset(&slave->cyclic);
 	if (slave->settings->f_module)
@@ -91,32 +91,32 @@ static void leave_master(struct dp_slave *slave, uint8_t faults)
 
 void dp_slave_disconnect(struct dp_slave *slave)
 {
-	leave_master(slave, 0);
-	dp_condition_clear(&slave->condition);
+	release_master(slave, 0);
+	dp_exclusive_diagnostic_clear(&slave->condition);
 }
 
-void dp_slave_hear(struct dp_slave *slave, uint8_t source, int64_t now_ns)
+void dp_slave_restart_watchdog(struct dp_slave *slave, uint8_t source, int64_t now_ns)
 {
 	if (source != slave->master)
 		return;
-	slave->deadline_ns = slave->patience_ns ? now_ns + slave->patience_ns : NEVER;
-	if (slave->is_deserted)
-		dp_condition_clear(&slave->condition);
-	slave->is_deserted = false;
+	slave->deadline_ns = slave->watchdog_ns ? now_ns + slave->watchdog_ns : NEVER;
+	if (slave->has_timed_out)
+		dp_exclusive_diagnostic_clear(&slave->condition);
+	slave->has_timed_out = false;
 }
 
 int64_t dp_slave_supervise(struct dp_slave *slave, int64_t now_ns)
 {
 	if (now_ns >= slave->deadline_ns) {
 		char time[DURATION_TEXT_SIZE];
-		dp_condition_raise(&slave->condition, &master_lost,
-				   "master %u was silent for %s, so the received data is invalid", slave->master,
-				   duration_format(slave->patience_ns, time));
+		dp_exclusive_diagnostic_raise(&slave->condition, &master_lost,
+					      "master %u was silent for %s, so the received data is invalid",
+					      slave->master, duration_format(slave->watchdog_ns, time));
 		if (slave->requests & REQUEST_WATCHDOG) {
-			leave_master(slave, 0);
+			release_master(slave, 0);
 		} else { /* such a master expects to find the slave as it left it */
 			slave->deadline_ns = NEVER;
-			slave->is_deserted = true;
+			slave->has_timed_out = true;
 			dp_cyclic_invalidate(&slave->cyclic);
 		}
 	}
@@ -131,7 +131,7 @@ int64_t dp_slave_supervise(struct dp_slave *slave, int64_t now_ns)
 static uint32_t device_diagnosis(const struct dp_slave *slave)
 {
 	uint32_t flags = slave->host->device_flags(slave->host);
-	if (dp_condition_is_fault(&slave->condition))
+	if (dp_exclusive_diagnostic_is_fault(&slave->condition))
 		flags &= ~PSS4K_DEVICE_WARNING;
 	return device_status_word(flags) | (uint32_t)slave->cyclic.f_module.diagnosis << 16;
 }
@@ -181,7 +181,7 @@ static struct parameters read_parameters(struct reader data)
 }
 
 /* Returns the bit for the diagnosis, or 0 if they are good. */
-static uint8_t judge_parameters(const struct dp_settings *settings, const struct parameters *parameters,
+static uint8_t check_parameters(const struct dp_settings *settings, const struct parameters *parameters,
 				struct error *error)
 {
 	if (!parameters->is_whole) {
@@ -212,14 +212,14 @@ static void set_delay(struct dp_slave *slave, uint8_t bits)
 static void lock(struct dp_slave *slave, uint8_t master, const struct parameters *parameters, int64_t now_ns)
 {
 	if (master != slave->master) {
-		leave_master(slave, 0);
+		release_master(slave, 0);
 		slave->state = DP_WAIT_CONFIGURATION;
 		slave->master = master;
 		slave->reported = 0;
 	}
 	slave->requests = parameters->requests;
 	slave->groups = parameters->groups;
-	slave->patience_ns =
+	slave->watchdog_ns =
 		parameters->requests & REQUEST_WATCHDOG ? parameters->watchdog_ns : slave->settings->timeout_ns;
 	set_delay(slave, parameters->delay_bits);
 	if (!(slave->requests & REQUEST_SYNC))
@@ -228,24 +228,25 @@ static void lock(struct dp_slave *slave, uint8_t master, const struct parameters
 		slave->cyclic.is_frozen = false;
 	if (slave->settings->f_module)
 		f_module_parameterise(&slave->cyclic.f_module, parameters->f_parameters);
-	dp_slave_hear(slave, master, now_ns);
+	dp_slave_restart_watchdog(slave, master, now_ns);
 }
 
 static void set_parameters(struct dp_slave *slave, const struct fdl_frame *request, int64_t now_ns)
 {
-	if (slave->master != DP_NO_MASTER && slave->master != request->source && !slave->is_deserted)
+	if (slave->master != DP_NO_MASTER && slave->master != request->source && !slave->has_timed_out)
 		return;
 	struct parameters parameters = read_parameters(request->data);
 	struct error error;
-	uint8_t fault = judge_parameters(slave->settings, &parameters, &error);
+	uint8_t fault = check_parameters(slave->settings, &parameters, &error);
 	if (parameters.is_whole && parameters.requests & REQUEST_UNLOCK) {
 		dp_slave_disconnect(slave);
 	} else if (parameters.is_whole && !(parameters.requests & REQUEST_LOCK)) {
 		set_delay(slave, parameters.delay_bits);
 	} else if (fault) {
-		leave_master(slave, fault);
-		dp_condition_raise(&slave->condition, &parameters_refused, "refused the parameters of master %u: %s",
-				   request->source, error.message);
+		release_master(slave, fault);
+		dp_exclusive_diagnostic_raise(&slave->condition, &parameters_refused,
+					      "refused the parameters of master %u: %s", request->source,
+					      error.message);
 	} else {
 		lock(slave, request->source, &parameters, now_ns);
 	}
@@ -257,15 +258,16 @@ static void check_configuration(struct dp_slave *slave, const struct fdl_frame *
 	if (request->source != slave->master)
 		return;
 	if (!dp_configuration_matches(&slave->settings->slots, request->data, &error)) {
-		leave_master(slave, STATUS1_CONFIGURATION_FAULT);
-		dp_condition_raise(&slave->condition, &configuration_refused,
-				   "refused the configuration of master %u: %s", request->source, error.message);
+		release_master(slave, STATUS1_CONFIGURATION_FAULT);
+		dp_exclusive_diagnostic_raise(&slave->condition, &configuration_refused,
+					      "refused the configuration of master %u: %s", request->source,
+					      error.message);
 		return;
 	}
 	/* A master that starts anew before the watchdog has noticed knows nothing of earlier modes. */
 	slave->cyclic.is_synchronised = slave->cyclic.is_frozen = slave->cyclic.is_cleared = false;
 	slave->state = DP_DATA_EXCHANGE;
-	dp_condition_clear(&slave->condition);
+	dp_exclusive_diagnostic_clear(&slave->condition);
 }
 
 static enum fdl_response exchange_data(struct dp_slave *slave, const struct fdl_frame *request, struct writer *reply,
@@ -277,16 +279,16 @@ static enum fdl_response exchange_data(struct dp_slave *slave, const struct fdl_
 	if (request->data.left == size) {
 		dp_cyclic_receive(&slave->cyclic, request->data.at, now_ns);
 		if (!slave->cyclic.is_cleared)
-			dp_condition_clear(&slave->condition);
+			dp_exclusive_diagnostic_clear(&slave->condition);
 	} else if (!request->data.left) { /* how a master in its clear state polls a slave with Fail_Safe */
 		dp_cyclic_invalidate(&slave->cyclic);
-		dp_condition_raise(&slave->condition, &master_clear, "master %u has cleared the received data",
-				   slave->master);
+		dp_exclusive_diagnostic_raise(&slave->condition, &master_clear,
+					      "master %u has cleared the received data", slave->master);
 	} else {
-		leave_master(slave, 0);
-		dp_condition_raise(&slave->condition, &request_refused,
-				   "master %u sent %zu bytes of data in place of %u", request->source,
-				   request->data.left, size);
+		release_master(slave, 0);
+		dp_exclusive_diagnostic_raise(&slave->condition, &request_refused,
+					      "master %u sent %zu bytes of data in place of %u", request->source,
+					      request->data.left, size);
 		return FDL_NO_SERVICE;
 	}
 	dp_cyclic_send(&slave->cyclic, reply);
@@ -343,11 +345,11 @@ enum fdl_response dp_slave_serve(struct dp_slave *slave, const struct fdl_frame 
 	return reply->length ? FDL_DATA_LOW : FDL_OK;
 }
 
-static void obey(struct dp_slave *slave, uint8_t command, int64_t now_ns)
+static void global_control(struct dp_slave *slave, uint8_t command, int64_t now_ns)
 {
 	if (command & CONTROL_CLEAR)
-		dp_condition_raise(&slave->condition, &master_clear, "master %u has cleared the received data",
-				   slave->master);
+		dp_exclusive_diagnostic_raise(&slave->condition, &master_clear,
+					      "master %u has cleared the received data", slave->master);
 	dp_cyclic_clear(&slave->cyclic, command & CONTROL_CLEAR);
 	if (slave->requests & REQUEST_SYNC && command & (CONTROL_SYNC | CONTROL_UNSYNC))
 		dp_cyclic_sync(&slave->cyclic, !(command & CONTROL_UNSYNC), now_ns);
@@ -355,7 +357,7 @@ static void obey(struct dp_slave *slave, uint8_t command, int64_t now_ns)
 		dp_cyclic_freeze(&slave->cyclic, !(command & CONTROL_UNFREEZE));
 }
 
-void dp_slave_listen(struct dp_slave *slave, const struct fdl_frame *frame, int64_t now_ns)
+void dp_slave_receive(struct dp_slave *slave, const struct fdl_frame *frame, int64_t now_ns)
 {
 	struct reader data = frame->data;
 	uint8_t command = read_u8(&data), groups = read_u8(&data);
@@ -363,11 +365,11 @@ void dp_slave_listen(struct dp_slave *slave, const struct fdl_frame *frame, int6
 	    frame->source != slave->master || !reader_is_done(&data) || (groups && !(groups & slave->groups)))
 		return;
 	if (command & CONTROL_RESERVED) {
-		leave_master(slave, STATUS1_NOT_SUPPORTED);
-		dp_condition_raise(&slave->condition, &request_refused,
-				   "master %u sent Global_Control 0x%02X, which has reserved bits", frame->source,
-				   command);
+		release_master(slave, STATUS1_NOT_SUPPORTED);
+		dp_exclusive_diagnostic_raise(&slave->condition, &request_refused,
+					      "master %u sent Global_Control 0x%02X, which has reserved bits",
+					      frame->source, command);
 	} else {
-		obey(slave, command, now_ns);
+		global_control(slave, command, now_ns);
 	}
 }

@@ -26,12 +26,12 @@ struct dp_slave {
 	enum dp_state state;
 	uint8_t master, requests, groups; /* from the master's Set_Prm */
 	uint8_t delay_bits;               /* min TSDR */
-	int64_t patience_ns;              /* the master's watchdog, or else the project's timeout; 0 for none */
+	int64_t watchdog_ns;              /* the master's watchdog, or else the project's timeout; 0 for none */
 	int64_t deadline_ns;
-	bool is_deserted;  /* the project's timeout has passed */
-	uint8_t faults;    /* bits of the first status byte */
-	uint32_t reported; /* the device's diagnosis as the master last read it */
-	struct dp_condition condition;
+	bool has_timed_out; /* the project's timeout has passed */
+	uint8_t faults;     /* bits of the first status byte */
+	uint32_t reported;  /* the device's diagnosis as the master last read it */
+	struct dp_exclusive_diagnostic condition;
 	struct dp_cyclic cyclic;
 };
 
@@ -41,11 +41,11 @@ void dp_slave_init(struct dp_slave *slave, const struct dp_settings *settings, s
 enum fdl_response dp_slave_serve(struct dp_slave *slave, const struct fdl_frame *request, struct writer *reply,
 				 int64_t now_ns);
 /* Takes a frame that wants none. */
-void dp_slave_listen(struct dp_slave *slave, const struct fdl_frame *frame, int64_t now_ns);
+void dp_slave_receive(struct dp_slave *slave, const struct fdl_frame *frame, int64_t now_ns);
 /* A frame from this station was addressed to the slave alone. */
-void dp_slave_hear(struct dp_slave *slave, uint8_t source, int64_t now_ns);
+void dp_slave_restart_watchdog(struct dp_slave *slave, uint8_t source, int64_t now_ns);
 
-/* Judges the watchdogs. Call it before each frame, and at the time that it returns. */
+/* Checks the watchdogs. Call it before each frame, and at the time that it returns. */
 int64_t dp_slave_supervise(struct dp_slave *slave, int64_t now_ns);
 /* Lets go of the master without a message, since the line has one of its own. */
 void dp_slave_disconnect(struct dp_slave *slave);

@@ -42,9 +42,10 @@ static void load(struct station_store *store, struct dp_station *station)
 	struct text line = { 0 };
 	struct error error;
 	if (!file_read_line(store->path.bytes, 64, &line, &error))
-		dp_condition_raise(&store->condition, &not_stored, "%s", error.message);
+		dp_exclusive_diagnostic_raise(&store->condition, &not_stored, "%s", error.message);
 	else if (!parse(text_string(&line), station))
-		dp_condition_raise(&store->condition, &not_stored, "%s holds no station address", store->path.bytes);
+		dp_exclusive_diagnostic_raise(&store->condition, &not_stored, "%s holds no station address",
+					      store->path.bytes);
 	text_release(&line);
 }
 
@@ -82,10 +83,11 @@ static void finish_writing(void *context, bool stopped)
 		struct station_store *store = job->store;
 		store->is_writing = false;
 		if (job->is_done)
-			dp_condition_clear(&store->condition);
+			dp_exclusive_diagnostic_clear(&store->condition);
 		else
-			dp_condition_raise(&store->condition, &not_stored,
-					   "the address lasts only until the section stops: %s", job->error.message);
+			dp_exclusive_diagnostic_raise(&store->condition, &not_stored,
+						      "the address lasts only until the section stops: %s",
+						      job->error.message);
 		if (!is_same(job->station, store->wanted))
 			start_writing(store);
 	}

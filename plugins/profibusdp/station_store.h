@@ -9,7 +9,7 @@ struct station_store {
 	struct text path; /* empty if the host keeps no state */
 	struct dp_station wanted;
 	bool is_writing;
-	struct dp_condition condition;
+	struct dp_exclusive_diagnostic condition;
 };
 
 /* If `station` can be assigned and one is stored, it is replaced by that. */

@@ -44,7 +44,7 @@ static enum rtfn_verdict check_identity(const struct rtfn_channel *channel, cons
 	return is_same ? RTFN_ACCEPTED : RTFN_WRONG_LAYOUT;
 }
 
-/* Order is judged on each path by itself, since one path may well be slower than the other. */
+/* Order is checked on each path by itself, since one path may well be slower than the other. */
 static enum rtfn_verdict check_order(struct rtfn_channel *channel, const struct rtfn_frame *frame, unsigned path)
 {
 	uint64_t *last = &channel->path_sequences[path];
@@ -73,8 +73,8 @@ static enum rtfn_verdict check_age(const struct rtfn_channel *channel, const str
 	return now_ns - stamped_ns < channel->timeout_ns ? RTFN_ACCEPTED : RTFN_DELAYED;
 }
 
-static enum rtfn_verdict judge(struct rtfn_channel *channel, const struct rtfn_frame *frame, unsigned path,
-			       int64_t now_ns)
+static enum rtfn_verdict check_frame(struct rtfn_channel *channel, const struct rtfn_frame *frame, unsigned path,
+				     int64_t now_ns)
 {
 	enum rtfn_verdict verdict = check_identity(channel, frame);
 	if (verdict == RTFN_ACCEPTED && !channel->sends)
@@ -111,7 +111,7 @@ enum rtfn_verdict rtfn_channel_receive(struct rtfn_channel *channel, const struc
 				       int64_t now_ns)
 {
 	rtfn_channel_supervise(channel, now_ns);
-	enum rtfn_verdict verdict = judge(channel, frame, path, now_ns);
+	enum rtfn_verdict verdict = check_frame(channel, frame, path, now_ns);
 	if (verdict == RTFN_ACCEPTED) {
 		int64_t since_ns = channel->sends ? now_ns : channel->started_ns + (int64_t)frame->stamp_ns;
 		follow(channel, frame, path);

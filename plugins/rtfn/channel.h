@@ -42,7 +42,7 @@ struct rtfn_frame rtfn_channel_next(struct rtfn_channel *channel, int64_t now_ns
 /* RTFN_ACCEPTED unless the frame is of another project, comes from that device itself, or is not for it. */
 enum rtfn_verdict rtfn_check_address(const struct rtfn_frame *frame, uint32_t project, uint32_t device);
 
-/* Judges and counts a decoded frame. Accepted data may be used for as long as the state is RTFN_UP. */
+/* Checks and counts a decoded frame. Accepted data may be used for as long as the state is RTFN_UP. */
 enum rtfn_verdict rtfn_channel_receive(struct rtfn_channel *channel, const struct rtfn_frame *frame, unsigned path,
 				       int64_t now_ns);
 

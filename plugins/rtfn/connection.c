@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 static const struct pss4k_diagnostic lost = { "connection-lost", PSS4K_SEVERITY_ERROR,
 					      "Check the partner and the network; the connection resumes by itself" };
@@ -129,14 +129,14 @@ void rtfn_connection_report(const struct rtfn_connection *connection, struct pss
 	static const enum pss4k_link_state states[] = { PSS4K_LINK_WAITING, PSS4K_LINK_UP, PSS4K_LINK_FAULTY,
 							PSS4K_LINK_FAULTY };
 	const struct rtfn_statistics *statistics = &connection->channel.statistics;
-	const char *trouble = connection->has_other_layout        ? "; the partner's layout differs"
+	const char *problem = connection->has_other_layout        ? "; the partner's layout differs"
 			      : connection->shown != RTFN_LATCHED ? ""
 			      : connection->channel.sends         ? "; the partner needs a reset"
 								  : "; needs a reset";
 	char detail[160], cycle[DURATION_TEXT_SIZE];
 	snprintf(detail, sizeof(detail), "%u byte%s every %s%s", connection->channel.identity.size,
 		 connection->channel.identity.size == 1 ? "" : "s",
-		 duration_format(connection->settings->cycle_ns, cycle), trouble);
+		 duration_format(connection->settings->cycle_ns, cycle), problem);
 	struct pss4k_link link = { connection->settings->name,
 				   connection->has_other_layout ? PSS4K_LINK_FAULTY : states[connection->shown],
 				   detail,

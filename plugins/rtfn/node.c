@@ -7,8 +7,8 @@
 #include <sys/random.h>
 
 #include "base/arena.h"
-#include "common/incident.h"
 #include "common/socket.h"
+#include "common/transient_diagnostic.h"
 #include "rtfn/connection.h"
 
 #define PATH_CHECK_NS MS(100)
@@ -34,12 +34,12 @@ struct path {
 };
 
 struct partner {
-	int64_t timeout_ns, met_ns; /* the longest of its connections; when it was first heard, or 0 */
+	int64_t timeout_ns, first_received_ns; /* the longest of its connections; when its first frame came, or 0 */
 	size_t path_count;
 	struct partner_path {
 		const char *name;
 		struct route route;
-		int64_t heard_ns;
+		int64_t last_received_ns;
 		uint64_t frames;
 		bool has_failed;
 	} paths[RTFN_MAX_PATHS];
@@ -60,8 +60,8 @@ struct rtfn_node {
 	LIST_OF(struct rtfn_connection) connections;
 	struct entry *directory; /* of the connections, by key */
 	struct timer timer;
-	struct incident incident;
-	uint64_t strays[RTFN_VERDICT_COUNT]; /* frames that reached no connection */
+	struct transient_diagnostic transient;
+	uint64_t unmatched[RTFN_VERDICT_COUNT]; /* frames that reached no connection */
 };
 
 static uint64_t key_of(uint32_t partner, const struct rtfn_identity *identity, bool sends)
@@ -94,7 +94,7 @@ static void on_timer(void *context)
 		rtfn_connection_supervise(connection, now_ns);
 		if (now_ns >= connection->due_ns) {
 			send_frame(node, connection, now_ns);
-			connection->due_ns = next_turn(connection->due_ns, connection->settings->cycle_ns, now_ns);
+			connection->due_ns = next_period(connection->due_ns, connection->settings->cycle_ns, now_ns);
 		}
 		next_ns = earlier(next_ns, earlier(connection->due_ns, rtfn_connection_deadline(connection)));
 	}
@@ -111,9 +111,10 @@ static enum rtfn_verdict deliver(struct rtfn_node *node, struct rtfn_connection 
 		timer_set(&node->timer, rtfn_connection_deadline(connection));
 	struct partner *partner = &node->partners[connection->settings->partner];
 	if (verdict == RTFN_ACCEPTED || verdict == RTFN_SURPLUS) {
-		if (now_ns - MAX(partner->paths[0].heard_ns, partner->paths[1].heard_ns) > partner->timeout_ns)
-			partner->met_ns = now_ns;
-		partner->paths[path].heard_ns = now_ns;
+		if (now_ns - MAX(partner->paths[0].last_received_ns, partner->paths[1].last_received_ns) >
+		    partner->timeout_ns)
+			partner->first_received_ns = now_ns;
+		partner->paths[path].last_received_ns = now_ns;
 		partner->paths[path].frames++;
 	}
 	/* Frames are under way whenever a device restarts. */
@@ -134,7 +135,7 @@ static enum rtfn_verdict take_datagram(struct rtfn_node *node, const uint8_t *by
 			return deliver(node, found->connection, &frame, path);
 		verdict = RTFN_WRONG_ADDRESS;
 	}
-	node->strays[verdict]++;
+	node->unmatched[verdict]++;
 	return verdict;
 }
 
@@ -144,8 +145,8 @@ static void on_datagram(void *context, struct reader datagram, const struct rout
 	enum rtfn_verdict verdict = take_datagram(path->node, datagram.at, datagram.left, path->index);
 	char source[ADDRESS_TEXT_SIZE];
 	if (verdict != RTFN_ACCEPTED && verdict != RTFN_SURPLUS)
-		incident_raise(&path->node->incident, "a frame from %s was refused: %s",
-			       address_format(&route->remote, source), rtfn_verdict_cause(verdict));
+		transient_diagnostic_raise(&path->node->transient, "a frame from %s was refused: %s",
+					   address_format(&route->remote, source), rtfn_verdict_cause(verdict));
 }
 
 static void on_readable(void *context)
@@ -173,12 +174,13 @@ static bool open_path(struct path *path, struct error *error)
 	return true;
 }
 
-/* A path has failed if the partner has been heard for a whole timeout, but only on the other one. */
+/* A path has failed if the partner's frames have come for a whole timeout, but only on the other one. */
 static void check_partner(struct pss4k_host *host, struct partner *partner)
 {
 	for (size_t index = 0; partner->path_count > 1 && index < partner->path_count; index++) {
 		struct partner_path *path = &partner->paths[index];
-		int64_t silence_ns = partner->paths[1 - index].heard_ns - MAX(path->heard_ns, partner->met_ns);
+		int64_t silence_ns = partner->paths[1 - index].last_received_ns -
+				     MAX(path->last_received_ns, partner->first_received_ns);
 		path->has_failed = silence_ns > partner->timeout_ns;
 		char address[ADDRESS_TEXT_SIZE];
 		if (path->has_failed)
@@ -264,7 +266,7 @@ struct rtfn_node *rtfn_node_create(const struct rtfn_settings *settings, struct 
 	struct rtfn_node *node = memory_allocate(1, sizeof(*node));
 	*node = (struct rtfn_node){ .settings = settings, .host = host, .paths = { { node, 0, -1 }, { node, 1, -1 } } };
 	timer_init(&node->timer, host->events, on_timer, node);
-	incident_init(&node->incident, host, &refused, "");
+	transient_diagnostic_init(&node->transient, host, &refused, "");
 	add_partners(node);
 	if (!load_key(node, error) || !open_paths(node, error) || !add_connections(node, error)) {
 		rtfn_node_destroy(node);
@@ -289,7 +291,7 @@ void rtfn_node_destroy(struct rtfn_node *node)
 		watch_stop(&node->paths[index].watch);
 		socket_close(&node->paths[index].descriptor);
 	}
-	incident_release(&node->incident);
+	transient_diagnostic_release(&node->transient);
 	timer_release(&node->timer);
 	rtfn_key_destroy(node->key);
 	arena_release(&node->arena);
@@ -314,7 +316,7 @@ void rtfn_node_print_statistics(const struct rtfn_node *node, struct pss4k_outpu
 				      path->has_failed ? " state=failed" : "");
 	output->print(output, "strays");
 	for (int verdict = RTFN_CORRUPT; verdict <= RTFN_WRONG_ADDRESS; verdict++)
-		output->print(output, " %s=%" PRIu64, rtfn_verdict_name(verdict), node->strays[verdict]);
+		output->print(output, " %s=%" PRIu64, rtfn_verdict_name(verdict), node->unmatched[verdict]);
 	output->print(output, "\n");
 }
 
@@ -325,5 +327,5 @@ void rtfn_node_clear_statistics(struct rtfn_node *node)
 	for (size_t index = 0; index < node->settings->partners.count; index++)
 		for (size_t path = 0; path < RTFN_MAX_PATHS; path++)
 			node->partners[index].paths[path].frames = 0;
-	memset(node->strays, 0, sizeof(node->strays));
+	memset(node->unmatched, 0, sizeof(node->unmatched));
 }

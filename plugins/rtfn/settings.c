@@ -2,8 +2,8 @@
 
 #include "base/bits.h"
 #include "base/names.h"
-#include "common/byte_row.h"
-#include "common/trigger.h"
+#include "common/byte_array.h"
+#include "common/loop_events.h"
 
 static const char *const directions[] = { [RTFN_SEND] = "send", [RTFN_RECEIVE] = "receive", NULL };
 static const char *const kinds[] = { [RTFN_ST] = "st", [RTFN_FS] = "fs", NULL };
@@ -217,7 +217,7 @@ static void add_area(const struct rtfn_settings *settings, struct rtfn_connectio
 	connection->hold_ns = receives && connection->kind == RTFN_ST ? settings->hold_ns : 0;
 	struct pss4k_area area = { connection->name, receives ? PSS4K_INPUT : PSS4K_OUTPUT, connection->identity.size,
 				   .holds_invalid = connection->hold_ns > 0, .failsafe = connection->kind == RTFN_FS };
-	connection->area = byte_row_describe(layout, &area, 0, area.size);
+	connection->area = byte_array_describe(layout, &area, 0, area.size);
 }
 
 static void describe_connections(const struct rtfn_settings *settings, struct pss4k_layout *layout)

@@ -4,7 +4,7 @@
 
 #include "base/bits.h"
 #include "base/memory.h"
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 /* A value is valid as a whole, and its first bit is never padding. */
 void rtfn_values_gather(const struct rtfn_connection_settings *settings, const uint8_t *mask, uint8_t *valid)

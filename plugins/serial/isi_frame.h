@@ -16,8 +16,8 @@ struct isi_frame {
 void isi_encode(struct isi_frame *frame, enum isi_packing packing, const struct telegram *telegram);
 
 /*
- * Adds a byte to the frame that is being received. True if that ends a sound telegram, which holds until the next call.
- * Otherwise `fault` says whether bytes were dropped. The length field decides, so the data may hold 0A and 0D.
+ * Adds a byte to the frame that is being received. True if that ends an intact telegram, which holds until the next
+ * call. Otherwise `fault` says whether bytes were dropped. The length field decides, so the data may hold 0A and 0D.
  */
 bool isi_take(struct isi_frame *frame, enum isi_packing packing, uint8_t byte, struct telegram *telegram,
 	      enum fault *fault);

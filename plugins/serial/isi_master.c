@@ -1,4 +1,4 @@
-/* The ISI master: one request at a time, repeated with the same ID until a sound reply comes. */
+/* The ISI master: one request at a time, repeated with the same ID until an intact reply comes. */
 #include "serial/isi_frame.h"
 #include "serial/station.h"
 
@@ -16,7 +16,7 @@ struct master {
 	uint8_t slave;
 	int64_t attempts, deadline_ns;
 	enum fault fault; /* the most telling one of this attempt */
-	bool spoiled;     /* the reply came damaged, so there is no use in waiting once the line is quiet */
+	bool is_damaged;  /* the reply came damaged, so there is no use in waiting once the line is quiet */
 	bool extended;    /* the deadline has been moved for a reply that had begun */
 };
 
@@ -25,7 +25,7 @@ static void fail(struct master *master, enum fault fault)
 	master->state = MASTER_IDLE;
 	master->ids[master->slave] = 0;
 	mailbox_fail(&master->station.mailbox, fault);
-	station_end_order(&master->station, fault, master->slave);
+	station_end_job(&master->station, fault, master->slave);
 }
 
 static void attempt(struct master *master)
@@ -33,7 +33,7 @@ static void attempt(struct master *master)
 	master->attempts++;
 	master->state = MASTER_SENDING;
 	master->fault = FAULT_NO_REPLY;
-	master->spoiled = master->extended = false;
+	master->is_damaged = master->extended = false;
 	master->reply.length = 0;
 	if (!station_send(&master->station, master->request.bytes, master->request.length))
 		fail(master, FAULT_LINE_LOST);
@@ -42,11 +42,11 @@ static void attempt(struct master *master)
 static void ignore(struct master *master, enum fault fault)
 {
 	station_note(&master->station, STATION_IGNORED, fault, 0);
-	if (master->spoiled || (fault == FAULT_NOISE && master->fault != FAULT_NO_REPLY))
+	if (master->is_damaged || (fault == FAULT_NOISE && master->fault != FAULT_NO_REPLY))
 		return;
 	master->fault = fault;
 	/* After noise, or a late reply to an earlier request, the right reply may still come. */
-	master->spoiled = fault != FAULT_NOISE && fault != FAULT_WRONG_ID && fault != FAULT_WRONG_SLAVE;
+	master->is_damaged = fault != FAULT_NOISE && fault != FAULT_WRONG_ID && fault != FAULT_WRONG_SLAVE;
 }
 
 static void take_reply(struct master *master, const struct telegram *reply)
@@ -59,7 +59,7 @@ static void take_reply(struct master *master, const struct telegram *reply)
 	} else {
 		master->state = MASTER_IDLE;
 		*id = *id % ISI_LAST_ID + 1;
-		station_end_order(&master->station, station_deliver(&master->station, reply), master->slave);
+		station_end_job(&master->station, station_deliver(&master->station, reply), master->slave);
 	}
 }
 
@@ -78,9 +78,9 @@ static void take_damage(struct station *station)
 {
 	struct master *master = (struct master *)station;
 	/* A glitch as the line turns round comes before the reply, and does it no harm. */
-	bool was_spoiled = master->spoiled;
+	bool was_is_damaged = master->is_damaged;
 	ignore(master, FAULT_CHARACTER);
-	master->spoiled = was_spoiled || master->reply.length;
+	master->is_damaged = was_is_damaged || master->reply.length;
 	master->reply.length = 0;
 }
 
@@ -103,23 +103,23 @@ static bool is_over(struct master *master)
 				      station_transfer_ns(station, (size_t)receive->length + ISI_OVERHEAD);
 	}
 	return station->now_ns >= master->deadline_ns ||
-	       ((master->spoiled || master->extended) && station->pause_ns == NEVER);
+	       ((master->is_damaged || master->extended) && station->pause_ns == NEVER);
 }
 
-static void take_order(struct master *master)
+static void take_job(struct master *master)
 {
 	struct station *station = &master->station;
-	struct order order = mailbox_order(&station->mailbox);
-	if (!station_take_order(station, &order))
+	struct job job = mailbox_job(&station->mailbox);
+	if (!station_take_job(station, &job))
 		return;
-	if (order.fault) {
-		station_end_order(station, order.fault, 0);
+	if (job.fault) {
+		station_end_job(station, job.fault, 0);
 		return;
 	}
-	master->slave = order.telegram.slave;
+	master->slave = job.telegram.slave;
 	master->attempts = 0;
-	order.telegram.id = master->ids[master->slave];
-	isi_encode(&master->request, station->settings->isi->packing, &order.telegram);
+	job.telegram.id = master->ids[master->slave];
+	isi_encode(&master->request, station->settings->isi->packing, &job.telegram);
 	attempt(master);
 }
 
@@ -140,7 +140,7 @@ static int64_t advance(struct station *station)
 			attempt(master);
 	}
 	if (master->state == MASTER_IDLE)
-		take_order(master);
+		take_job(master);
 	return master->state == MASTER_WAITING ? master->deadline_ns : NEVER;
 }
 

@@ -15,7 +15,7 @@ struct slave {
 	uint8_t id, data[ISI_MAX_LENGTH]; /* of the last request */
 	size_t length;
 	int64_t first_ns, last_ns; /* when its first and its last copy came */
-	bool owes_reply;
+	bool is_reply_pending;
 };
 
 /* ID 0 also starts afresh after a failure or a restart, so it is a repeat only while the master can still be repeating.
@@ -50,7 +50,7 @@ static void take_request(struct slave *slave, const struct telegram *request)
 		slave->first_ns = station->now_ns;
 	}
 	slave->last_ns = station->now_ns;
-	slave->owes_reply = true;
+	slave->is_reply_pending = true;
 }
 
 /* A damaged frame may have been meant for another slave, so the received data stays valid. */
@@ -66,7 +66,7 @@ static void take(struct station *station, uint8_t byte)
 	} else if (request.slave == isi->address) {
 		take_request(slave, &request);
 	} else {
-		slave->owes_reply = false; /* the master has moved on */
+		slave->is_reply_pending = false; /* the master has moved on */
 	}
 }
 
@@ -91,13 +91,13 @@ static void take_pause(struct station *station)
 static void take_answer(struct slave *slave)
 {
 	struct station *station = &slave->station;
-	struct order order = mailbox_order(&station->mailbox);
-	if (order.count_mask ? (order.count ^ station->mailbox.count) & order.count_mask : !order.has_data)
+	struct job job = mailbox_job(&station->mailbox);
+	if (job.count_mask ? (job.count ^ station->mailbox.count) & job.count_mask : !job.has_data)
 		return;
-	station_end_order(station, order.fault, 0);
-	slave->state = order.fault ? SLAVE_UNASKED : SLAVE_ANSWERED;
-	order.telegram.id = slave->id;
-	isi_encode(&slave->reply, station->settings->isi->packing, &order.telegram);
+	station_end_job(station, job.fault, 0);
+	slave->state = job.fault ? SLAVE_UNASKED : SLAVE_ANSWERED;
+	job.telegram.id = slave->id;
+	isi_encode(&slave->reply, station->settings->isi->packing, &job.telegram);
 }
 
 static int64_t advance(struct station *station)
@@ -105,9 +105,9 @@ static int64_t advance(struct station *station)
 	struct slave *slave = (struct slave *)station;
 	if (slave->state == SLAVE_ASKED)
 		take_answer(slave);
-	if (slave->state != SLAVE_ANSWERED || !slave->owes_reply || station->sending)
+	if (slave->state != SLAVE_ANSWERED || !slave->is_reply_pending || station->sending)
 		return NEVER;
-	slave->owes_reply = false;
+	slave->is_reply_pending = false;
 	/* A later one would run into the master's next frame. It is kept for the repeat. */
 	if (station->now_ns - slave->last_ns < station->settings->isi->reply_timeout_ns)
 		station_send(station, slave->reply.bytes, slave->reply.length);
@@ -118,9 +118,9 @@ static void cancel(struct station *station, enum fault fault)
 {
 	struct slave *slave = (struct slave *)station;
 	slave->incoming.length = 0;
-	slave->owes_reply = false;
+	slave->is_reply_pending = false;
 	if (station->sending)
-		station_end_order(station, fault, 0);
+		station_end_job(station, fault, 0);
 }
 
 const struct protocol isi_slave_protocol = { sizeof(struct slave), take, take_damage, take_pause, advance, cancel };

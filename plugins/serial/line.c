@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "common/incident.h"
+#include "common/transient_diagnostic.h"
 #include "serial/station.h"
 
 /* No event tells when the driver has sent the last byte, so it is asked, but not more often than this. */
@@ -38,11 +38,11 @@ struct line {
 	struct serial *serial;
 	struct station *station;
 	struct timer timer;
-	struct incident ignored, overflow;
-	int64_t drain_ns, held_up_ns; /* while sending: when to ask the driver next, and when to give up */
-	int64_t silent_ns;            /* when the partner counts as silent, or NEVER */
+	struct transient_diagnostic ignored, overflow;
+	int64_t drain_ns, send_deadline_ns; /* while sending: when to ask the driver next, and when to give up */
+	int64_t silent_ns;                  /* when the partner counts as silent, or NEVER */
 	bool is_silent;
-	uint32_t failures; /* bit 0: the last order failed; bit n: the last one for slave n did */
+	uint32_t failures; /* bit 0: the last job failed; bit n: the last one for slave n did */
 	struct pss4k_link counts;
 };
 
@@ -53,7 +53,7 @@ static bool send_bytes(void *context, const uint8_t *bytes, size_t size)
 		return false;
 	line->counts.sent++;
 	line->drain_ns = clock_monotonic_ns() + station_transfer_ns(line->station, size);
-	line->held_up_ns = line->drain_ns + line->settings->send->timeout_ns;
+	line->send_deadline_ns = line->drain_ns + line->settings->send->timeout_ns;
 	return true;
 }
 
@@ -62,7 +62,7 @@ static void expect_telegram(struct line *line)
 	line->silent_ns = line->settings->timeout_ns ? clock_monotonic_ns() + line->settings->timeout_ns : NEVER;
 }
 
-static void note_order(struct line *line, enum fault fault, unsigned slave)
+static void note_job(struct line *line, enum fault fault, unsigned slave)
 {
 	const struct pss4k_diagnostic *kind = slave ? &slave_lost : &send_failed;
 	char location[128];
@@ -81,12 +81,12 @@ static void note(void *context, enum station_event event, enum fault fault, unsi
 	struct line *line = context;
 	line->counts.errors += fault != FAULT_NONE;
 	if (event == STATION_IGNORED) {
-		incident_raise(fault == FAULT_FIFO_FULL ? &line->overflow : &line->ignored, "error %d: %s", fault,
-			       fault_text(fault));
-	} else if (event == STATION_ORDERED) {
+		transient_diagnostic_raise(fault == FAULT_FIFO_FULL ? &line->overflow : &line->ignored, "error %d: %s",
+					   fault, fault_text(fault));
+	} else if (event == STATION_JOB_ENDED) {
 		if (slave)
-			note_order(line, FAULT_NONE, 0);
-		note_order(line, fault, slave);
+			note_job(line, FAULT_NONE, 0);
+		note_job(line, fault, slave);
 	} else {
 		line->counts.received++;
 		line->is_silent = false;
@@ -100,7 +100,7 @@ static void check_sending(struct line *line, int64_t now_ns)
 	size_t unsent = serial_unsent(line->serial);
 	if (!unsent) {
 		line->station->sending = false;
-	} else if (now_ns >= line->held_up_ns) {
+	} else if (now_ns >= line->send_deadline_ns) {
 		serial_discard_unsent(line->serial);
 		station_cancel(line->station, FAULT_SEND_TIMEOUT);
 	} else {
@@ -109,7 +109,7 @@ static void check_sending(struct line *line, int64_t now_ns)
 	}
 }
 
-static void fall_silent(struct line *line)
+static void on_receive_timeout(struct line *line)
 {
 	char time[DURATION_TEXT_SIZE];
 	line->silent_ns = NEVER;
@@ -127,7 +127,7 @@ static void advance(void *context)
 	if (line->station->sending && now_ns >= line->drain_ns)
 		check_sending(line, now_ns);
 	if (now_ns >= line->silent_ns)
-		fall_silent(line);
+		on_receive_timeout(line);
 	int64_t due_ns = earlier(station_advance(line->station, now_ns), line->silent_ns);
 	timer_set(&line->timer, earlier(due_ns, line->station->sending ? line->drain_ns : NEVER));
 }
@@ -169,8 +169,8 @@ struct line *line_create(const struct line_settings *settings, struct pss4k_host
 	struct line *line = memory_allocate(1, sizeof(*line));
 	*line = (struct line){ settings, host, .station = station_create(settings, host, &owner, line) };
 	timer_init(&line->timer, host->events, advance, line);
-	incident_init(&line->ignored, host, &telegram_ignored, settings->name);
-	incident_init(&line->overflow, host, &fifo_overflow, settings->name);
+	transient_diagnostic_init(&line->ignored, host, &telegram_ignored, settings->name);
+	transient_diagnostic_init(&line->overflow, host, &fifo_overflow, settings->name);
 	line->serial = serial_create(host->events, &settings->line, &events, line);
 	on_change(line);
 	return line;
@@ -179,8 +179,8 @@ struct line *line_create(const struct line_settings *settings, struct pss4k_host
 void line_destroy(struct line *line)
 {
 	serial_destroy(line->serial);
-	incident_release(&line->overflow);
-	incident_release(&line->ignored);
+	transient_diagnostic_release(&line->overflow);
+	transient_diagnostic_release(&line->ignored);
 	timer_release(&line->timer);
 	station_destroy(line->station);
 	free(line);

@@ -107,7 +107,7 @@ static uint64_t counter_or(struct pss4k_view view, enum output_counter counter, 
 }
 
 /* Counters are read without a sign, so a negative INT is too large. */
-struct order mailbox_order(const struct mailbox *mailbox)
+struct job mailbox_job(const struct mailbox *mailbox)
 {
 	const struct line_settings *settings = mailbox->settings;
 	struct pss4k_view view = mailbox->host->fetch(mailbox->host, settings->send->area);
@@ -116,13 +116,13 @@ struct order mailbox_order(const struct mailbox *mailbox)
 	uint64_t length = settings->send->text ? strnlen((const char *)bytes, most)
 					       : counter_or(view, OUTPUT_LENGTH, settings->send->length);
 	uint64_t slave = counter_or(view, OUTPUT_SLAVE, settings->isi->address);
-	struct order order = { counter_or(view, OUTPUT_COUNT, 0), counter_get(view.valid + OFFSET_OF(OUTPUT_COUNT)),
-			       view.valid[OFFSET_OF(OUTPUT_BYTES)] };
+	struct job job = { counter_or(view, OUTPUT_COUNT, 0), counter_get(view.valid + OFFSET_OF(OUTPUT_COUNT)),
+			   view.valid[OFFSET_OF(OUTPUT_BYTES)] };
 	if (length > most)
-		order.fault = FAULT_SEND_LENGTH;
+		job.fault = FAULT_SEND_LENGTH;
 	else if (settings->protocol != PROTOCOL_RAW && (slave < 1 || slave > ISI_LAST_SLAVE))
-		order.fault = FAULT_SEND_SLAVE;
+		job.fault = FAULT_SEND_SLAVE;
 	else
-		order.telegram = (struct telegram){ reader_of(bytes, (size_t)length), (uint8_t)slave };
-	return order;
+		job.telegram = (struct telegram){ reader_of(bytes, (size_t)length), (uint8_t)slave };
+	return job;
 }

@@ -1,4 +1,4 @@
-/* A line's two areas: telegrams and results on their way to the program, and its orders to send. It does no I/O. */
+/* A line's two areas: telegrams and results on their way to the program, and its send jobs. It does no I/O. */
 #pragma once
 
 #include "base/cursor.h"
@@ -11,8 +11,8 @@ struct telegram {
 	uint8_t slave, id; /* in ISI */
 };
 
-/* What the program wants sent. The data holds until the next mailbox_order(), or the return to the loop. */
-struct order {
+/* What the program wants sent. The data holds until the next mailbox_job(), or the return to the loop. */
+struct job {
 	uint64_t count, count_mask; /* the mask has the bits of Send.Count that are valid */
 	bool has_data;              /* the first byte is valid */
 	enum fault fault;           /* why it cannot be sent */
@@ -45,4 +45,4 @@ void mailbox_flush(struct mailbox *mailbox);
 /* The program has run on what was published. */
 void mailbox_consumed(struct mailbox *mailbox);
 
-struct order mailbox_order(const struct mailbox *mailbox);
+struct job mailbox_job(const struct mailbox *mailbox);

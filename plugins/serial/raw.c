@@ -6,32 +6,32 @@ struct raw {
 	uint8_t bytes[RAW_MAX_LENGTH + MAX_DELIMITER_LENGTH];
 	size_t length;
 	bool prefixed;    /* the prefix has come, and `bytes` holds what followed it */
-	bool spoiled;     /* the telegram has been reported, and its rest is dropped */
+	bool is_damaged;  /* the telegram has been reported, and its rest is dropped */
 	bool ordering;    /* the telegram that is leaving has yet to be reported */
 	int64_t cycle_ns; /* when the next cyclic telegram is due */
 };
 
 static void reject(struct raw *raw, enum fault fault)
 {
-	if (raw->spoiled)
+	if (raw->is_damaged)
 		return;
-	raw->spoiled = true;
+	raw->is_damaged = true;
 	mailbox_fail(&raw->station.mailbox, fault);
 	station_note(&raw->station, STATION_IGNORED, fault, 0);
 }
 
-static void begin_anew(struct raw *raw)
+static void restart_telegram(struct raw *raw)
 {
 	raw->length = 0;
-	raw->prefixed = raw->spoiled = false;
+	raw->prefixed = raw->is_damaged = false;
 }
 
 static void end_telegram(struct raw *raw, size_t length)
 {
-	if (!raw->spoiled)
+	if (!raw->is_damaged)
 		station_deliver(&raw->station, &(struct telegram){ reader_of(raw->bytes, length) });
 	mailbox_flush(&raw->station.mailbox);
-	begin_anew(raw);
+	restart_telegram(raw);
 }
 
 static bool ends_with(const struct raw *raw, const struct delimiter *delimiter)
@@ -59,7 +59,7 @@ static void keep_tail(struct raw *raw, const struct delimiter *delimiter)
 static void seek_prefix(struct raw *raw, const struct delimiter *prefix)
 {
 	if (ends_with(raw, prefix)) {
-		begin_anew(raw);
+		restart_telegram(raw);
 		raw->prefixed = true;
 	} else if (raw->length == prefix->length) {
 		reject(raw, FAULT_NOISE);
@@ -98,24 +98,24 @@ static void take_pause(struct station *station)
 {
 	struct raw *raw = (struct raw *)station;
 	const struct line_receive_settings *receive = station->settings->receive;
-	if (!raw->length && !raw->prefixed && !raw->spoiled)
+	if (!raw->length && !raw->prefixed && !raw->is_damaged)
 		return;
 	if (receive->terminator.length || (receive->prefix.length && !raw->prefixed))
 		reject(raw, FAULT_INCOMPLETE);
 	end_telegram(raw, raw->length);
 }
 
-static void send_order(struct raw *raw, const struct order *order)
+static void send_job(struct raw *raw, const struct job *job)
 {
 	const struct line_send_settings *send = raw->station.settings->send;
 	uint8_t buffer[RAW_MAX_LENGTH + 2 * MAX_DELIMITER_LENGTH];
 	struct writer frame = writer_of(buffer, sizeof(buffer));
 	write_bytes(&frame, send->prefix.bytes, send->prefix.length);
-	write_bytes(&frame, order->telegram.data.at, order->telegram.data.left);
+	write_bytes(&frame, job->telegram.data.at, job->telegram.data.left);
 	write_bytes(&frame, send->terminator.bytes, send->terminator.length);
-	raw->ordering = !order->fault && station_send(&raw->station, buffer, frame.length);
+	raw->ordering = !job->fault && station_send(&raw->station, buffer, frame.length);
 	if (!raw->ordering)
-		station_end_order(&raw->station, order->fault ? order->fault : FAULT_LINE_LOST, 0);
+		station_end_job(&raw->station, job->fault ? job->fault : FAULT_LINE_LOST, 0);
 }
 
 static int64_t advance(struct station *station)
@@ -125,14 +125,14 @@ static int64_t advance(struct station *station)
 	if (station->sending)
 		return NEVER;
 	if (raw->ordering)
-		station_end_order(station, FAULT_NONE, 0);
+		station_end_job(station, FAULT_NONE, 0);
 	raw->ordering = false;
-	struct order order = mailbox_order(&station->mailbox);
+	struct job job = mailbox_job(&station->mailbox);
 	bool is_due = cycle_ns && station->now_ns >= raw->cycle_ns;
 	if (is_due)
-		raw->cycle_ns = next_turn(raw->cycle_ns, cycle_ns, station->now_ns);
-	if (station_take_order(station, &order) || (is_due && order.has_data))
-		send_order(raw, &order);
+		raw->cycle_ns = next_period(raw->cycle_ns, cycle_ns, station->now_ns);
+	if (station_take_job(station, &job) || (is_due && job.has_data))
+		send_job(raw, &job);
 	return cycle_ns ? raw->cycle_ns : NEVER;
 }
 
@@ -140,9 +140,9 @@ static void cancel(struct station *station, enum fault fault)
 {
 	struct raw *raw = (struct raw *)station;
 	if (fault == FAULT_LINE_LOST)
-		begin_anew(raw);
+		restart_telegram(raw);
 	if (raw->ordering)
-		station_end_order(station, fault, 0);
+		station_end_job(station, fault, 0);
 	raw->ordering = false;
 }
 

@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "common/byte_row.h"
+#include "common/byte_array.h"
 
 /* With a terminator, a pause only ends a telegram that has broken off. */
 #define TERMINATED_GAP_NS SECONDS(1)
@@ -148,7 +148,7 @@ static void check_line(struct line_settings *line, struct pss4k_layout *layout)
 static uint32_t add_telegram(struct pss4k_layout *layout, struct pss4k_area area, size_t offset, int64_t length)
 {
 	area.size = (uint32_t)offset + (uint32_t)length;
-	return byte_row_describe(layout, &area, (uint32_t)offset, (uint32_t)length);
+	return byte_array_describe(layout, &area, (uint32_t)offset, (uint32_t)length);
 }
 
 static void add_areas(const struct line_settings *line, struct pss4k_layout *layout)

@@ -81,22 +81,22 @@ enum fault station_deliver(struct station *station, const struct telegram *teleg
 	return fault;
 }
 
-/* Zero orders nothing: it is what a program starts with. An invalid count is no change. */
-bool station_take_order(struct station *station, const struct order *order)
+/* Zero starts no job: it is what a program starts with. An invalid count is no change. */
+bool station_take_job(struct station *station, const struct job *job)
 {
-	if (!order->count_mask || order->count == station->ordered)
+	if (!job->count_mask || job->count == station->last_job_count)
 		return false;
-	station->ordered = order->count;
-	if (!order->count)
+	station->last_job_count = job->count;
+	if (!job->count)
 		mailbox_set(&station->mailbox, INPUT_SEND_DONE, 0);
-	return order->count;
+	return job->count;
 }
 
-void station_end_order(struct station *station, enum fault fault, unsigned slave)
+void station_end_job(struct station *station, enum fault fault, unsigned slave)
 {
-	mailbox_set(&station->mailbox, INPUT_SEND_DONE, station->ordered);
+	mailbox_set(&station->mailbox, INPUT_SEND_DONE, station->last_job_count);
 	mailbox_set(&station->mailbox, INPUT_SEND_ERROR, fault);
-	station_note(station, STATION_ORDERED, fault, slave);
+	station_note(station, STATION_JOB_ENDED, fault, slave);
 }
 
 int64_t station_transfer_ns(const struct station *station, size_t size)

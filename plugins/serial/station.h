@@ -1,19 +1,19 @@
 /* This device's part in a line's protocol. It does no I/O and reads no clock: its owner does both. */
 #pragma once
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "serial/mailbox.h"
 
 enum station_event {
-	STATION_RECEIVED, /* a sound telegram for this station */
+	STATION_RECEIVED, /* an intact telegram for this station */
 	STATION_IGNORED,  /* something else came */
-	STATION_ORDERED   /* an order has ended, with or without a fault */
+	STATION_JOB_ENDED /* a job has ended, with or without a fault */
 };
 
 struct station_owner {
 	/* Takes all of it, unless the line is closed. */
 	bool (*send)(void *context, const uint8_t *bytes, size_t size);
-	/* `slave` is that of a master's order, and otherwise 0. */
+	/* `slave` is that of a master's job, and otherwise 0. */
 	void (*note)(void *context, enum station_event event, enum fault fault, unsigned slave);
 };
 
@@ -25,9 +25,9 @@ struct protocol {
 	void (*take_damage)(struct station *station);
 	/* Nothing has come for the length of the gap. */
 	void (*pause)(struct station *station);
-	/* Does what is due and what the program has ordered. Returns when it next has something to do. */
+	/* Does what is due and what the program has requested. Returns when it next has something to do. */
 	int64_t (*advance)(struct station *station);
-	/* The line is lost, or sending has timed out: ends an order that is under way with this fault. */
+	/* The line is lost, or sending has timed out: ends a job that is under way with this fault. */
 	void (*cancel)(struct station *station, enum fault fault);
 };
 
@@ -40,9 +40,9 @@ struct station {
 	void *context;
 	struct mailbox mailbox;
 	int64_t now_ns;
-	int64_t pause_ns; /* when the gap after the last byte is over; NEVER once it is */
-	bool sending;     /* set by a send; the owner clears it when the bytes have left */
-	uint64_t ordered; /* the Send.Count that was last acted on */
+	int64_t pause_ns;        /* when the gap after the last byte is over; NEVER once it is */
+	bool sending;            /* set by a send; the owner clears it when the bytes have left */
+	uint64_t last_job_count; /* the Send.Count that was last acted on */
 };
 
 struct station *station_create(const struct line_settings *settings, struct pss4k_host *host,
@@ -61,8 +61,8 @@ bool station_send(struct station *station, const uint8_t *bytes, size_t size);
 void station_note(struct station *station, enum station_event event, enum fault fault, unsigned slave);
 /* Hands a telegram to the program. If that fails, it says why and the received data turns invalid. */
 enum fault station_deliver(struct station *station, const struct telegram *telegram);
-/* Whether the order is one that has not been acted on; if so, it now counts as taken. */
-bool station_take_order(struct station *station, const struct order *order);
-void station_end_order(struct station *station, enum fault fault, unsigned slave);
+/* Whether the job is one that has not been acted on; if so, it now counts as taken. */
+bool station_take_job(struct station *station, const struct job *job);
+void station_end_job(struct station *station, enum fault fault, unsigned slave);
 /* The time that so many characters take. */
 int64_t station_transfer_ns(const struct station *station, size_t size);

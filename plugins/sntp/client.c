@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <sys/random.h>
 
+#include "common/loop_events.h"
 #include "common/resolver.h"
 #include "common/socket.h"
-#include "common/trigger.h"
 
 /* An answer that takes longer is not used, so none is wrong by more than half of this. */
-#define PATIENCE_NS SECONDS(1)
+#define TIMEOUT_NS SECONDS(1)
 #define FIRST_RETRY_NS SECONDS(2)
 #define LONGEST_PAUSE_NS SECONDS(1024)
 
@@ -36,7 +36,7 @@ struct sntp_client {
 	struct sntp_source source;
 	unsigned failures; /* in a row */
 	int64_t retry_ns;
-	const char *trouble;
+	const char *problem;
 	uint64_t sent, received, errors;
 };
 
@@ -47,14 +47,14 @@ static void end_exchange(struct sntp_client *client, int64_t pause_ns)
 	timer_set_after(&client->timer, pause_ns);
 }
 
-static void fail(struct sntp_client *client, const char *trouble, bool slows_down)
+static void fail(struct sntp_client *client, const char *problem, bool slows_down)
 {
 	const struct sntp_client_settings *settings = client->settings;
 	client->errors++;
-	client->trouble = trouble;
+	client->problem = problem;
 	if (++client->failures >= FAILURES_TO_REPORT || slows_down)
 		client->host->raise(client->host, &no_time, "client", "no time from %s: %s", settings->remote.host,
-				    trouble);
+				    problem);
 	client->retry_ns = next_backoff(client->retry_ns, FIRST_RETRY_NS, slows_down ? NEVER : settings->interval_ns);
 	if (slows_down)
 		client->retry_ns = earlier(client->retry_ns + 2 * settings->interval_ns, LONGEST_PAUSE_NS);
@@ -85,13 +85,13 @@ static void take_answer(void *context)
 	ssize_t size = datagram_receive(client->socket, bytes, sizeof(bytes), &route);
 	struct sntp_source source = { .taken_ns = clock_monotonic_ns() };
 	int64_t round_trip_ns = source.taken_ns - client->asked_ns;
-	if (size < 0 || round_trip_ns > PATIENCE_NS || !sntp_read(reader_of(bytes, (size_t)size), &source.answer))
+	if (size < 0 || round_trip_ns > TIMEOUT_NS || !sntp_read(reader_of(bytes, (size_t)size), &source.answer))
 		return;
 	/* Counted back from now, in case the host's clock was set meanwhile. */
 	client->exchange.received_ns = clock_host_ns();
 	client->exchange.sent_ns = client->exchange.received_ns - round_trip_ns;
 	source.address = route.remote;
-	enum sntp_verdict verdict = sntp_judge(&source.answer, &client->exchange, &source.sample);
+	enum sntp_verdict verdict = sntp_check_answer(&source.answer, &client->exchange, &source.sample);
 	if (verdict == SNTP_GOOD)
 		adopt(client, &source);
 	else if (verdict != SNTP_STRAY)
@@ -129,7 +129,7 @@ static void step(void *context)
 	} else {
 		client->sent++;
 		watch_start(&client->watch, client->host->events, client->socket, WATCH_READABLE, take_answer, client);
-		timer_set_after(&client->timer, PATIENCE_NS);
+		timer_set_after(&client->timer, TIMEOUT_NS);
 	}
 }
 
@@ -147,7 +147,7 @@ struct sntp_client *sntp_client_create(const struct sntp_client_settings *settin
 	client->resolver = resolver_create(host, &settings->remote, AF_UNSPEC, start_once_resolved, client);
 	timer_init(&client->timer, host->events, step, client);
 	resolver_advance(client->resolver);
-	timer_set_after(&client->timer, resolver_address(client->resolver) ? 0 : PATIENCE_NS);
+	timer_set_after(&client->timer, resolver_address(client->resolver) ? 0 : TIMEOUT_NS);
 	return client;
 }
 
@@ -178,6 +178,6 @@ void sntp_client_report(const struct sntp_client *client, struct pss4k_status *s
 				      : client->has_source                   ? PSS4K_LINK_UP
 									     : PSS4K_LINK_WAITING;
 	status->add_link(status,
-			 &(struct pss4k_link){ "client", state, state == PSS4K_LINK_UP ? detail : client->trouble,
+			 &(struct pss4k_link){ "client", state, state == PSS4K_LINK_UP ? detail : client->problem,
 					       client->received, client->sent, client->errors });
 }

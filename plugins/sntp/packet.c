@@ -64,8 +64,8 @@ static bool asks_to_slow_down(const struct sntp_packet *answer)
 				    code == KISS('R', 'S', 'T', 'R'));
 }
 
-enum sntp_verdict sntp_judge(const struct sntp_packet *answer, const struct sntp_exchange *exchange,
-			     struct sntp_sample *sample)
+enum sntp_verdict sntp_check_answer(const struct sntp_packet *answer, const struct sntp_exchange *exchange,
+				    struct sntp_sample *sample)
 {
 	if (answer->mode != SNTP_MODE_SERVER || answer->origin != exchange->nonce)
 		return SNTP_STRAY;

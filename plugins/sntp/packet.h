@@ -48,5 +48,5 @@ struct sntp_sample {
 };
 
 /* Fills the sample if the answer is good. */
-enum sntp_verdict sntp_judge(const struct sntp_packet *answer, const struct sntp_exchange *exchange,
-			     struct sntp_sample *sample);
+enum sntp_verdict sntp_check_answer(const struct sntp_packet *answer, const struct sntp_exchange *exchange,
+				    struct sntp_sample *sample);

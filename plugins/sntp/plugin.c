@@ -1,4 +1,4 @@
-/* The SNTP section: one time for the time stamps of several devices. It never sets the host's clock. */
+/* The SNTP section: time synchronisation of the devices' time stamps. It never sets the host's clock. */
 #include <stdlib.h>
 
 #include "base/clock.h"

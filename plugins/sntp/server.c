@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "common/loop_events.h"
 #include "common/socket.h"
-#include "common/trigger.h"
 
 #define LOCAL_CLOCK_ID 0x4C4F434CU /* "LOCL" */
 

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "common/incident.h"
 #include "common/resolver.h"
+#include "common/transient_diagnostic.h"
 #include "udp/inbox.h"
 #include "udp/port.h"
 
@@ -35,7 +35,7 @@ struct udp_connection {
 	struct watch watch;
 	struct resolver *resolver;
 	struct timer cycle, expiry, lookup;
-	struct incident too_short, filling, overflow;
+	struct transient_diagnostic too_short, filling, overflow;
 	struct inbox inbox;
 	struct route partner; /* the last sender */
 	bool has_partner, lost, unsendable;
@@ -90,7 +90,7 @@ static void on_cycle(void *context)
 {
 	struct udp_connection *connection = context;
 	send_outputs(connection);
-	connection->due_ns = next_turn(connection->due_ns, connection->settings->cycle_ns, clock_monotonic_ns());
+	connection->due_ns = next_period(connection->due_ns, connection->settings->cycle_ns, clock_monotonic_ns());
 	timer_set(&connection->cycle, connection->due_ns);
 }
 
@@ -135,7 +135,7 @@ static void note_partner(struct udp_connection *connection, const struct route *
 static void note_overflow(struct udp_connection *connection, uint32_t count)
 {
 	connection->counts.errors += count;
-	incident_raise(&connection->overflow, "FIFO overflow: telegrams are lost");
+	transient_diagnostic_raise(&connection->overflow, "FIFO overflow: telegrams are lost");
 }
 
 static void take_telegram(void *context, struct reader telegram, const struct route *route)
@@ -147,14 +147,15 @@ static void take_telegram(void *context, struct reader telegram, const struct ro
 	if (result == INBOX_TOO_SHORT) {
 		char sender[ADDRESS_TEXT_SIZE];
 		connection->counts.errors++;
-		incident_raise(&connection->too_short, "ignored a short telegram from %s: it has %zu bytes, not %d",
-			       address_format(&route->remote, sender), telegram.left,
-			       (int)connection->settings->receive->length);
+		transient_diagnostic_raise(&connection->too_short,
+					   "ignored a short telegram from %s: it has %zu bytes, not %d",
+					   address_format(&route->remote, sender), telegram.left,
+					   (int)connection->settings->receive->length);
 		return;
 	}
 	note_partner(connection, route);
 	if (result == INBOX_NEARLY_FULL)
-		incident_raise(&connection->filling, "the FIFO is more than three quarters full");
+		transient_diagnostic_raise(&connection->filling, "the FIFO is more than three quarters full");
 	else if (result == INBOX_FULL)
 		note_overflow(connection, 1);
 }
@@ -190,9 +191,9 @@ static void start_receiving(struct udp_connection *connection)
 	struct pss4k_host *host = connection->host;
 	const char *name = connection->settings->name;
 	inbox_init(&connection->inbox, connection->settings->receive, host);
-	incident_init(&connection->too_short, host, &short_telegram, name);
-	incident_init(&connection->filling, host, &fifo_filling, name);
-	incident_init(&connection->overflow, host, &fifo_overflow, name);
+	transient_diagnostic_init(&connection->too_short, host, &short_telegram, name);
+	transient_diagnostic_init(&connection->filling, host, &fifo_filling, name);
+	transient_diagnostic_init(&connection->overflow, host, &fifo_overflow, name);
 	timer_init(&connection->expiry, host->events, expire, connection);
 	watch_start(&connection->watch, host->events, connection->port.descriptor, WATCH_READABLE, on_readable,
 		    connection);
@@ -231,9 +232,9 @@ void udp_connection_destroy(struct udp_connection *connection)
 	timer_release(&connection->cycle);
 	watch_stop(&connection->watch);
 	timer_release(&connection->expiry);
-	incident_release(&connection->overflow);
-	incident_release(&connection->filling);
-	incident_release(&connection->too_short);
+	transient_diagnostic_release(&connection->overflow);
+	transient_diagnostic_release(&connection->filling);
+	transient_diagnostic_release(&connection->too_short);
 	inbox_release(&connection->inbox);
 	timer_release(&connection->lookup);
 	resolver_destroy(connection->resolver);

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "common/byte_row.h"
+#include "common/byte_array.h"
 #include "common/counter.h"
 
 #define LENGTH_SETTING(owner)                                                                     \
@@ -99,12 +99,12 @@ static void add_areas(const struct udp_connection_settings *connection, struct p
 		struct pss4k_area area = { layout->format(layout, "%s.Send", connection->name), PSS4K_OUTPUT,
 					   (uint32_t)send->length, .notify = send->on_change,
 					   .cycle_ns = connection->cycle_ns };
-		send->area = byte_row_describe(layout, &area, 0, (uint32_t)send->length);
+		send->area = byte_array_describe(layout, &area, 0, (uint32_t)send->length);
 	}
 	if (receive) {
 		struct pss4k_area area = { layout->format(layout, "%s.Receive", connection->name), PSS4K_INPUT,
 					   (uint32_t)receive->length + UDP_COUNT_SIZE, .notify = receive->fifo };
-		receive->area = byte_row_describe(layout, &area, 0, (uint32_t)receive->length);
+		receive->area = byte_array_describe(layout, &area, 0, (uint32_t)receive->length);
 		counter_describe(layout, layout->format(layout, "%s.Count", area.name), receive->area,
 				 (uint32_t)receive->length);
 	}

@@ -1,8 +1,8 @@
-/* Replies, silences and closings for clients that share a wire. A step is a kind, a length and that many bytes. */
+/* Replies, silences and closings for clients on one connection. A step is a kind, a length and that many bytes. */
 #include <assert.h>
 
 #include "base/clock.h"
-#include "fake_wire.h"
+#include "fake_connection.h"
 #include "fuzz.h"
 
 static const char project[] =
@@ -20,9 +20,9 @@ enum step {
 	STEP_COUNT
 };
 
-static void take_step(struct fake_wire *fake, enum step step, struct reader bytes, int64_t now_ns)
+static void take_step(struct fake_connection *fake, enum step step, struct reader bytes, int64_t now_ns)
 {
-	struct frame frame = fake->frames[(fake->sent - 1) % FAKE_WIRE_HISTORY];
+	struct frame frame = fake->frames[(fake->sent - 1) % FAKE_CONNECTION_HISTORY];
 	struct rtu_framer framer = { reply_measure };
 	uint16_t transaction = frame.transaction;
 	bool is_frame = false;
@@ -47,12 +47,12 @@ static void take_step(struct fake_wire *fake, enum step step, struct reader byte
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static struct rig *rig;
-	static struct fake_wire fake;
+	static struct fake_connection fake;
 	if (!rig) {
 		rig = rig_create(&pss4k_descriptor, project);
 		rig_start_host(rig);
 	}
-	fake_wire_init(&fake, rig);
+	fake_connection_init(&fake, rig);
 	int64_t now_ns = 0;
 	channel_advance(&fake.channel, now_ns);
 	for (struct reader input = reader_of(data, size); input.left;) {

@@ -8,8 +8,9 @@
 #include <unistd.h>
 
 #include "fuzz.h"
-#include "opcua/publisher.h"
-#include "opcua/subscription.h"
+#include "opcua/services/publisher.h"
+#include "opcua/services/server.h"
+#include "opcua/services/subscription.h"
 #include "opcua_host.h"
 #include "rig.h"
 
@@ -83,7 +84,7 @@ static void request(struct ua_channel *channel, uint32_t service, struct ua_byte
 	ua_put_id(&chunk, &(struct ua_id){ UA_ID_OPAQUE, .bytes = { session ? session->token : NULL, UA_NONCE_SIZE } });
 	text_append_bytes(&chunk, (uint8_t[27]){ 0 }, 27);
 	text_append_bytes(&chunk, body.data, body.size);
-	ua_seal(&chunk, 0, CLEAR_SIZE, channel->mode, &channel->token.client);
+	ua_secure_chunk(&chunk, 0, CLEAR_SIZE, channel->mode, &channel->token.client);
 	feed(channel, ua_bytes_in(&chunk));
 	text_release(&chunk);
 }
@@ -102,7 +103,7 @@ static void open_session(struct ua_channel *channel, enum ua_mode mode)
 /* From now on the client is a trusted one. It has the server's own key. */
 static void certify(struct ua_channel *channel, struct ua_session *session)
 {
-	ua_trust_add(&channel->server->vault.trust, identity.certificate, NULL);
+	ua_trust_add(&channel->server->store.trust, identity.certificate, NULL);
 	channel->certificate = ua_certificate_hold(identity.certificate);
 	session->certificate = ua_certificate_hold(identity.certificate);
 }
@@ -120,7 +121,7 @@ static void renew(struct ua_channel *channel, struct ua_bytes body)
 	ua_put_u32(&chunk, channel->received_number + 1);
 	ua_put_u32(&chunk, 0);
 	text_append_bytes(&chunk, body.data, body.size);
-	ua_seal_rsa(&chunk, 0, clear, identity.key, identity.key);
+	ua_secure_chunk_rsa(&chunk, 0, clear, identity.key, identity.key);
 	feed(channel, ua_bytes_in(&chunk));
 	text_release(&chunk);
 }
@@ -182,7 +183,7 @@ static void tick(struct ua_server *server)
 			struct ua_group *group;
 			LIST_FOREACH(group, &one->sampler.groups, link)
 				group->due_ns = 0;
-			one->due_ns = session->quota->pace.paid_ns = 0;
+			one->due_ns = session->quota->limiter.within_share_ns = 0;
 			one->timer.callback(one);
 		}
 	}
@@ -224,7 +225,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	opcua_host_complete(rig->host);
 	struct ua_server *server = ua_server_create(section_settings(rig->section), rig->host);
 	EVP_PKEY_up_ref(identity.key);
-	server->vault.identity = (struct ua_identity){ identity.key, ua_certificate_hold(identity.certificate) };
+	server->store.identity = (struct ua_identity){ identity.key, ua_certificate_hold(identity.certificate) };
 	server->last_number = 0;
 	struct ua_channel *channel = ua_channel_create(server, ignore, NULL);
 	if (data[0] % 4) {

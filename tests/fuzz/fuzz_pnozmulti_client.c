@@ -6,7 +6,7 @@
 #include "rig.h"
 
 enum {
-	STEP_SOUND = 0x80, /* the bytes are a payload, which is taken without an exchange that the fuzzer would have to
+	STEP_INTACT = 0x80, /* the bytes are a payload, which is taken without an exchange that the fuzzer would have to
 			      guess */
 	SIZE_MASK = 0x3F
 };
@@ -15,28 +15,28 @@ static void drop(UNUSED void *context, UNUSED const uint8_t *bytes, UNUSED size_
 {
 }
 
-static void exchange(struct round *round, const struct question *question, struct reader *input)
+static void exchange(struct poll_cycle *cycle, const struct query *query, struct reader *input)
 {
-	struct asker asker = { { drop }, MS(550), MS(2), MS(30) };
+	struct master master = { { drop }, MS(550), MS(2), MS(30) };
 	int64_t now_ns = 0;
-	asker_begin(&asker, question, now_ns);
-	for (int64_t due_ns = 0; due_ns != NEVER; due_ns = asker_advance(&asker, now_ns)) {
+	master_begin(&master, query, now_ns);
+	for (int64_t due_ns = 0; due_ns != NEVER; due_ns = master_advance(&master, now_ns)) {
 		uint8_t step = read_u8(input);
 		struct reader bytes = read_part(input, step & SIZE_MASK);
-		if (step & STEP_SOUND) {
+		if (step & STEP_INTACT) {
 			uint8_t payload[SIZE_MASK] = { 0 };
 			memcpy(payload, bytes.at, bytes.left);
-			round_take(round, payload);
+			poll_cycle_take(cycle, payload);
 			return;
 		}
 		if (bytes.left)
-			asker_receive(&asker, bytes, now_ns);
+			master_receive(&master, bytes, now_ns);
 		else
 			now_ns = due_ns;
-		assert(now_ns <= 3 * asker.step_ns);
+		assert(now_ns <= 3 * master.step_ns);
 	}
-	assert(asker.error || !asker.form->from_unit || block_is_sound(&asker.taken));
-	round_take(round, asker.error ? NULL : asker.taken.bytes);
+	assert(master.error || !master.form->from_unit || block_is_intact(&master.received));
+	poll_cycle_take(cycle, master.error ? NULL : master.received.bytes);
 }
 
 /* Raised less cleared. */
@@ -59,15 +59,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	const struct pnoz_client_settings *settings =
 		((const struct pnoz_settings *)section_settings(rig->section))->clients.items;
 	struct messages messages = { settings, rig->host };
-	struct round round;
-	round_reset(&round, settings, ASK_OK);
-	for (struct reader input = reader_of(data, size); input.left; messages_update(&messages, &round)) {
-		round_begin(&round);
-		for (struct question question; round_ask(&round, (const uint8_t[VIRTUAL_SIZE]){ 0 }, &question);)
-			exchange(&round, &question, &input);
+	struct poll_cycle cycle;
+	poll_cycle_reset(&cycle, settings, EXCHANGE_OK);
+	for (struct reader input = reader_of(data, size); input.left; messages_update(&messages, &cycle)) {
+		poll_cycle_begin(&cycle);
+		for (struct query query; poll_cycle_next_query(&cycle, (const uint8_t[VIRTUAL_SIZE]){ 0 }, &query);)
+			exchange(&cycle, &query, &input);
 	}
-	round_reset(&round, settings, ASK_NO_ANSWER);
-	messages_update(&messages, &round);
+	poll_cycle_reset(&cycle, settings, EXCHANGE_NO_ANSWER);
+	messages_update(&messages, &cycle);
 	assert(!count_active(&rig->diagnostics));
 	text_release(&rig->diagnostics);
 	return 0;

@@ -2,8 +2,8 @@
 #include <assert.h>
 
 #include "fuzz.h"
-#include "pnozmulti/answerer.h"
 #include "pnozmulti/registers.h"
+#include "pnozmulti/slave.h"
 #include "rig.h"
 
 enum {
@@ -24,7 +24,7 @@ static void check_sent(void *context, const uint8_t *bytes, size_t size)
 	assert(size <= sizeof(last->bytes));
 	memcpy(last->bytes, bytes, size);
 	last->length = size;
-	assert(size == 1 || block_is_sound(last));
+	assert(size == 1 || block_is_intact(last));
 }
 
 static void answer_modbus(struct registers *registers, struct reader pdu)
@@ -49,25 +49,25 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		rig_start_host(rigs[index]);
 	}
 	struct unit unit;
-	struct answerer answerer;
+	struct slave slave;
 	struct registers registers = { &unit };
 	struct block last;
 	unit_init(&unit, ((const struct pnoz_settings *)section_settings(rigs[index]->section))->device,
 		  rigs[index]->host);
-	answerer_init(&answerer, &unit, (struct block_port){ check_sent, &last });
+	slave_init(&slave, &unit, (struct block_port){ check_sent, &last });
 	while (input.left) {
 		uint8_t step = read_u8(&input);
 		struct reader bytes = read_part(&input, step & SIZE_MASK);
 		if (step & STEP_MODBUS)
 			answer_modbus(&registers, bytes);
 		else
-			answerer_receive(&answerer, bytes, 0);
-		if (step & STEP_TIMEOUT && answerer.deadline_ns != NEVER)
-			answerer_time_out(&answerer);
+			slave_receive(&slave, bytes, 0);
+		if (step & STEP_TIMEOUT && slave.deadline_ns != NEVER)
+			slave_time_out(&slave);
 	}
-	if (answerer.deadline_ns != NEVER)
-		answerer_time_out(&answerer);
-	answerer_receive(&answerer, reader_of((const uint8_t[]){ REQUEST_TEST }, 1), 0);
+	if (slave.deadline_ns != NEVER)
+		slave_time_out(&slave);
+	slave_receive(&slave, reader_of((const uint8_t[]){ REQUEST_TEST }, 1), 0);
 	assert(last.length == sizeof(last.bytes) && last.bytes[MAX_PAYLOAD - 1] == MAX_PAYLOAD - 1);
 	return 0;
 }

@@ -1,5 +1,4 @@
-/* ISI as master and slave. Each sends sound frames only, and whatever has come before, an exchange must then succeed.
- */
+/* ISI as master and slave. Each sends intact frames only, and after any input an exchange must succeed. */
 #include "fuzz.h"
 #include "serial/isi_frame.h"
 #include "station_steps.h"

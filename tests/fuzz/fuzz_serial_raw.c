@@ -1,4 +1,4 @@
-/* Whatever has come before, a sound raw telegram after a pause must reach the program. */
+/* Whatever has come before, an intact raw telegram after a pause must reach the program. */
 #include "fuzz.h"
 #include "station_steps.h"
 

@@ -16,7 +16,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	sntp_write(&writer, &packet);
 	assert(writer.length == sizeof(bytes) && !memcmp(bytes, data, sizeof(bytes)));
 	const struct sntp_exchange exchange = { packet.origin, SECONDS(1800000000), SECONDS(1800000001) };
-	if (sntp_judge(&packet, &exchange, &sample) != SNTP_GOOD)
+	if (sntp_check_answer(&packet, &exchange, &sample) != SNTP_GOOD)
 		return 0;
 	assert(sample.delay_ns >= 0 && sample.delay_ns <= SECONDS(1));
 	assert(exchange.received_ns + sample.offset_ns >= 0 &&

@@ -13,7 +13,7 @@ foreach name : ['ethernetip', 'modbus_client', 'modbus_server', 'mqtt', 'profibu
     'pnozmulti_client', 'pnozmulti_device', 'serial_isi', 'serial_raw', 'sntp', 'udp']
   plugin = name.split('_')[0]
   if plugin in plugin_deps
-    fuzz_targets += {name: [rig_dep, fake_wire_dep, plugin_deps[plugin]]}
+    fuzz_targets += {name: [rig_dep, plugin_fakes_dep, plugin_deps[plugin]]}
   endif
 endforeach
 if 'opcua' in plugin_deps

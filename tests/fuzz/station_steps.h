@@ -9,7 +9,7 @@ enum step {
 	STEP_DAMAGE,
 	STEP_WAIT,
 	STEP_CYCLE,
-	STEP_ORDER,
+	STEP_JOB,
 	STEP_UNPLUG,
 	STEP_BYTES /* and above: so many bytes more than this */
 };
@@ -36,7 +36,7 @@ static inline void station_step(struct fake_station *fake, struct reader *input)
 		station_receive_damage(fake->station, fake->now_ns);
 	} else if (step == STEP_CYCLE) {
 		mailbox_consumed(&fake->station->mailbox);
-	} else if (step == STEP_ORDER) {
+	} else if (step == STEP_JOB) {
 		for (enum output_counter counter = 0; counter < OUTPUT_BYTES; counter++)
 			fake_set(fake, counter, read_u8(input));
 	} else if (step == STEP_UNPLUG) {

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "common/incident.h"
 #include "common/modbus/rtu_line.h"
 #include "common/socket.h"
+#include "common/transient_diagnostic.h"
 
 static const struct pss4k_diagnostic frame_ignored = {
 	"frame-ignored", PSS4K_SEVERITY_WARNING,
@@ -21,7 +21,7 @@ struct listener {
 	int datagrams;
 	struct watch datagram_watch;
 	struct rtu_line *line;
-	struct incident ignored;
+	struct transient_diagnostic ignored;
 	struct pss4k_link counts;
 };
 
@@ -97,8 +97,8 @@ static void take_datagram(void *context, struct reader datagram, const struct ro
 		return;
 	char text[ADDRESS_TEXT_SIZE];
 	listener->counts.errors++;
-	incident_raise(&listener->ignored, "ignored a datagram from %s: %s", address_format(&route->remote, text),
-		       error.message);
+	transient_diagnostic_raise(&listener->ignored, "ignored a datagram from %s: %s",
+				   address_format(&route->remote, text), error.message);
 }
 
 static void on_datagrams(void *context)
@@ -113,7 +113,8 @@ static void on_line_frame(void *context, const struct frame *request)
 	struct listener *listener = context;
 	if (!request) {
 		listener->counts.errors++;
-		incident_raise(&listener->ignored, "ignored a damaged frame on %s", listener->settings.serial->port);
+		transient_diagnostic_raise(&listener->ignored, "ignored a damaged frame on %s",
+					   listener->settings.serial->port);
 		return;
 	}
 	bool broadcast = request->unit == MODBUS_BROADCAST_ADDRESS;
@@ -163,12 +164,12 @@ static bool open_network(struct listener *listener, struct error *error)
 }
 
 struct listener *listener_create(const struct listener_settings *settings, struct pss4k_host *host,
-				 listener_answer *answerer, void *context, struct error *error)
+				 listener_answer *handler, void *context, struct error *error)
 {
 	static const struct rtu_events line_events = { request_measure, on_line_frame, on_line_change };
 	struct listener *listener = memory_allocate(1, sizeof(*listener));
-	*listener = (struct listener){ *settings, host, answerer, context, .datagrams = -1 };
-	incident_init(&listener->ignored, host, &frame_ignored, settings->location);
+	*listener = (struct listener){ *settings, host, handler, context, .datagrams = -1 };
+	transient_diagnostic_init(&listener->ignored, host, &frame_ignored, settings->location);
 	if (settings->listen.host && !open_network(listener, error)) {
 		listener_destroy(listener);
 		return NULL;
@@ -188,7 +189,7 @@ void listener_destroy(struct listener *listener)
 	watch_stop(&listener->datagram_watch);
 	socket_close(&listener->datagrams);
 	tcp_server_destroy(listener->tcp);
-	incident_release(&listener->ignored);
+	transient_diagnostic_release(&listener->ignored);
 	free(listener);
 }
 

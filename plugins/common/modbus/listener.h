@@ -32,10 +32,10 @@ typedef uint8_t listener_answer(void *context, struct reader pdu, bool long_fram
 struct listener;
 
 struct listener *listener_create(const struct listener_settings *settings, struct pss4k_host *host,
-				 listener_answer *answerer, void *context, struct error *error);
+				 listener_answer *handler, void *context, struct error *error);
 void listener_destroy(struct listener *listener);
 
-/* `faulty` is the owner's verdict, beside the listener's own. */
+/* `faulty` is the owner's state, which adds to the listener's own. */
 void listener_report(const struct listener *listener, bool faulty, struct pss4k_status *status);
 
 /* For describe(): reports an address that cannot be served on. */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "common/trigger.h"
+#include "common/loop_events.h"
 
 /* The standard's fixed pause above 19200 baud. */
 #define LEAST_GAP_NS US(1750)
@@ -12,9 +12,9 @@ struct rtu_line {
 	struct serial *serial;
 	const struct rtu_events *events;
 	void *context;
-	int64_t character_ns, pause_ns, heard_ns;
+	int64_t character_ns, pause_ns, last_received_ns;
 	struct rtu_framer framer;
-	struct timer pause, turn;
+	struct timer pause, send_timer;
 	uint8_t output[MODBUS_RTU_MAX_ADU_LENGTH];
 	size_t output_length;
 };
@@ -28,12 +28,12 @@ static int64_t gap_ns(const struct rtu_line *line)
 static void on_bytes(void *context, const uint8_t *bytes, size_t size)
 {
 	struct rtu_line *line = context;
-	line->heard_ns = clock_monotonic_ns();
+	line->last_received_ns = clock_monotonic_ns();
 	struct frame frame;
 	for (size_t i = 0; i < size; i++)
 		if (rtu_framer_take(&line->framer, bytes[i], &frame))
 			line->events->received(line->context, &frame);
-	timer_set(&line->pause, line->framer.length ? line->heard_ns + line->pause_ns : NEVER);
+	timer_set(&line->pause, line->framer.length ? line->last_received_ns + line->pause_ns : NEVER);
 }
 
 static void on_pause(void *context)
@@ -48,21 +48,21 @@ static void on_change(void *context)
 	struct rtu_line *line = context;
 	line->framer.length = 0;
 	timer_set(&line->pause, NEVER);
-	timer_set(&line->turn, NEVER);
+	timer_set(&line->send_timer, NEVER);
 	line->events->changed(line->context);
 }
 
 static void send_when_quiet(void *context)
 {
 	struct rtu_line *line = context;
-	int64_t quiet_ns = line->heard_ns + gap_ns(line);
+	int64_t quiet_ns = line->last_received_ns + gap_ns(line);
 	if (clock_monotonic_ns() < quiet_ns) {
-		timer_set(&line->turn, quiet_ns);
+		timer_set(&line->send_timer, quiet_ns);
 		return;
 	}
 	line->framer.length = 0;
 	timer_set(&line->pause, NEVER);
-	timer_set(&line->turn, NEVER);
+	timer_set(&line->send_timer, NEVER);
 	serial_send(line->serial, line->output, line->output_length); /* a frame that is lost here times out */
 }
 
@@ -85,7 +85,7 @@ struct rtu_line *rtu_line_create(struct event_base *loop, const struct serial_se
 	line->pause_ns = serial_pause_ns(settings);
 	line->framer.measure = events->measure;
 	timer_init(&line->pause, loop, on_pause, line);
-	timer_init(&line->turn, loop, send_when_quiet, line);
+	timer_init(&line->send_timer, loop, send_when_quiet, line);
 	line->serial = serial_create(loop, settings, &serial_events, line);
 	return line;
 }
@@ -95,14 +95,14 @@ void rtu_line_destroy(struct rtu_line *line)
 	if (!line)
 		return;
 	serial_destroy(line->serial);
-	timer_release(&line->turn);
+	timer_release(&line->send_timer);
 	timer_release(&line->pause);
 	free(line);
 }
 
-int rtu_line_abandon(struct rtu_line *line)
+int rtu_line_detach(struct rtu_line *line)
 {
-	int descriptor = serial_abandon(line->serial);
+	int descriptor = serial_detach(line->serial);
 	line->serial = NULL;
 	rtu_line_destroy(line);
 	return descriptor;

@@ -16,8 +16,8 @@ struct rtu_line;
 struct rtu_line *rtu_line_create(struct event_base *loop, const struct serial_settings *settings,
 				 const struct rtu_events *events, void *context);
 void rtu_line_destroy(struct rtu_line *line);
-/* Destroys it as serial_abandon() does. A frame that is waiting is not sent. */
-int rtu_line_abandon(struct rtu_line *line);
+/* Destroys it as serial_detach() does. A frame that is waiting is not sent. */
+int rtu_line_detach(struct rtu_line *line);
 
 struct serial *rtu_line_serial(const struct rtu_line *line);
 

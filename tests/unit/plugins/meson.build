@@ -7,4 +7,4 @@ foreach name : ['modbus_client', 'modbus_server', 'modulebus_state', 'mqtt_paylo
   endif
 endforeach
 
-fake_wire_dep = declare_dependency(include_directories: include_directories('.'))
+plugin_fakes_dep = declare_dependency(include_directories: include_directories('.'))

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "rtfn/connection.h"
 
 enum {

@@ -1,9 +1,9 @@
 #include "base/clock.h"
-#include "fake_wire.h"
+#include "fake_connection.h"
 #include "hex.h"
 
 static struct rig *rig;
-static struct fake_wire fake;
+static struct fake_connection fake;
 
 /* Both arguments are keys of a client; the second client may be NULL. */
 static void begin(const char *a, const char *b)
@@ -15,7 +15,7 @@ static void begin(const char *a, const char *b)
 	rig = rig_create(&pss4k_descriptor, yaml.bytes);
 	text_release(&yaml);
 	rig_start_host(rig);
-	fake_wire_init(&fake, rig);
+	fake_connection_init(&fake, rig);
 	channel_advance(&fake.channel, 0);
 }
 
@@ -27,7 +27,7 @@ static void finish(void)
 
 static const struct frame *sent(unsigned number)
 {
-	return &fake.frames[number % FAKE_WIRE_HISTORY];
+	return &fake.frames[number % FAKE_CONNECTION_HISTORY];
 }
 
 static int64_t reply(unsigned number, struct reader pdu, int64_t now_ns)
@@ -153,7 +153,7 @@ TEST(a_silent_server_is_tried_ever_less_often_with_one_diagnostic)
 	}
 	assert_status("a", POLLER_NOT_CONNECTED, 0xFF);
 	assert_int_equal(rig_area(rig, "Client.a.Receive")->valid[0], 0);
-	assert_int_equal(fake.closings, 5);
+	assert_int_equal(fake.close_count, 5);
 	channel_advance(&fake.channel, now_ns);
 	reply_properly(fake.sent - 1, now_ns);
 	assert_int_equal(rig_area(rig, "Client.a.Receive")->valid[0], 0xFF);
@@ -188,7 +188,7 @@ TEST(a_dead_unit_holds_a_gateway_for_one_turn_only)
 			}
 	}
 	assert_int_equal(answered, 250);
-	assert_int_equal(fake.openings, 1);
+	assert_int_equal(fake.open_count, 1);
 	assert_status("a", POLLER_NOT_CONNECTED, 0xFF);
 	assert_status("b", POLLER_CONNECTED, 0);
 	finish();
@@ -212,7 +212,7 @@ TEST(a_connection_closed_between_exchanges_is_no_fault)
 	reply_properly(0, 0);
 	channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", MS(1));
 	channel_advance(&fake.channel, MS(100));
-	assert_int_equal(fake.openings, 2);
+	assert_int_equal(fake.open_count, 2);
 	assert_status("a", POLLER_CONNECTED, 0);
 	channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", MS(101));
 	assert_status("a", POLLER_NOT_CONNECTED, 0xFF);

@@ -2,8 +2,8 @@
 #include <openssl/evp.h>
 #include <openssl/rsa.h>
 
-#include "opcua/seal.h"
-#include "opcua/subscription.h"
+#include "opcua/services/subscription.h"
+#include "opcua/transport/chunk_security.h"
 #include "unit.h"
 
 enum {
@@ -109,13 +109,13 @@ TEST(a_sealed_chunk_opens_unless_any_byte_is_changed)
 	for (size_t size = 0; size < 68; size++) {
 		enum ua_mode mode = size % 2 ? UA_MODE_SIGN : UA_MODE_ENCRYPT;
 		struct text chunk = make_chunk(size / 2);
-		assert_true(ua_seal(&chunk, 0, CLEAR_SIZE, mode, &keys));
-		assert_in_range(chunk.length - CLEAR_SIZE - size / 2, UA_MAC_SIZE, UA_MAX_SEAL);
+		assert_true(ua_secure_chunk(&chunk, 0, CLEAR_SIZE, mode, &keys));
+		assert_in_range(chunk.length - CLEAR_SIZE - size / 2, UA_MAC_SIZE, UA_MAX_CHUNK_FOOTER);
 		for (size_t changed = 0; changed <= chunk.length; changed++) {
 			uint8_t copy[128] = { 0 };
 			memcpy(copy, chunk.bytes, chunk.length);
 			copy[changed] ^= 1;
-			struct reader body = ua_unseal(copy, chunk.length, CLEAR_SIZE, mode, &keys);
+			struct reader body = ua_verify_chunk(copy, chunk.length, CLEAR_SIZE, mode, &keys);
 			assert_int_equal(body.failed, changed < chunk.length);
 			assert_true(body.failed || (body.left == size / 2 && (!body.left || *body.at == CLEAR_SIZE)));
 		}
@@ -129,13 +129,13 @@ TEST(keys_of_different_sizes_seal_in_both_directions)
 	for (size_t round = 0; round < 12; round++) {
 		EVP_PKEY *sender = keys[round % 2], *receiver = keys[!(round % 2)];
 		struct text chunk = make_chunk(5 * round), plain = { 0 };
-		assert_true(ua_seal_rsa(&chunk, 0, CLEAR_SIZE, sender, receiver));
-		assert_int_equal(ua_unseal_rsa(ua_bytes_in(&chunk), CLEAR_SIZE, receiver, sender, &plain).left,
+		assert_true(ua_secure_chunk_rsa(&chunk, 0, CLEAR_SIZE, sender, receiver));
+		assert_int_equal(ua_verify_chunk_rsa(ua_bytes_in(&chunk), CLEAR_SIZE, receiver, sender, &plain).left,
 				 5 * round);
-		ua_forget(&plain);
+		ua_wipe(&plain);
 		chunk.bytes[0] ^= 1;
-		assert_true(ua_unseal_rsa(ua_bytes_in(&chunk), CLEAR_SIZE, receiver, sender, &plain).failed);
-		ua_forget(&plain);
+		assert_true(ua_verify_chunk_rsa(ua_bytes_in(&chunk), CLEAR_SIZE, receiver, sender, &plain).failed);
+		ua_wipe(&plain);
 		text_release(&chunk);
 	}
 	EVP_PKEY_free(keys[0]);

@@ -1,7 +1,7 @@
 #include "hex.h"
-#include "pnozmulti/answerer.h"
-#include "pnozmulti/meanings.h"
-#include "pnozmulti/round.h"
+#include "pnozmulti/diagnostic_bits.h"
+#include "pnozmulti/poll_cycle.h"
+#include "pnozmulti/slave.h"
 #include "rig.h"
 
 static struct text sent;
@@ -17,59 +17,59 @@ static void keep(UNUSED void *context, const uint8_t *bytes, size_t size)
 		text_release(&sent);                                   \
 	} while (0)
 
-static struct asker begin_asking(struct question question)
+static struct master begin_asking(struct query query)
 {
-	struct asker asker = { { keep }, MS(550), MS(2), MS(30) };
-	asker_begin(&asker, &question, 0);
+	struct master master = { { keep }, MS(550), MS(2), MS(30) };
+	master_begin(&master, &query, 0);
 	text_release(&sent);
-	return asker;
+	return master;
 }
 
 TEST(a_repeat_does_not_restart_the_units_timer)
 {
 	struct rig *rig = rig_create(&pss4k_descriptor, "device: {serial: {port: t}}");
 	struct unit unit;
-	struct answerer answerer;
+	struct slave slave;
 	rig_start_host(rig);
 	unit_init(&unit, ((const struct pnoz_settings *)section_settings(rig->section))->device, rig->host);
-	answerer_init(&answerer, &unit, (struct block_port){ keep });
-	answerer_receive(&answerer, hex("2D"), 0);
-	answerer_receive(&answerer, hex("21 00 00 00 55"), MS(100));
-	assert_int_equal(answerer.deadline_ns, MS(500));
-	answerer_receive(&answerer, hex("21 00 00 DF"), MS(200));
-	answerer_receive(&answerer, hex("62"), MS(600));
-	assert_int_equal(answerer.deadline_ns, MS(700));
-	answerer_time_out(&answerer);
+	slave_init(&slave, &unit, (struct block_port){ keep });
+	slave_receive(&slave, hex("2D"), 0);
+	slave_receive(&slave, hex("21 00 00 00 55"), MS(100));
+	assert_int_equal(slave.deadline_ns, MS(500));
+	slave_receive(&slave, hex("21 00 00 DF"), MS(200));
+	slave_receive(&slave, hex("62"), MS(600));
+	assert_int_equal(slave.deadline_ns, MS(700));
+	slave_time_out(&slave);
 	assert_sent("AD 62 60 00000000 00000000 65");
 	rig_destroy(rig);
 }
 
 TEST(the_master_asks_again_for_a_damaged_block_within_the_same_time)
 {
-	struct asker asker = begin_asking((struct question){ REQUEST_SUMMARY });
-	asker_receive(&asker, hex("C4 10 00 00 F1"), MS(10));
-	assert_int_equal(asker_advance(&asker, MS(10)), MS(40));
-	assert_int_equal(asker_advance(&asker, MS(40)), MS(560));
-	asker_receive(&asker, hex("10 00 00 F0"), MS(50));
-	assert_int_equal(asker_advance(&asker, MS(52)), NEVER);
-	assert_int_equal(asker.error, ASK_OK);
+	struct master master = begin_asking((struct query){ REQUEST_SUMMARY });
+	master_receive(&master, hex("C4 10 00 00 F1"), MS(10));
+	assert_int_equal(master_advance(&master, MS(10)), MS(40));
+	assert_int_equal(master_advance(&master, MS(40)), MS(560));
+	master_receive(&master, hex("10 00 00 F0"), MS(50));
+	assert_int_equal(master_advance(&master, MS(52)), NEVER);
+	assert_int_equal(master.error, EXCHANGE_OK);
 	assert_sent("62 60");
 }
 
 TEST(a_shifted_block_that_passes_the_checksum_is_not_believed)
 {
-	struct asker asker = begin_asking((struct question){ REQUEST_WORD, { 33 } });
-	asker_receive(&asker, hex("AD 60 60 A0 00 00 60"), 0);
-	asker_advance(&asker, MS(30));
+	struct master master = begin_asking((struct query){ REQUEST_WORD, { 33 } });
+	master_receive(&master, hex("AD 60 60 A0 00 00 60"), 0);
+	master_advance(&master, MS(30));
 	assert_sent("21 00 00 DF 62");
 }
 
 TEST(the_master_sends_the_manuals_block_of_inputs_until_it_is_taken)
 {
-	struct asker asker = begin_asking(question_of_inputs((const uint8_t[]){ 0x42, 0, 0 }));
-	asker_receive(&asker, hex("94 62 60"), 0);
+	struct master master = begin_asking(query_of_inputs((const uint8_t[]){ 0x42, 0, 0 }));
+	master_receive(&master, hex("94 62 60"), 0);
 	assert_sent("42 00 00 BD FF FF 00 00 00 03  42 00 00 BD FF FF 00 00 00 03");
-	assert_true(asker.state == ASKER_DONE && asker.error == ASK_OK);
+	assert_true(master.state == MASTER_DONE && master.error == EXCHANGE_OK);
 }
 
 TEST(each_type_code_of_the_manual_has_a_family_and_no_other_has)
@@ -95,7 +95,7 @@ TEST(each_family_explains_the_bits_that_the_manual_lists)
 					    { 0x5A, 0x3905 } };
 	for (size_t i = 0; i < COUNT_OF(rows); i++)
 		for (unsigned bit = 0; bit < WORD_BITS; bit++)
-			assert_int_equal(meaning_of(element_family((uint8_t)rows[i][0]), bit) != NULL,
+			assert_int_equal(diagnostic_bit_of(element_family((uint8_t)rows[i][0]), bit) != NULL,
 					 rows[i][1] >> bit & 1);
 	assert_true(word_enables(FAMILY_SWITCH, 0xF000) && !word_enables(FAMILY_VALVE, 1));
 }

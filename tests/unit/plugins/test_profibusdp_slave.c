@@ -1,4 +1,4 @@
-#include "common/trigger.h"
+#include "common/loop_events.h"
 #include "hex.h"
 #include "profibusdp/gsd.h"
 #include "profibusdp/responder.h"

@@ -31,17 +31,17 @@ static void offset_and_delay_follow_from_four_times(void **state)
 	(void)state;
 	struct sntp_packet answer = good_answer();
 	struct sntp_sample sample;
-	assert_int_equal(sntp_judge(&answer, &exchange, &sample), SNTP_GOOD);
+	assert_int_equal(sntp_check_answer(&answer, &exchange, &sample), SNTP_GOOD);
 	assert_int_equal(sample.offset_ns, SECONDS(5));
 	assert_int_equal(sample.delay_ns, MS(20));
 }
 
-#define EXPECT(change, verdict)                                                     \
-	do {                                                                        \
-		struct sntp_packet answer = good_answer();                          \
-		struct sntp_sample sample;                                          \
-		change;                                                             \
-		assert_int_equal(sntp_judge(&answer, &exchange, &sample), verdict); \
+#define EXPECT(change, verdict)                                                            \
+	do {                                                                               \
+		struct sntp_packet answer = good_answer();                                 \
+		struct sntp_sample sample;                                                 \
+		change;                                                                    \
+		assert_int_equal(sntp_check_answer(&answer, &exchange, &sample), verdict); \
 	} while (0)
 
 static void doubtful_answers_are_not_used(void **state)
