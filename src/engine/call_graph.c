@@ -101,7 +101,7 @@ static uint32_t own_steps(const struct ir_module *module, const struct ir_functi
 	return instruction->opcode == IR_FIND ? steps * (1 + operand_steps(module, function, instruction->b)) : steps;
 }
 
-static void weigh(struct call_graph *graph, uint32_t index)
+static void count_steps(struct call_graph *graph, uint32_t index)
 {
 	const struct ir_function *function = &graph->module->functions.items[index];
 	struct call_node *node = &graph->nodes[index];
@@ -136,7 +136,7 @@ const struct call_graph *call_graph_create(struct arena *arena, const struct ir_
 		graph->nodes[module->entries.items[i]].is_library = false;
 	find_groups(graph);
 	for (uint32_t i = 0; i < module->functions.count; i++)
-		weigh(graph, graph->order[i]);
+		count_steps(graph, graph->order[i]);
 	return graph;
 }
 

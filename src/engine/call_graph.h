@@ -15,7 +15,8 @@ struct call_graph {
 	struct call_node {
 		uint32_t group; /* shared by functions that can call each other, which are neighbours in `order` */
 		bool recurs;
-		bool is_library; /* and neither an entry nor the initialiser, so a caller can take the blame */
+		bool is_library; /* and neither an entry nor the initialiser, so its faults are reported at the caller
+				  */
 		uint32_t steps;  /* of one pass through it and its callees; stops growing past CALL_GRAPH_LONG_RUN */
 		uint32_t first_site; /* a site numbers an instruction within the module */
 	} * nodes;

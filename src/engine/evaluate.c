@@ -23,13 +23,13 @@ static union ir_value from_bits(enum ir_kind kind, uint64_t bits)
 	return (union ir_value){ .unsigned_value = ((bits & mask_of(kind)) ^ sign) - sign };
 }
 
-static enum ir_fault give_whole(enum ir_kind kind, uint64_t bits, bool overflowed, union ir_value *value)
+static enum ir_fault integer_result(enum ir_kind kind, uint64_t bits, bool overflowed, union ir_value *value)
 {
 	*value = from_bits(kind, bits);
 	return overflowed || value->unsigned_value != bits ? IR_FAULT_OVERFLOW : IR_FAULT_NONE;
 }
 
-static enum ir_fault give_real(enum ir_kind kind, double real, union ir_value *value)
+static enum ir_fault real_result(enum ir_kind kind, double real, union ir_value *value)
 {
 	value->real = isnan(real) ? NAN : kind == IR_REAL ? (float)real : real;
 	return IR_FAULT_NONE;
@@ -38,38 +38,38 @@ static enum ir_fault give_real(enum ir_kind kind, double real, union ir_value *v
 static enum ir_fault convert_real(enum ir_kind result, double real, bool truncate, union ir_value *value)
 {
 	if (ir_kind_is(result, IR_CLASS_REAL)) {
-		give_real(result, real, value);
+		real_result(result, real, value);
 		return isinf(value->real) && !isinf(real) ? IR_FAULT_OVERFLOW : IR_FAULT_NONE;
 	}
 	real = truncate ? trunc(real) : round_to_even(real);
 	if (!(real >= -0x1p63 && real < 0x1p64))
-		return give_whole(result, 0, true, value);
+		return integer_result(result, 0, true, value);
 	if (real < 0)
-		return give_whole(result, (uint64_t)(int64_t)real, !ir_kind_is_signed(result), value);
-	return give_whole(result, (uint64_t)real, ir_kind_is_signed(result) && real >= 0x1p63, value);
+		return integer_result(result, (uint64_t)(int64_t)real, !ir_kind_is_signed(result), value);
+	return integer_result(result, (uint64_t)real, ir_kind_is_signed(result) && real >= 0x1p63, value);
 }
 
 static enum ir_fault convert(enum ir_kind result, enum ir_kind source, union ir_value a, union ir_value *value)
 {
 	bool is_real = ir_kind_is(source, IR_CLASS_REAL), is_signed = ir_kind_is_signed(source);
 	if (result == IR_BOOL)
-		return give_whole(result, is_real ? a.real != 0 : a.unsigned_value != 0, false, value);
+		return integer_result(result, is_real ? a.real != 0 : a.unsigned_value != 0, false, value);
 	if (is_real)
 		return convert_real(result, a.real, false, value);
 	if (result == IR_REAL)
-		return give_real(result, is_signed ? (float)a.signed_value : (float)a.unsigned_value, value);
+		return real_result(result, is_signed ? (float)a.signed_value : (float)a.unsigned_value, value);
 	if (result == IR_LREAL)
-		return give_real(result, is_signed ? (double)a.signed_value : (double)a.unsigned_value, value);
+		return real_result(result, is_signed ? (double)a.signed_value : (double)a.unsigned_value, value);
 	if (source == IR_CHAR && result == IR_WCHAR)
-		return give_whole(result, windows1252_decode((uint8_t)a.unsigned_value), false, value);
+		return integer_result(result, windows1252_decode((uint8_t)a.unsigned_value), false, value);
 	if (source == IR_WCHAR && result == IR_CHAR) {
 		int byte = windows1252_encode((uint32_t)a.unsigned_value);
-		return give_whole(result, byte < 0 ? '?' : (uint64_t)byte, false, value);
+		return integer_result(result, byte < 0 ? '?' : (uint64_t)byte, false, value);
 	}
 	if (ir_conversion_keeps_bits(result, source))
-		return give_whole(result, from_bits(result, a.unsigned_value).unsigned_value, false, value);
-	return give_whole(result, a.unsigned_value, is_signed != ir_kind_is_signed(result) && a.signed_value < 0,
-			  value);
+		return integer_result(result, from_bits(result, a.unsigned_value).unsigned_value, false, value);
+	return integer_result(result, a.unsigned_value, is_signed != ir_kind_is_signed(result) && a.signed_value < 0,
+			      value);
 }
 
 /* IR_ADD, IR_SUBTRACT or IR_MULTIPLY, signed or not. */
@@ -91,7 +91,7 @@ static enum ir_fault compute_signed(enum ir_opcode opcode, enum ir_kind kind, in
 		result = a / b;
 	else if (opcode != IR_ABSOLUTE || a < 0)
 		overflowed = __builtin_sub_overflow(0, a, &result);
-	return give_whole(kind, (uint64_t)result, overflowed, value);
+	return integer_result(kind, (uint64_t)result, overflowed, value);
 }
 
 static enum ir_fault compute_unsigned(enum ir_opcode opcode, enum ir_kind kind, uint64_t a, uint64_t b,
@@ -107,7 +107,7 @@ static enum ir_fault compute_unsigned(enum ir_opcode opcode, enum ir_kind kind, 
 		result = a / b;
 	else if (opcode == IR_NEGATE)
 		overflowed = __builtin_sub_overflow(0, a, &result);
-	return give_whole(kind, result, overflowed, value);
+	return integer_result(kind, result, overflowed, value);
 }
 
 /* LREAL has over twice the digits of REAL, so rounding twice gives what REAL arithmetic would. */
@@ -193,11 +193,11 @@ static enum ir_fault compute(enum ir_opcode opcode, enum ir_kind result, enum ir
 	if (opcode == IR_TRUNCATE)
 		return convert_real(result, a.real, true, value);
 	if (opcode >= IR_EQUAL && opcode <= IR_GREATER_EQUAL)
-		return give_whole(IR_BOOL, compare(opcode, source, a, b), false, value);
+		return integer_result(IR_BOOL, compare(opcode, source, a, b), false, value);
 	if (opcode == IR_DIVIDE && (is_real ? b.real == 0 : b.unsigned_value == 0))
 		return IR_FAULT_DIVISION_BY_ZERO;
 	if (is_real)
-		return give_real(result, ir_evaluate_real(opcode, a.real, b.real), value);
+		return real_result(result, ir_evaluate_real(opcode, a.real, b.real), value);
 	if (opcode == IR_MINIMUM)
 		*value = ir_value_less(source, b, a) ? b : a;
 	else if (opcode == IR_MAXIMUM)

@@ -19,7 +19,7 @@ struct trace {
 	uint32_t *reads; /* of each instruction's result */
 };
 
-static void mention(struct trace *trace, uint32_t operand)
+static void note_use(struct trace *trace, uint32_t operand)
 {
 	struct flow_local *local = &trace->flow->locals[operand];
 	if (!local->is_used)
@@ -42,14 +42,14 @@ static void note_read(struct trace *trace, uint32_t index, bool exposes, bool wr
 		return;
 	struct flow_local *local = &trace->flow->locals[index];
 	struct history *history = &trace->histories[index];
-	mention(trace, index);
+	note_use(trace, index);
 	local->is_exposed |= exposes;
 	local->is_written |= writes;
 	if (history->writer > trace->run_start) {
 		trace->reads[history->writer - 1]++;
 		trace->flow->steps[history->writer - 1].reader = trace->at;
 	} else {
-		local->is_lasting = true;
+		local->outlives_block = true;
 		history->read_unwritten |= !history->written_at_once;
 	}
 }
@@ -60,7 +60,7 @@ static void note_write(struct trace *trace, uint32_t index)
 		note_read(trace, index, false, true);
 		return;
 	}
-	mention(trace, index);
+	note_use(trace, index);
 	trace->flow->locals[index].is_written = true;
 	trace->histories[index].writer = trace->at + 1;
 	trace->histories[index].written_at_once |= !trace->has_branched;
@@ -72,8 +72,10 @@ static void note_instruction(struct trace *trace, const struct ir_instruction *i
 		if (instruction->sources[i] != IR_NONE)
 			note_read(trace, instruction->sources[i], instruction->opcode == IR_REFER, false);
 	for (uint32_t i = 0; instruction->opcode == IR_CALL && i < instruction->count; i++) {
-		bool lent = trace->module->functions.items[instruction->extra].operands.items[i].kind == IR_BORROWED;
-		note_read(trace, trace->function->arguments.items[instruction->list + i], lent, lent);
+		bool is_by_reference =
+			trace->module->functions.items[instruction->extra].operands.items[i].kind == IR_BORROWED;
+		note_read(trace, trace->function->arguments.items[instruction->list + i], is_by_reference,
+			  is_by_reference);
 	}
 	if (instruction->result != IR_NONE)
 		note_write(trace, instruction->result);
@@ -106,7 +108,7 @@ static uint32_t zeroed_size(const struct trace *trace, uint32_t index)
 	return is_string ? ir_kinds[type->kind].size : type->size;
 }
 
-static void conclude(const struct trace *trace)
+static void finish_locals(const struct trace *trace)
 {
 	const struct ir_function *function = trace->function;
 	for (uint32_t i = 0; i < function->operands.count; i++)
@@ -114,7 +116,7 @@ static void conclude(const struct trace *trace)
 	for (uint32_t i = 0; i < function->instructions.count; i++) {
 		const struct flow_local *local =
 			trace->reads[i] == 1 ? &trace->flow->locals[function->instructions.items[i].result] : NULL;
-		if (!local || local->is_lasting || local->is_exposed)
+		if (!local || local->outlives_block || local->is_exposed)
 			trace->flow->steps[i].reader = IR_NONE;
 	}
 }
@@ -133,7 +135,7 @@ const struct flow *flow_create(struct arena *arena, const struct ir_module *modu
 			trace.run_start = trace.at;
 		note_instruction(&trace, &function->instructions.items[trace.at]);
 	}
-	conclude(&trace);
+	finish_locals(&trace);
 	free(trace.histories);
 	free(trace.reads);
 	return flow;

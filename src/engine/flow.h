@@ -11,8 +11,8 @@ struct flow {
 	} * steps; /* by instruction */
 	struct flow_local {
 		bool is_used, is_written;
-		bool is_exposed;      /* lent to a callee or viewed as another type, so that all its bytes matter */
-		bool is_lasting;      /* its value may be read after a jump target */
+		bool is_exposed;      /* passed by reference or viewed as another type, so that all its bytes matter */
+		bool outlives_block;  /* its value may be read after a jump target */
 		uint32_t zeroed_size; /* bytes that must be zero when the function starts */
 		uint32_t first, last; /* the instructions that mention it */
 	} * locals;                   /* by operand; for parameters too */

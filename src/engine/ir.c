@@ -20,24 +20,24 @@ struct ir_module *ir_module_create(void)
 
 struct ir_module *ir_module_share(struct ir_module *module)
 {
-	struct ir_module *twin = memory_copy(module, sizeof(*module));
-	twin->arena = (struct arena){ 0 };
-	twin->lender = module;
-	twin->borrowers = 0;
+	struct ir_module *copy = memory_copy(module, sizeof(*module));
+	copy->arena = (struct arena){ 0 };
+	copy->shared_from = module;
+	copy->borrowers = 0;
 	module->borrowers++;
-	OWN_LIST(twin, types);
-	OWN_LIST(twin, functions);
-	OWN_LIST(twin, files);
-	struct ir_type *root = &twin->types.items[twin->root];
-	root->fields = arena_copy(&twin->arena, root->fields, root->field_count * sizeof(*root->fields));
-	return twin;
+	OWN_LIST(copy, types);
+	OWN_LIST(copy, functions);
+	OWN_LIST(copy, files);
+	struct ir_type *root = &copy->types.items[copy->root];
+	root->fields = arena_copy(&copy->arena, root->fields, root->field_count * sizeof(*root->fields));
+	return copy;
 }
 
 void ir_module_destroy(struct ir_module *module)
 {
 	if (!module || module->borrowers--)
 		return;
-	ir_module_destroy(module->lender);
+	ir_module_destroy(module->shared_from);
 	arena_release(&module->arena);
 	free(module);
 }

@@ -242,16 +242,16 @@ struct ir_function {
 };
 
 struct ir_module {
-	struct arena arena; /* owns all of the module that is not its lender's */
+	struct arena arena; /* owns all of the module that is not in `shared_from` */
 	/* A type refers to earlier ones only. The first IR_SCALAR_COUNT are the plain scalars, at their kind. */
 	LIST_OF(struct ir_type) types;
 	LIST_OF(struct ir_function) functions;
 	LIST_OF(const char *) files; /* paths, as in struct source */
 	uint32_t root;               /* a structure type */
 	/* These functions have no parameters and no result. */
-	uint32_t initialiser;      /* gives zeroed memory its initial values */
-	LIST_OF(uint32_t) entries; /* one cycle of each task, in the order in which they were asked for */
-	struct ir_module *lender;  /* whose arena holds what this one shares with it */
+	uint32_t initialiser;          /* gives zeroed memory its initial values */
+	LIST_OF(uint32_t) entries;     /* one cycle of each task, in the order in which they were asked for */
+	struct ir_module *shared_from; /* whose arena holds what this one shares with it */
 	uint32_t borrowers;
 };
 

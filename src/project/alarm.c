@@ -177,7 +177,7 @@ static void read_events(struct reader *reader, const struct tree *node)
 {
 	static const char *const keys[] = { "capacity", "webhooks", NULL };
 	struct image *image = reader->image;
-	image->event_capacity = IMAGE_USUAL_EVENT_CAPACITY;
+	image->event_capacity = IMAGE_DEFAULT_EVENT_CAPACITY;
 	if (!field_has_keys(reader->report, node, keys))
 		return;
 	field_integer(reader->report, tree_get(node, "capacity"), IMAGE_MIN_EVENT_CAPACITY, IMAGE_MAX_EVENT_CAPACITY,

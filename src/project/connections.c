@@ -20,7 +20,7 @@ enum {
 	if (one->member != other->member) \
 	return one->member < other->member ? -1 : 1
 
-static int compare_routes(const struct crossing *one, const struct crossing *other)
+static int compare_routes(const struct network_value *one, const struct network_value *other)
 {
 	COMPARE(sender);
 	COMPARE(receiver);
@@ -29,7 +29,7 @@ static int compare_routes(const struct crossing *one, const struct crossing *oth
 }
 
 /* A consistency range is the outputs of one task, or one area. */
-static int compare_ranges(const struct crossing *one, const struct crossing *other)
+static int compare_ranges(const struct network_value *one, const struct network_value *other)
 {
 	if (compare_routes(one, other))
 		return compare_routes(one, other);
@@ -42,8 +42,8 @@ static int compare_ranges(const struct crossing *one, const struct crossing *oth
 
 static int compare_for_packing(const void *one_item, const void *other_item)
 {
-	const struct crossing *one = *(struct crossing *const *)one_item,
-			      *other = *(struct crossing *const *)other_item;
+	const struct network_value *one = *(struct network_value *const *)one_item,
+				   *other = *(struct network_value *const *)other_item;
 	if (compare_ranges(one, other))
 		return compare_ranges(one, other);
 	if (one->bits != other->bits)
@@ -58,7 +58,7 @@ struct route {
 	uint32_t first;
 };
 
-static struct connection *add_connection(struct route *route, const struct crossing *value, int64_t cycle_ns)
+static struct connection *add_connection(struct route *route, const struct network_value *value, int64_t cycle_ns)
 {
 	struct plan *plan = route->plan;
 	struct connection *connection = ARENA_NEW(&plan->arena, struct connection);
@@ -79,18 +79,19 @@ static struct connection *add_connection(struct route *route, const struct cross
 	return connection;
 }
 
-static struct connection *find_room(struct route *route, const struct crossing *value, uint64_t bits, int64_t cycle_ns)
+static struct connection *find_room(struct route *route, const struct network_value *value, uint64_t bits,
+				    int64_t cycle_ns)
 {
 	for (uint32_t index = route->first; index < route->plan->connections.count; index++) {
 		struct connection *connection = route->plan->connections.items[index];
 		if (connection->facts.cycle_ns == cycle_ns &&
-		    connection->used_bits + bits <= crossing_capacity_bits(value))
+		    connection->used_bits + bits <= network_value_capacity_bits(value))
 			return connection;
 	}
 	return add_connection(route, value, cycle_ns);
 }
 
-static int64_t cycle_of(struct plan *plan, struct crossing *const *values, uint32_t count)
+static int64_t cycle_of(struct plan *plan, struct network_value *const *values, uint32_t count)
 {
 	int64_t cycle_ns = network_cycle_ns(plan, plan->devices.items[values[0]->sender]);
 	if (cycle_ns)
@@ -101,29 +102,30 @@ static int64_t cycle_of(struct plan *plan, struct crossing *const *values, uint3
 	return cycle_ns ? MIN(MAX(cycle_ns, SHORTEST_CYCLE_NS), LONGEST_CYCLE_NS) : IDLE_CYCLE_NS;
 }
 
-static void warn_of_split(struct plan *plan, const struct crossing *first, const struct crossing *parted, uint64_t bits)
+static void warn_of_split(struct plan *plan, const struct network_value *first, const struct network_value *parted,
+			  uint64_t bits)
 {
 	report_warning(
 		plan->report, parted->source.span,
 		"a consistency range is split: its %zu bytes for '%s' exceed the %u of an %s connection, so '%s' "
 		"and '%s' may arrive from different cycles",
 		bytes_for_bits(bits), plan->devices.items[first->receiver]->image->device,
-		crossing_capacity_bits(first) / 8, first->is_failsafe ? "FS" : "ST", first->source.stored.address,
+		network_value_capacity_bits(first) / 8, first->is_failsafe ? "FS" : "ST", first->source.stored.address,
 		parted->source.stored.address);
 }
 
 /* A range that fits one connection stays together. */
-static void pack_range(struct route *route, struct crossing *const *values, uint32_t count)
+static void pack_range(struct route *route, struct network_value *const *values, uint32_t count)
 {
 	int64_t cycle_ns = cycle_of(route->plan, values, count);
 	uint64_t bits = 0;
 	for (uint32_t index = 0; index < count; index++)
 		bits += values[index]->bits;
 	struct connection *whole =
-		bits <= crossing_capacity_bits(values[0]) ? find_room(route, values[0], bits, cycle_ns) : NULL;
-	const struct crossing *parted = NULL;
+		bits <= network_value_capacity_bits(values[0]) ? find_room(route, values[0], bits, cycle_ns) : NULL;
+	const struct network_value *parted = NULL;
 	for (uint32_t index = 0; index < count && !route->plan->report->errors; index++) {
-		struct crossing *value = values[index];
+		struct network_value *value = values[index];
 		value->connection = whole ? whole : find_room(route, value, value->bits, cycle_ns);
 		value->connection->used_bits += value->bits;
 		LIST_PUSH(&route->plan->arena, value->connection->values, value);
@@ -137,8 +139,8 @@ static void pack_range(struct route *route, struct crossing *const *values, uint
 /* BOOLs come last, so that everything else starts on a byte. */
 static int compare_for_layout(const void *one_item, const void *other_item)
 {
-	const struct crossing *one = *(struct crossing *const *)one_item,
-			      *other = *(struct crossing *const *)other_item;
+	const struct network_value *one = *(struct network_value *const *)one_item,
+				   *other = *(struct network_value *const *)other_item;
 	COMPARE(bits % 8);
 	COMPARE(index);
 	return 0;
@@ -146,7 +148,7 @@ static int compare_for_layout(const void *one_item, const void *other_item)
 
 static void lay_out(struct connection *connection)
 {
-	qsort(connection->values.items, connection->values.count, sizeof(struct crossing *), compare_for_layout);
+	qsort(connection->values.items, connection->values.count, sizeof(struct network_value *), compare_for_layout);
 	struct text signatures = { 0 };
 	uint32_t offset = 0;
 	LIST_EACH(value, connection->values) {
@@ -164,9 +166,10 @@ static void lay_out(struct connection *connection)
 
 static void pack(struct plan *plan)
 {
-	uint32_t count = plan->crossings.count;
-	struct crossing **values = arena_copy(&plan->arena, plan->crossings.items, count * sizeof(struct crossing *));
-	qsort(values, count, sizeof(struct crossing *), compare_for_packing);
+	uint32_t count = plan->network_values.count;
+	struct network_value **values =
+		arena_copy(&plan->arena, plan->network_values.items, count * sizeof(struct network_value *));
+	qsort(values, count, sizeof(struct network_value *), compare_for_packing);
 	struct route route = { plan };
 	for (uint32_t start = 0, end = 0; start < count && !plan->report->errors; start = end) {
 		while (end < count && !compare_ranges(values[start], values[end]))
@@ -177,21 +180,21 @@ static void pack(struct plan *plan)
 	}
 }
 
-static void admit(struct plan *plan, bool *is_connected, uint32_t device, struct span span)
+static void check_devices(struct plan *plan, bool *is_connected, uint32_t device, struct span span)
 {
 	if (!is_connected[device])
-		network_admits(plan, plan->devices.items[device], span);
+		network_check_device(plan, plan->devices.items[device], span);
 	is_connected[device] = true;
 }
 
 void connections_derive(struct plan *plan)
 {
 	bool is_connected[PLAN_MAX_DEVICES] = { 0 };
-	LIST_EACH(value, plan->crossings) {
-		admit(plan, is_connected, (*value)->sender, (*value)->source.span);
-		admit(plan, is_connected, (*value)->receiver, (*value)->span);
+	LIST_EACH(value, plan->network_values) {
+		check_devices(plan, is_connected, (*value)->sender, (*value)->source.span);
+		check_devices(plan, is_connected, (*value)->receiver, (*value)->span);
 	}
-	if (!plan->crossings.count || plan->report->errors)
+	if (!plan->network_values.count || plan->report->errors)
 		return;
 	pack(plan);
 	if (plan->report->errors)
@@ -203,5 +206,5 @@ void connections_derive(struct plan *plan)
 		if (is_connected[index] && !network_add_section(plan, index))
 			return;
 	LIST_EACH(device, plan->devices)
-		crossing_settle(plan, *device);
+		network_values_place(plan, *device);
 }

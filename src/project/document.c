@@ -5,17 +5,17 @@
 #include <yaml.h>
 
 #include "base/names.h"
-#include "project/spaces.h"
+#include "project/whitespace.h"
 
 /* What a node amounts to with its aliases expanded. */
-struct weight {
+struct expanded_size {
 	size_t nodes, bytes;
 	unsigned depth;
 };
 
 struct anchor {
 	struct tree tree;
-	struct weight weight;
+	struct expanded_size expanded_size;
 };
 
 struct reader {
@@ -25,7 +25,7 @@ struct reader {
 	yaml_parser_t parser;
 	yaml_event_t event; /* the current one */
 	struct name_map anchors;
-	struct weight total; /* so far; its depth is the deepest reached in the current node */
+	struct expanded_size total; /* so far; its depth is the deepest reached in the current node */
 	size_t cursor_index, cursor_offset;
 	struct tree *stack; /* the items of the lists and maps that are open */
 	size_t stack_count, stack_capacity;
@@ -91,13 +91,13 @@ static bool advance(struct reader *reader)
 	return yaml_parser_parse(&reader->parser, &reader->event) || report_syntax(reader);
 }
 
-static bool add_weight(struct reader *reader, struct weight weight, unsigned depth)
+static bool add_expanded_size(struct reader *reader, struct expanded_size expanded_size, unsigned depth)
 {
-	struct weight *total = &reader->total;
-	total->nodes += weight.nodes;
-	total->bytes += weight.bytes;
-	if (depth + weight.depth > total->depth)
-		total->depth = depth + weight.depth;
+	struct expanded_size *total = &reader->total;
+	total->nodes += expanded_size.nodes;
+	total->bytes += expanded_size.bytes;
+	if (depth + expanded_size.depth > total->depth)
+		total->depth = depth + expanded_size.depth;
 	if (total->depth > TREE_MAX_DEPTH)
 		return report_error(reader->report, event_span(reader), "nested more than %d levels deep",
 				    TREE_MAX_DEPTH);
@@ -129,7 +129,7 @@ static bool read_alias(struct reader *reader, struct tree *tree, unsigned depth)
 			reader->report, event_span(reader),
 			"no complete anchor '&%s' stands before this alias; if it is text, put it in quotes", name);
 	*tree = anchor->tree;
-	return add_weight(reader, anchor->weight, depth);
+	return add_expanded_size(reader, anchor->expanded_size, depth);
 }
 
 static bool read_scalar(struct reader *reader, struct tree *tree, unsigned depth)
@@ -142,7 +142,7 @@ static bool read_scalar(struct reader *reader, struct tree *tree, unsigned depth
 			       .span = event_span(reader) };
 	if (strlen(value) != length)
 		return report_error(reader->report, tree->span, "text cannot hold a zero character");
-	return add_weight(reader, (struct weight){ 1, length, 1 }, depth);
+	return add_expanded_size(reader, (struct expanded_size){ 1, length, 1 }, depth);
 }
 
 static void push(struct reader *reader, const struct tree *item)
@@ -168,7 +168,7 @@ static bool push_merged(struct reader *reader, struct tree merged)
 }
 
 /* Leaves each key of the open map once. Its own keys win over merged ones. */
-static bool settle_keys(struct reader *reader, size_t first)
+static bool resolve_keys(struct reader *reader, size_t first)
 {
 	size_t own_end = reader->stack_count, kept = first;
 	for (size_t at = first; at < own_end; at++)
@@ -215,7 +215,7 @@ static bool read_collection(struct reader *reader, struct tree *tree, enum tree_
 {
 	*tree = (struct tree){ .kind = kind, .text = "", .span = event_span(reader) };
 	size_t first = reader->stack_count;
-	if (!add_weight(reader, (struct weight){ 1, 0, 1 }, depth) || !advance(reader))
+	if (!add_expanded_size(reader, (struct expanded_size){ 1, 0, 1 }, depth) || !advance(reader))
 		return false;
 	while (reader->event.type != YAML_SEQUENCE_END_EVENT && reader->event.type != YAML_MAPPING_END_EVENT) {
 		struct tree item = { 0 };
@@ -223,7 +223,7 @@ static bool read_collection(struct reader *reader, struct tree *tree, enum tree_
 			return false;
 		push(reader, &item);
 	}
-	if (kind == TREE_MAP && !settle_keys(reader, first))
+	if (kind == TREE_MAP && !resolve_keys(reader, first))
 		return false;
 	tree->count = (uint32_t)(reader->stack_count - first);
 	if (tree->count)
@@ -243,7 +243,7 @@ static bool read_node(struct reader *reader, struct tree *tree, unsigned depth)
 				  : is_map  ? event->data.mapping_start.anchor
 					    : event->data.sequence_start.anchor;
 	const char *key = name ? anchor_key(reader, name) : NULL;
-	struct weight before = reader->total, *after = &reader->total;
+	struct expanded_size before = reader->total, *after = &reader->total;
 	after->depth = depth;
 	if (!(is_scalar ? read_scalar(reader, tree, depth)
 			: read_collection(reader, tree, is_map ? TREE_MAP : TREE_LIST, depth)))
@@ -286,7 +286,7 @@ const struct tree *document_parse(struct arena *arena, const char *path, const c
 				  struct report *report)
 {
 	struct text plain = { 0 };
-	spaces_normalise(text, length, &plain);
+	whitespace_normalise(text, length, &plain);
 	struct reader reader = { .arena = arena,
 				 .report = report,
 				 .source = source_create(arena, path, text_string(&plain), plain.length) };

@@ -8,7 +8,7 @@
 #include "image/format.h"
 #include "project/document.h"
 #include "project/field.h"
-#include "project/pattern.h"
+#include "project/file_pattern.h"
 #include "project/resource.h"
 #include "project/sources.h"
 
@@ -124,8 +124,8 @@ static bool read_project_file(struct plan *plan, const char *path)
 static struct path_list find_in_folder(struct plan *plan, const char *folder, const char *one, const char *other)
 {
 	struct path_list found = { 0 };
-	pattern_expand(&plan->arena, folder, one, &found, NULL);
-	pattern_expand(&plan->arena, folder, other, &found, NULL);
+	file_pattern_expand(&plan->arena, folder, one, &found, NULL);
+	file_pattern_expand(&plan->arena, folder, other, &found, NULL);
 	return found;
 }
 

@@ -4,24 +4,24 @@
 #include <string.h>
 
 #include "engine/value.h"
-#include "project/crossing.h"
 #include "project/field.h"
-#include "project/runs.h"
+#include "project/mapping_layout.h"
+#include "project/network_value.h"
 #include "project/safety.h"
 #include "project/type_name.h"
 
 struct entry {
-	struct end source, sink, enable; /* without a device if they could not be resolved */
-	const struct tree *order, *type; /* NULL if not given */
+	struct mapping_end source, sink, enable; /* without a device if they could not be resolved */
+	const struct tree *order, *type;         /* NULL if not given */
 	bool has_enable;
 };
 
 static bool add_enable(struct plan *plan, const struct entry *entry)
 {
-	struct end enable = entry->enable;
+	struct mapping_end enable = entry->enable;
 	if (enable.device != entry->sink.device) {
 		struct ir_module *types = ir_module_create();
-		bool is_sent = crossing_add(plan, types, IR_BOOL, &enable, &entry->sink, true);
+		bool is_sent = network_value_add(plan, types, IR_BOOL, &enable, &entry->sink, true);
 		ir_module_destroy(types);
 		if (!is_sent)
 			return false;
@@ -33,29 +33,30 @@ static bool add_mapping(struct plan *plan, const struct ir_module *module, uint3
 {
 	struct plan_device *device = entry->sink.device;
 	struct image_mapping mapping;
-	struct end source = entry->source;
+	struct mapping_end source = entry->source;
 	if (source.device != device) {
-		if (!crossing_add(plan, module, type, &source, &entry->sink, safety_is_kept(&source, &entry->sink)))
+		if (!network_value_add(plan, module, type, &source, &entry->sink,
+				       safety_both_failsafe(&source, &entry->sink)))
 			return false;
-		if (end_is_variable(&entry->sink)) {
-			module = end_resource(&entry->sink)->module;
+		if (mapping_end_is_variable(&entry->sink)) {
+			module = mapping_end_resource(&entry->sink)->module;
 			type = entry->sink.variable.type;
 		}
 	}
-	if (!runs_lay_out(plan, module, type, &source, &entry->sink, &mapping))
+	if (!mapping_lay_out(plan, module, type, &source, &entry->sink, &mapping))
 		return false;
 	LIST_PUSH(&device->image->arena, device->image->mappings, mapping);
 	LIST_PUSH(&plan->arena, device->sink_spans, entry->sink.span);
 	return !entry->has_enable || add_enable(plan, entry);
 }
 
-static bool report_role(struct report *report, const struct end *end, bool is_source)
+static bool report_role(struct report *report, const struct mapping_end *end, bool is_source)
 {
 	const char *role = is_source ? "source" : "sink", *address = end->stored.address;
-	if (!end_is_variable(end))
+	if (!mapping_end_is_variable(end))
 		return report_error(report, end->span, "'%s' cannot be a %s: the device %s this data", address, role,
 				    is_source ? "sends" : "receives");
-	if (end_can_be_source(end) || end_can_be_sink(end))
+	if (mapping_end_can_be_source(end) || mapping_end_can_be_sink(end))
 		return report_error(report, end->span,
 				    "'%s' is an %s, so it cannot be a %s; that takes a variable AT %s", address,
 				    is_source ? "input" : "output", role, is_source ? "%Q*" : "%I*");
@@ -63,10 +64,10 @@ static bool report_role(struct report *report, const struct end *end, bool is_so
 			    address, is_source ? "%Q*" : "%I*", role);
 }
 
-static bool check_direction(struct report *report, const struct end *source, const struct end *sink)
+static bool check_direction(struct report *report, const struct mapping_end *source, const struct mapping_end *sink)
 {
-	bool is_source = end_can_be_source(source), is_sink = end_can_be_sink(sink);
-	if (!(is_source && is_sink) && end_can_be_sink(source) && end_can_be_source(sink))
+	bool is_source = mapping_end_can_be_source(source), is_sink = mapping_end_can_be_sink(sink);
+	if (!(is_source && is_sink) && mapping_end_can_be_sink(source) && mapping_end_can_be_source(sink))
 		return report_error(report, source->span, "the direction is wrong; did you mean '%s -> %s'?",
 				    sink->stored.address, source->stored.address);
 	if (!is_source)
@@ -104,7 +105,7 @@ static bool report_types(struct report *report, const struct ir_module *module, 
 {
 	struct text source = { 0 }, sink = { 0 };
 	value_format_type(module, entry->source.variable.type, &source);
-	value_format_type(end_resource(&entry->sink)->module, entry->sink.variable.type, &sink);
+	value_format_type(mapping_end_resource(&entry->sink)->module, entry->sink.variable.type, &sink);
 	report_error(report, entry->sink.span,
 		     "the types differ: '%s' is %s, but '%s' is %s; a mapping does not convert",
 		     entry->source.stored.address, source.bytes, entry->sink.stored.address, sink.bytes);
@@ -115,14 +116,14 @@ static bool report_types(struct report *report, const struct ir_module *module, 
 
 static bool add_with_variable(struct plan *plan, const struct entry *entry)
 {
-	const struct end *typed = end_is_variable(&entry->source) ? &entry->source : &entry->sink;
-	const struct ir_module *module = end_resource(typed)->module;
+	const struct mapping_end *typed = mapping_end_is_variable(&entry->source) ? &entry->source : &entry->sink;
+	const struct ir_module *module = mapping_end_resource(typed)->module;
 	if (entry->type)
 		return report_error(plan->report, entry->type->key_span,
 				    "'type' is for a mapping between two addresses; here the variable '%s' gives it",
 				    typed->stored.address);
-	if (end_is_variable(&entry->sink) &&
-	    !have_same_shape(module, typed->variable.type, end_resource(&entry->sink)->module,
+	if (mapping_end_is_variable(&entry->sink) &&
+	    !have_same_shape(module, typed->variable.type, mapping_end_resource(&entry->sink)->module,
 			     entry->sink.variable.type))
 		return report_types(plan->report, module, entry);
 	return add_mapping(plan, module, typed->variable.type, entry);
@@ -162,13 +163,13 @@ static bool apply_order(struct report *report, struct entry *entry)
 					      [IMAGE_ORDER_BADC] = "badc",
 					      [IMAGE_ORDER_DCBA] = "dcba",
 					      NULL };
-	struct end *end = end_is_variable(&entry->sink) ? &entry->source : &entry->sink;
+	struct mapping_end *end = mapping_end_is_variable(&entry->sink) ? &entry->source : &entry->sink;
 	uint32_t order;
 	if (!entry->order)
 		return true;
 	if (!field_choice(report, entry->order, orders, &order))
 		return false;
-	if (end_is_variable(end))
+	if (mapping_end_is_variable(end))
 		return report_error(report, entry->order->key_span, "'order' has no meaning between two variables");
 	end->stored.order = order;
 	return true;
@@ -176,7 +177,7 @@ static bool apply_order(struct report *report, struct entry *entry)
 
 /* The text between `start` and `stop` lies in `node`. Its span is narrowed to it if the file spells it so. */
 static void resolve_part(struct plan *plan, const struct tree *node, const char *start, const char *stop,
-			 struct end *end)
+			 struct mapping_end *end)
 {
 	while (start < stop && isspace((unsigned char)*start))
 		start++;
@@ -192,7 +193,7 @@ static void resolve_part(struct plan *plan, const struct tree *node, const char 
 	if (whole)
 		span = (struct span){ span.source, span.offset + (uint32_t)((whole - written) + (start - node->text)),
 				      (uint32_t)(stop - start) };
-	if (!end_resolve(plan, arena_copy(&plan->arena, start, stop - start), span, end))
+	if (!mapping_end_resolve(plan, arena_copy(&plan->arena, start, stop - start), span, end))
 		end->device = NULL;
 }
 
@@ -216,7 +217,7 @@ static void read_short_form(struct plan *plan, const struct tree *node, struct e
 	report_error(plan->report, node->span, "a mapping is 'SOURCE -> SINK', or a map with 'from' and 'to'");
 }
 
-static void read_end(struct plan *plan, const struct tree *node, struct end *end)
+static void read_end(struct plan *plan, const struct tree *node, struct mapping_end *end)
 {
 	const char *text;
 	if (field_text(plan->report, node, &plan->arena, &text))
@@ -241,7 +242,7 @@ static bool read_mapping(struct plan *plan, const struct tree *node)
 	(node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry);
 	if (!check_ends(plan->report, &entry) || !apply_order(plan->report, &entry))
 		return false;
-	if (end_is_variable(&entry.source) || end_is_variable(&entry.sink))
+	if (mapping_end_is_variable(&entry.source) || mapping_end_is_variable(&entry.sink))
 		return add_with_variable(plan, &entry);
 	return add_between_addresses(plan, &entry);
 }
@@ -263,9 +264,10 @@ static bool map_fixed_address(struct plan *plan, struct plan_device *device, con
 		struct entry entry = { 0 };
 		struct error error;
 		if (!device->sections.items[section] ||
-		    !end_of_address(device, section, field->name, &entry.sink, &error) ||
-		    !end_can_be_sink(&entry.sink) ||
-		    !end_of_variable(device, arena_format(&plan->arena, "st:%s", field->name), &entry.source, &error))
+		    !mapping_end_of_address(device, section, field->name, &entry.sink, &error) ||
+		    !mapping_end_can_be_sink(&entry.sink) ||
+		    !mapping_end_of_variable(device, arena_format(&plan->arena, "st:%s", field->name), &entry.source,
+					     &error))
 			continue;
 		entry.source.span = entry.sink.span =
 			plan_declaration(plan, module, field->file, field->line, field->name);

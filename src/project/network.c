@@ -79,7 +79,7 @@ int64_t network_timeout_ns(struct plan *plan, const struct plan_device *receiver
 	return ns;
 }
 
-bool network_admits(struct plan *plan, const struct plan_device *device, struct span span)
+bool network_check_device(struct plan *plan, const struct plan_device *device, struct span span)
 {
 	const struct tree *written = tree_get(tree_get(device->node, "sections"), NETWORK_SECTION);
 	if (written)

@@ -15,7 +15,7 @@ int64_t network_cycle_ns(struct plan *plan, const struct plan_device *sender);
 int64_t network_timeout_ns(struct plan *plan, const struct plan_device *receiver, int64_t cycle_ns);
 
 /* Whether the device can have connections. `span` is a mapping that needs one. */
-bool network_admits(struct plan *plan, const struct plan_device *device, struct span span);
+bool network_check_device(struct plan *plan, const struct plan_device *device, struct span span);
 
 /* Adds the section with the device's connections, and notes in each of them which area it has got. */
 bool network_add_section(struct plan *plan, uint32_t device);

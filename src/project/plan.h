@@ -43,14 +43,14 @@ struct plan {
 	struct name_map source_files; /* by device and inode */
 	struct name_map source_paths; /* filled once they are all read */
 	size_t source_bytes;
-	bool lacks_sources;     /* some could not be read */
-	struct iec_unit *unit;  /* NULL if the sources had errors */
-	struct name_map models; /* of twins.c */
+	bool lacks_sources;           /* some could not be read */
+	struct iec_unit *unit;        /* NULL if the sources had errors */
+	struct name_map module_cache; /* see module_cache.c */
 	LIST_OF(struct plan_device *) devices;
 	struct name_map device_names;
 	uint32_t run_count;
-	LIST_OF(struct crossing *) crossings;
-	struct name_map crossing_keys;
+	LIST_OF(struct network_value *) network_values;
+	struct name_map network_value_keys;
 	LIST_OF(struct connection *) connections;
 };
 

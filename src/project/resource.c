@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "project/field.h"
-#include "project/twins.h"
+#include "project/module_cache.h"
 
 #define DEFAULT_CYCLE_NS MS(100)
 #define BARE_CYCLE_NS MS(10)
@@ -265,8 +265,8 @@ static void add_resource(struct plan *plan, struct plan_device *device, enum ima
 	const struct ir_module *failsafe =
 		device->image->resources.count ? device->image->resources.items[0].module : NULL;
 	if (plan->unit && builder.tasks.count && !builder.is_incomplete)
-		builder.resource.module = twins_build(plan, builder.tasks.items, builder.tasks.count, failsafe,
-						      node ? node->key_span : NOWHERE);
+		builder.resource.module = module_cache_build(plan, builder.tasks.items, builder.tasks.count, failsafe,
+							     node ? node->key_span : NOWHERE);
 	device->has_broken_resource |= !builder.resource.module;
 	if (!builder.resource.module)
 		return;

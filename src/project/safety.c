@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "project/matrix.h"
-#include "project/runs.h"
+#include "project/mapping_layout.h"
+#include "project/mapping_matrix.h"
 
 /* `seen` has a flag for each type, so that one which is used many times is walked once. */
 static bool has_safe_part(const struct ir_module *module, uint32_t type_index, bool *seen)
@@ -19,11 +19,11 @@ static bool has_safe_part(const struct ir_module *module, uint32_t type_index, b
 }
 
 /* A structure of SAFE and other members is ST data as a source, but FS data as a sink. */
-static bool is_failsafe_variable(const struct end *end, bool is_sink)
+static bool is_failsafe_variable(const struct mapping_end *end, bool is_sink)
 {
-	const struct ir_module *module = end_resource(end)->module;
+	const struct ir_module *module = mapping_end_resource(end)->module;
 	enum ir_kind kind = module->types.items[end->variable.type].kind;
-	if (end_resource(end)->kind != IMAGE_RESOURCE_FS)
+	if (mapping_end_resource(end)->kind != IMAGE_RESOURCE_FS)
 		return false;
 	if (end->variable.flags & IR_FIELD_SAFE || !is_sink || (kind != IR_STRUCT && kind != IR_ARRAY))
 		return end->variable.flags & IR_FIELD_SAFE;
@@ -33,9 +33,9 @@ static bool is_failsafe_variable(const struct end *end, bool is_sink)
 	return is_failsafe;
 }
 
-static struct matrix_datum datum_of(const struct end *end, bool is_sink)
+static struct matrix_datum datum_of(const struct mapping_end *end, bool is_sink)
 {
-	if (end_is_variable(end))
+	if (mapping_end_is_variable(end))
 		return (struct matrix_datum){ MATRIX_VARIABLE, is_failsafe_variable(end, is_sink) };
 	const struct pss4k_area *area = section_area(end->device->sections.items[end->stored.owner], end->stored.area);
 	return (struct matrix_datum){ area->module_bus ? MATRIX_MODULE_BUS : MATRIX_EXTERNAL, area->failsafe };
@@ -59,10 +59,10 @@ static const char *remedy_for(struct matrix_datum source, struct matrix_datum si
 					      : "use an FS source, such as a variable of a SAFE type";
 }
 
-bool safety_check_mapping(struct report *report, const struct end *source, const struct end *sink)
+bool safety_check_mapping(struct report *report, const struct mapping_end *source, const struct mapping_end *sink)
 {
 	struct matrix_datum from = datum_of(source, false), to = datum_of(sink, true);
-	enum matrix_verdict verdict = matrix_judge(from, to);
+	enum matrix_permission verdict = matrix_look_up(from, to);
 	if (verdict == MATRIX_FORBIDDEN)
 		return report_error(report, sink->span, "'%s', %s, may not be mapped to '%s', %s; %s",
 				    source->stored.address, name_of(from), sink->stored.address, name_of(to),
@@ -74,19 +74,20 @@ bool safety_check_mapping(struct report *report, const struct end *source, const
 	return true;
 }
 
-bool safety_is_kept(const struct end *source, const struct end *sink)
+bool safety_both_failsafe(const struct mapping_end *source, const struct mapping_end *sink)
 {
 	return datum_of(source, false).is_failsafe && datum_of(sink, true).is_failsafe;
 }
 
-static bool is_one_bool(const struct end *end)
+static bool is_one_bool(const struct mapping_end *end)
 {
-	return end_is_variable(end) ? end_resource(end)->module->types.items[end->variable.type].kind == IR_BOOL
-				    : end->place.element_bits == 1;
+	return mapping_end_is_variable(end)
+		       ? mapping_end_resource(end)->module->types.items[end->variable.type].kind == IR_BOOL
+		       : end->place.element_bits == 1;
 }
 
-bool safety_check_enable(struct report *report, const struct end *source, const struct end *enable,
-			 const struct end *sink)
+bool safety_check_enable(struct report *report, const struct mapping_end *source, const struct mapping_end *enable,
+			 const struct mapping_end *sink)
 {
 	struct matrix_datum from = datum_of(source, false), by = datum_of(enable, false), to = datum_of(sink, true);
 	if (to.origin != MATRIX_MODULE_BUS || !to.is_failsafe)
@@ -106,15 +107,15 @@ bool safety_check_enable(struct report *report, const struct end *source, const 
 			    enable->stored.address);
 }
 
-bool safety_add_enable(struct plan *plan, const struct end *enable, const struct end *sink)
+bool safety_add_enable(struct plan *plan, const struct mapping_end *enable, const struct mapping_end *sink)
 {
 	struct image *image = sink->device->image;
 	struct image_enable added = { image->mappings.count - 1 };
 	struct image_position first = image->mappings.items[added.mapping].runs.items[0].sink;
-	struct end bit = *sink;
+	struct mapping_end bit = *sink;
 	bit.place = (struct section_place){ sink->place.area, first.offset * 8 + first.bit, 1, 1 };
 	struct ir_module *types = ir_module_create();
-	bool is_laid_out = runs_lay_out(plan, types, IR_BOOL, enable, &bit, &added.signal);
+	bool is_laid_out = mapping_lay_out(plan, types, IR_BOOL, enable, &bit, &added.signal);
 	ir_module_destroy(types);
 	if (is_laid_out)
 		LIST_PUSH(&image->arena, image->enables, added);

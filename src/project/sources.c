@@ -6,7 +6,7 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "project/field.h"
-#include "project/pattern.h"
+#include "project/file_pattern.h"
 
 static bool is_new_file(struct plan *plan, const char *path)
 {
@@ -53,8 +53,8 @@ static bool report_no_match(struct plan *plan, const char *pattern, struct span 
 				    path_join(&plan->arena, pattern, "*.st"));
 	struct path_list neighbours = { 0 };
 	struct suggestion suggestion = { .wanted = pattern };
-	pattern_expand(&plan->arena, plan->directory,
-		       path_join(&plan->arena, path_directory(&plan->arena, pattern), "*"), &neighbours, NULL);
+	file_pattern_expand(&plan->arena, plan->directory,
+			    path_join(&plan->arena, path_directory(&plan->arena, pattern), "*"), &neighbours, NULL);
 	LIST_EACH(neighbour, neighbours.paths)
 		suggestion_offer(&suggestion, *neighbour);
 	char hint[SUGGESTION_TEXT_SIZE];
@@ -69,7 +69,7 @@ static bool add_matches(struct plan *plan, const struct tree *node)
 	struct error error;
 	if (!field_text(plan->report, node, &plan->arena, &pattern))
 		return false;
-	if (!pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
+	if (!file_pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
 		return report_error(plan->report, node->span, "%s", error.message);
 	LIST_EACH(path, found.paths)
 		sources_add_file(plan, path_join(&plan->arena, plan->directory, *path), *path, node->span);

@@ -54,7 +54,7 @@ void answer_note_error(const char *text)
 		error_set(&first_error, "%s", text);
 }
 
-static bool overhear(enum log_level level, UNUSED const struct log_field *fields, const char *line)
+static bool capture_error(enum log_level level, UNUSED const struct log_field *fields, const char *line)
 {
 	if (level == LOG_LEVEL_ERROR)
 		answer_note_error(line);
@@ -63,7 +63,7 @@ static bool overhear(enum log_level level, UNUSED const struct log_field *fields
 
 void answer_expect(void)
 {
-	log_redirect(overhear);
+	log_redirect(capture_error);
 }
 
 void answer_failure(void)

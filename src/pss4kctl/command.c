@@ -13,12 +13,13 @@
 #include "pss4kctl/help.h"
 
 static const struct command_option global_options[] = {
-	{ "socket", "PATH", "the daemon's socket; else $PSS4K_SOCKET, your own daemon's, or the service's" },
-	{ "host", "URL", "a device on the network: HOST:PORT or https://HOST:PORT; else $PSS4K_HOST" },
-	{ "user", "NAME", "the account there; else $PSS4K_USER. The password is $PSS4K_PASSWORD, or is asked for" },
-	{ "token-file", "FILE", "holds an API token for it; else $PSS4K_TOKEN" },
-	{ "fingerprint", "TEXT", "of its key, as 'certificate' prints it; it is remembered" },
-	{ "json", NULL, "print JSON" },
+	{ "socket", "PATH", "control socket (default: $PSS4K_SOCKET, then your own daemon's, then the service's)" },
+	{ "host", "URL", "remote device, as HOST:PORT or https://HOST:PORT (default: $PSS4K_HOST)" },
+	{ "user", "NAME", "user name (default: $PSS4K_USER); the password is $PSS4K_PASSWORD, or is prompted for" },
+	{ "token-file", "FILE", "read the API token from this file (default: the token in $PSS4K_TOKEN)" },
+	{ "fingerprint", "TEXT",
+	  "the device's key fingerprint, as 'certificate' prints it; saved for later connections" },
+	{ "json", NULL, "print the result as JSON" },
 	{ "help", NULL, "show help", 'h' },
 	{ "version", NULL, "show the version" },
 	{ 0 },

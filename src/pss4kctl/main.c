@@ -4,19 +4,19 @@
 
 #include "base/log.h"
 #include "pss4kctl/command.h"
-#include "pss4kctl/fleet/commissioning.h"
 #include "pss4kctl/offline/offline.h"
 #include "pss4kctl/online/alarms.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/users.h"
+#include "pss4kctl/plant/commissioning.h"
 
 static const struct command_group groups[] = {
-	{ "On project files", offline_commands },
-	{ "On a running device", online_commands },
-	{ "On its alarms", alarm_commands },
-	{ "On devices in a network", commissioning_commands },
-	{ "On who may use it", access_commands },
-	{ "On this host", host_commands },
+	{ "Project files (offline)", offline_commands },
+	{ "Running device (online)", online_commands },
+	{ "Alarms and events", alarm_commands },
+	{ "Network commissioning", commissioning_commands },
+	{ "Users and access", access_commands },
+	{ "Host diagnostics", host_commands },
 	{ 0 },
 };
 

@@ -36,24 +36,24 @@ online_sources = files(
   'online/doctor.c',
   'online/download.c',
   'online/fetch.c',
+  'online/known_hosts.c',
   'online/messages.c',
   'online/network.c',
   'online/online.c',
   'online/output.c',
-  'online/pins.c',
   'online/prompt.c',
   'online/section.c',
   'online/status.c',
   'online/users.c',
   'online/values.c',
 )
-fleet_sources = files(
-  'fleet/commissioning.c',
-  'fleet/fleet.c',
-  'fleet/merge.c',
-  'fleet/orders.c',
-  'fleet/scanner.c',
+plant_sources = files(
+  'plant/commissioning.c',
+  'plant/device_group.c',
+  'plant/group_commands.c',
+  'plant/merge.c',
+  'plant/scanner.c',
 )
 
-pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources, fleet_sources,
+pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources, plant_sources,
   dependencies: pss4kctl_deps, install: true)

@@ -16,8 +16,8 @@ enum {
 	STACK_SIZE = 1 << 20 /* the daemon may have locked its memory, and name look-up needs far less */
 };
 
-struct errand {
-	STAILQ_ENTRY(errand) link;
+struct offload_job {
+	STAILQ_ENTRY(offload_job) link;
 	struct offloader *offloader;
 	pss4k_callback *work;
 	void (*done)(void *job, bool stopped);
@@ -28,10 +28,10 @@ struct errand {
 /* It lives until the loop and every thread have let go of it. */
 struct offloader {
 	pthread_mutex_t lock;
-	unsigned holders;
+	unsigned references;
 	bool stopped;
 	bool is_stopping; /* the loop's */
-	STAILQ_HEAD(, errand) finished;
+	STAILQ_HEAD(, offload_job) finished;
 	int wakeup;
 	struct event *event;
 };
@@ -60,10 +60,10 @@ void offload_await_last_jobs(void)
 	pthread_mutex_unlock(&last_jobs.lock);
 }
 
-static void let_go(struct offloader *offloader)
+static void drop_reference(struct offloader *offloader)
 {
 	pthread_mutex_lock(&offloader->lock);
-	bool last = !--offloader->holders;
+	bool last = !--offloader->references;
 	pthread_mutex_unlock(&offloader->lock);
 	if (!last)
 		return;
@@ -76,13 +76,13 @@ static void complete_finished(struct offloader *offloader, bool stopped)
 {
 	pthread_mutex_lock(&offloader->lock);
 	offloader->stopped = stopped;
-	struct errand *errand = STAILQ_FIRST(&offloader->finished);
+	struct offload_job *entry = STAILQ_FIRST(&offloader->finished);
 	STAILQ_INIT(&offloader->finished);
 	pthread_mutex_unlock(&offloader->lock);
-	for (struct errand *next; errand; errand = next) {
-		next = STAILQ_NEXT(errand, link);
-		errand->done(errand->job, stopped);
-		free(errand);
+	for (struct offload_job *next; entry; entry = next) {
+		next = STAILQ_NEXT(entry, link);
+		entry->done(entry->job, stopped);
+		free(entry);
 	}
 }
 
@@ -93,24 +93,24 @@ static void on_wakeup(evutil_socket_t descriptor, UNUSED short what, void *conte
 	complete_finished(context, false);
 }
 
-static void *run_errand(void *context)
+static void *run_offload_job(void *context)
 {
-	struct errand *errand = context;
-	struct offloader *offloader = errand->offloader;
-	bool is_last = errand->is_last;
-	errand->work(errand->job);
+	struct offload_job *entry = context;
+	struct offloader *offloader = entry->offloader;
+	bool is_last = entry->is_last;
+	entry->work(entry->job);
 	pthread_mutex_lock(&offloader->lock);
 	bool stopped = offloader->stopped;
 	if (!stopped) {
-		STAILQ_INSERT_TAIL(&offloader->finished, errand, link);
+		STAILQ_INSERT_TAIL(&offloader->finished, entry, link);
 		eventfd_write(offloader->wakeup, 1);
 	}
 	pthread_mutex_unlock(&offloader->lock);
 	if (stopped) {
-		errand->done(errand->job, true);
-		free(errand);
+		entry->done(entry->job, true);
+		free(entry);
 	}
-	let_go(offloader);
+	drop_reference(offloader);
 	if (is_last)
 		count_last_jobs(-1);
 	return NULL;
@@ -124,7 +124,7 @@ struct offloader *offloader_create(struct event_base *events, struct error *erro
 		return NULL;
 	}
 	struct offloader *offloader = memory_allocate(1, sizeof(*offloader));
-	*offloader = (struct offloader){ .lock = PTHREAD_MUTEX_INITIALIZER, .holders = 1, .wakeup = wakeup };
+	*offloader = (struct offloader){ .lock = PTHREAD_MUTEX_INITIALIZER, .references = 1, .wakeup = wakeup };
 	STAILQ_INIT(&offloader->finished);
 	offloader->event = event_new(events, wakeup, EV_READ | EV_PERSIST, on_wakeup, offloader);
 	event_add(offloader->event, NULL);
@@ -140,23 +140,23 @@ void offloader_destroy(struct offloader *offloader)
 {
 	event_free(offloader->event);
 	complete_finished(offloader, true);
-	let_go(offloader);
+	drop_reference(offloader);
 }
 
 void offloader_run(struct offloader *offloader, pss4k_callback *work, void (*done)(void *job, bool stopped), void *job)
 {
-	struct errand *errand = memory_allocate(1, sizeof(*errand));
-	*errand = (struct errand){
+	struct offload_job *entry = memory_allocate(1, sizeof(*entry));
+	*entry = (struct offload_job){
 		.offloader = offloader, .work = work, .done = done, .job = job, .is_last = offloader->is_stopping
 	};
-	if (errand->is_last)
+	if (entry->is_last)
 		count_last_jobs(1);
 	pthread_mutex_lock(&offloader->lock);
-	offloader->holders++;
+	offloader->references++;
 	pthread_mutex_unlock(&offloader->lock);
 	pthread_t thread;
-	if (thread_start(&thread, "offload", STACK_SIZE, run_errand, errand, NULL))
+	if (thread_start(&thread, "offload", STACK_SIZE, run_offload_job, entry, NULL))
 		pthread_detach(thread);
 	else
-		run_errand(errand); /* late is better than never */
+		run_offload_job(entry); /* late is better than never */
 }

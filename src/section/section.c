@@ -26,7 +26,7 @@ struct builder {
 	struct span where;
 };
 
-static void blame_plugin(struct builder *builder, const char *kind, const char *name)
+static void report_plugin_error(struct builder *builder, const char *kind, const char *name)
 {
 	report_error(builder->reader.report, builder->where, "the plugin '%s' describes its %s '%s' wrongly",
 		     builder->section->plugin->name, kind, name);
@@ -44,7 +44,7 @@ static uint32_t add_area(struct pss4k_layout *layout, const struct pss4k_area *g
 	else if (!area.size || area.direction > PSS4K_OUTPUT || area.order > PSS4K_ORDER_DCBA ||
 		 (area.writable && area.direction != PSS4K_OUTPUT) ||
 		 (section_area_is_gated(&area) && (area.writable || area.substitute != PSS4K_SUBSTITUTE_ZERO)))
-		blame_plugin(builder, "area", area.name);
+		report_plugin_error(builder, "area", area.name);
 	LIST_PUSH(&section->arena, section->areas, area);
 	return section->areas.count - 1;
 }
@@ -70,7 +70,7 @@ static void add_address(struct pss4k_layout *layout, const struct pss4k_address 
 	if (!row.reach_bits)
 		row.reach_bits = row.count * row.element_bits;
 	if (!row.name[0] || !fits_area(section, &row)) {
-		blame_plugin(builder, "address", row.name);
+		report_plugin_error(builder, "address", row.name);
 		return;
 	}
 	address_index_add(&section->index, &section->arena, row.name, section->addresses.count);

@@ -43,7 +43,7 @@ export function alarmsView() {
     show: ({ alarms }) => render(current, alarmsCard(alarms)),
     async poll() {
       const { events } = await call("events", { limit: 100 });
-      render(past, table(["Time", "Event", "Alarm", "Text", "Value", "By"], events.reverse().map(eventRow), "No events."));
+      render(past, table(["Time", "Event", "Alarm", "Text", "Value", "User"], events.reverse().map(eventRow), "No events."));
     },
   };
 }

@@ -39,16 +39,16 @@ function moduleOf({ name, detail }) {
 function askForFault({ slot, title, kind, terminals, isFailsafe }) {
   const fits = (/** @type {string} */ fault) =>
     !/test-pulse|unlocated/.test(fault) || (isFailsafe && terminals[0]?.startsWith("I"));
-  const orders = [
+  const choices = [
     ...FAULTS.module.filter(fits).map((fault) => `${slot} ${fault}`),
     ...terminals.flatMap((terminal) =>
       FAULTS[kind.endsWith("O") ? "output" : "input"].filter(fits).map((fault) => `${slot}.${terminal} ${fault}`)),
   ];
-  const order = select("fault", orders);
-  const tell = (/** @type {string[]} */ ...words) => call("section", { name: "modulebus", words });
-  ask(`Slot ${slot}: ${title}`, [field("Place and fault", order)], [
-    { label: "Repair the slot", role: "engineer", run: () => tell("repair", slot) },
-    { label: "Inject", role: "engineer", style: "danger", run: () => tell("inject", ...order.value.split(" ")) },
+  const choice = select("fault", choices);
+  const sendCommand = (/** @type {string[]} */ ...words) => call("section", { name: "modulebus", words });
+  ask(`Slot ${slot}: ${title}`, [field("Location and fault type", choice)], [
+    { label: "Clear the slot's faults", role: "engineer", run: () => sendCommand("repair", slot) },
+    { label: "Inject", role: "engineer", style: "danger", run: () => sendCommand("inject", ...choice.value.split(" ")) },
   ]);
 }
 
@@ -102,7 +102,7 @@ export function busView() {
       may("engineer") && button("engineer", "Faults…", () => askForFault(module)));
 
   return {
-    element: card(["Module bus", h("span", { class: "hint" }, "inputs can be set where they are simulated")], null, rack),
+    element: card(["Module bus", h("span", { class: "hint" }, "simulated inputs can be set here")], null, rack),
     show({ status }) {
       prefix = `${status.device}.ModuleBus.`;
       modules = status.sections.modulebus?.links.map(moduleOf) ?? [];
@@ -114,7 +114,7 @@ export function busView() {
         mapped = new Map(mappings.flatMap(({ source, sink }) => [[source.toLowerCase(), sink], [sink.toLowerCase(), source]]));
       }
       const readings = await watch(modules.flatMap((module) => module.terminals.map((each) => addressOf(module, each))));
-      render(rack, modules.map((module) => modulePanel(module, readings)), !modules.length && empty("No module bus runs."));
+      render(rack, modules.map((module) => modulePanel(module, readings)), !modules.length && empty("No module bus is running."));
     },
   };
 }

@@ -25,8 +25,8 @@ export function valueControl(value, choices) {
 export function editVariable(name, reading, variable) {
   if (!reading) return;
   const value = valueControl(reading.value, variable?.choices);
-  const limit = h("input", { name: "for", placeholder: "such as 10m; else the project's limit", autocomplete: "off" });
-  const valid = select("valid", [["", "valid"], ["false", "invalid"], ["unforced", "as its source says"]]);
+  const limit = h("input", { name: "for", placeholder: "such as 10m (default: the project's limit)", autocomplete: "off" });
+  const valid = select("valid", [["", "valid"], ["false", "invalid"], ["unforced", "not forced"]]);
   const force = () =>
     call("force", { name, value: value.value, for: limit.value || undefined, valid: valid.value || undefined });
   /** @type {import("./dialogs.js").Choice} */
@@ -35,8 +35,8 @@ export function editVariable(name, reading, variable) {
     : { label: "Set", role: "operator", style: "primary", run: () => call("set", { name, value: value.value }) };
   ask(shortName(name), [
     field(variable ? `Value (${variable.type})` : "Value", value),
-    h("p", { class: "hint" }, "Set writes the value once. Force holds it, whatever the program or a mapping writes."),
-    field("Force for", limit),
-    variable?.attributes.includes("input") && field("Force the input as", valid),
+    h("p", { class: "hint" }, "Set writes the value once. Force holds it and overrides the program and the I/O mapping."),
+    field("Force duration", limit),
+    variable?.attributes.includes("input") && field("Input's valid bit", valid),
   ], [{ label: "Force", role: "engineer", style: "danger", run: force }, other]);
 }

@@ -113,7 +113,7 @@ function showAge() {
   const { time, problem } = feeds.status.time <= feeds.view.time ? feeds.status : feeds.view;
   const isStale = performance.now() - time > STALE_MS;
   const since = timeOfDay(Math.round(Date.now() - performance.now() + time));
-  const text = `Stale: nothing new since ${since}; ${problem || "the device is slow to answer"}.`;
+  const text = `Stale: no update since ${since}; ${problem || "the device is slow to answer"}.`;
   document.body.classList.toggle("stale", isStale);
   if (!isStale || !banner.textContent?.endsWith(text.slice(text.indexOf(";")))) render(banner, isStale && text);
   document.title = `${isStale ? "STALE · " : ""}${plant ? `${plant.status.device} · ` : ""}pss4k`;

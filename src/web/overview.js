@@ -71,7 +71,7 @@ function taskPanel(kind, name, task) {
     task.fault && h("p", { class: "fault" }, faultLink(task.fault)),
     facts([
       ["Cycles", count(task.cycles)], ["Execution", duration(execution.current)], ["Latency", duration(latency.median)],
-      ["Late", count(task.late)], ["Longest", duration(execution.max)], ["Latency p99", duration(latency.p99)],
+      ["Late cycles", count(task.late)], ["Max. execution", duration(execution.max)], ["Latency p99", duration(latency.p99)],
     ]),
     executionPlot(executions.get(`${kind}:${name}`) ?? []), latencyPlot(task.latency_histogram));
 }
@@ -85,7 +85,7 @@ function resourceTools(resource, { state, condition }) {
   const give = (/** @type {string} */ command, more = {}) => () => call(command, { resource, ...more });
   return [
     button("operator", "Start", () => ask(`Start ${title}`,
-      [h("p", {}, "Its tasks go on with the values as they are. Machinery may move.")],
+      [h("p", {}, "Its tasks resume without initialising. Machinery may move.")],
       [{ label: "Start", role: "operator", style: "primary", run: give("start") }]), { disabled: condition === "run" }),
     button("operator", "Stop", () => ask(`Stop ${title}`,
       [h("p", {}, "Its tasks stop, and its outputs take their substitute values.")],
@@ -116,17 +116,17 @@ function deviceCard({ leds, project, realtime, version, uptime_ns: uptime }) {
       h("li", {}, h("span", { class: `led ${colour}`, role: "img", "aria-label": colour, title: colour }), name))),
     facts([
       ["Project", project?.name ?? "none"], ["Checksum", project?.checksum.slice(0, 12) ?? "–"],
-      ["Real-time scheduling", realtime?.scheduling ? "yes" : "no"], ["Running for", duration(uptime)],
+      ["Real-time scheduling", realtime?.scheduling ? "yes" : "no"], ["Uptime", duration(uptime)],
       ["Version", version],
     ]));
 }
 
 /** @param {Status["forces"]} forces */
 function forcesCard(forces) {
-  const releaseAll = () => ask("Release all forced variables?", [h("p", {}, "The program takes them over again.")],
+  const releaseAll = () => ask("Release all forced variables?", [h("p", {}, "The program controls them again.")],
     [{ label: "Release all", role: "engineer", style: "danger", run: () => call("unforce", { all: true }) }]);
   return card("Forced variables", button("engineer", "Release all", releaseAll),
-    table(["Variable", "Value", "Ends in", ""], forces.map(({ name, value, left_ns: left }) =>
+    table(["Variable", "Value", "Time remaining", ""], forces.map(({ name, value, left_ns: left }) =>
       h("tr", { "data-key": name }, h("td", { class: "code" }, name), h("td", { class: "code" }, value),
         h("td", {}, left === null ? "no limit" : duration(left)),
         h("td", { class: "number" }, button("engineer", "Release", () => act("unforce", { name }))))), ""));

@@ -6,19 +6,19 @@ import { button, card, empty, facts, field, select } from "./widgets.js";
 
 const NAMES_SHOWN = 12;
 
-/** @typedef {Record<"kept"|"initialised"|"dropped", string[]>} Fates */
-/** @typedef {{project: string, checksum: string, unchanged: boolean, variables?: Fates, sections: Fates,
+/** @typedef {Record<"kept"|"initialised"|"dropped", string[]>} Changes */
+/** @typedef {{project: string, checksum: string, unchanged: boolean, variables?: Changes, sections: Changes,
  *   retained_lost: string[]}} Plan */
 
 /**
  * @param {string} what
- * @param {Fates|undefined} fates
+ * @param {Changes|undefined} changes
  */
-function describeFates(what, fates) {
-  return /** @type {const} */ (["initialised", "dropped"]).map((fate) => {
-    const names = fates?.[fate] ?? [], rest = names.length - NAMES_SHOWN;
+function describeChanges(what, changes) {
+  return /** @type {const} */ (["initialised", "dropped"]).map((change) => {
+    const names = changes?.[change] ?? [], rest = names.length - NAMES_SHOWN;
     return names.length > 0 &&
-      h("p", {}, `${what} ${fate}: `, h("code", {}, names.slice(0, NAMES_SHOWN).join(", ")), rest > 0 && ` and ${rest} more`);
+      h("p", {}, `${what} ${change}: `, h("code", {}, names.slice(0, NAMES_SHOWN).join(", ")), rest > 0 && ` and ${rest} more`);
   });
 }
 
@@ -34,13 +34,13 @@ async function propose(command, body, online) {
   const plan = await upload(`${command}?online=${online}&dry_run=true`, body);
   document.querySelector(".toast")?.remove();
   const label = command === "download" ? "Download" : "Roll back";
-  const run = () => upload(`${command}?online=${online}`, body).then(() => toast(`The device has taken ${plan.project}.`));
+  const run = () => upload(`${command}?online=${online}`, body).then(() => toast(`The device has accepted ${plan.project}.`));
   ask(`${label}${command === "download" ? "" : " to"} ${plan.project}?`, [
-    h("p", {}, online ? "The code is swapped between two cycles, and the values are kept."
+    h("p", {}, online ? "Online change: the code is replaced between two cycles, and the values are kept."
       : "The tasks stop, and the new project starts. Only retained values are kept."),
     h("p", { class: "hint" }, `Checksum ${plan.checksum.slice(0, 12)}`, plan.unchanged && "; the device has this project already"),
-    ...describeFates("Variables", plan.variables), ...describeFates("Sections", plan.sections),
-    ...describeFates("Retained values", { kept: [], initialised: [], dropped: plan.retained_lost }),
+    ...describeChanges("Variables", plan.variables), ...describeChanges("Sections", plan.sections),
+    ...describeChanges("Retained values", { kept: [], initialised: [], dropped: plan.retained_lost }),
   ], [{ label, role: "engineer", style: "danger", run }]);
 }
 
@@ -54,15 +54,15 @@ function askForReset() {
 /** @type {import("./types.js").ViewMaker} */
 export function projectView() {
   const current = h("div"), file = h("input", { type: "file", name: "image", accept: ".p4k" });
-  const way = select("way", [["restart", "Stop, and start the new project"], ["online", "Online: keep running"]]);
+  const way = select("way", [["restart", "Stop, and start the new project"], ["online", "Online change: keep running"]]);
   const begin = (/** @type {"download"|"rollback"} */ command, /** @type {BodyInit} */ body) =>
     propose(command, body, way.value === "online").catch((error) => toast(reason(error), true));
   const download = () => (file.files?.[0] ? begin("download", file.files[0]) : toast("Choose an image first.", true));
   return {
     element: h("div", { class: "stack" },
       card("Project", button("engineer", "Reset", askForReset), current),
-      card("Change it", null, h("div", { class: "padded" },
-        field("Image, as 'pss4kctl build' writes it", file), field("How", way),
+      card("Download a project", null, h("div", { class: "padded" },
+        field("Project image (.p4k, from 'pss4kctl build')", file), field("Download mode", way),
         h("div", { class: "tools" }, button("engineer", "Download", download, { class: "primary" }),
           button("engineer", "Roll back to the previous project", () => begin("rollback", "")))))),
     show: ({ status: { project } }) => render(current, !project ? empty("The device has no project.") : [

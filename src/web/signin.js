@@ -43,7 +43,7 @@ export async function obtainSession() {
   const token = linkParameters().get("link");
   if (token) {
     history.replaceState(null, "", "/");
-    await signIn(`Bearer ${token}`).catch(() => (notice = "This link has been used, or is too old."));
+    await signIn(`Bearer ${token}`).catch(() => (notice = "This link has already been used or has expired."));
   }
   if (!session) await askForPassword(notice);
 }

@@ -68,9 +68,9 @@ class Listing {
     this.bound = new Set();
     const more = (/** @type {number} */ line, /** @type {string} */ label) =>
       line > 0 && line <= lines.length && h("p", { class: "empty" }, h("a", { href: addressOf(file, line) }, label));
-    this.element = h("div", {}, more(this.first, "Earlier lines"),
+    this.element = h("div", {}, more(this.first, "Previous lines"),
       h("table", { class: "listing" }, h("tbody", {}, this.rows.map(({ row }) => row))),
-      more(this.first + PAGE_LINES + 1, "Later lines"));
+      more(this.first + PAGE_LINES + 1, "Next lines"));
   }
 
   /**

@@ -26,13 +26,13 @@ function saveCsv({ id, names, times_ns: times = [], values = [] }) {
 /** @param {(id: number) => void} onStart */
 function createForm(onStart) {
   const names = h("input", { name: "names", value: trendedNames().join(" "), required: true, spellcheck: "false" });
-  const trigger = createPicker("trigger", "none: start at once"), edge = select("edge", ["rising", "falling", "change"]);
+  const trigger = createPicker("trigger", "none: start immediately"), edge = select("edge", ["rising", "falling", "change"]);
   const level = h("input", { name: "level", placeholder: "1 or TRUE" });
   const cycles = h("input", { name: "cycles", type: "number", min: 1, max: 10000, value: 1000, required: true });
-  const before = h("input", { name: "before", type: "number", min: 0, max: 9999, placeholder: "a quarter" });
+  const before = h("input", { name: "before", type: "number", min: 0, max: 9999, placeholder: "25%" });
   const form = h("form", { class: "trace-form" },
-    field("Variables of one task, up to 8, with spaces between", names), field("Trigger", trigger.element),
-    field("Edge", edge), field("Level", level), field("Cycles", cycles), field("Of them before", before),
+    field("Variables (up to 8 of one task, separated by spaces)", names), field("Trigger", trigger.element),
+    field("Edge", edge), field("Level", level), field("Cycles", cycles), field("Pre-trigger (cycles)", before),
     button("operator", "Record", () => null, { type: "submit", class: "primary" }));
   form.onsubmit = (event) => {
     event.preventDefault();
@@ -104,7 +104,7 @@ export function tracesView() {
       const { traces } = await call("traces");
       traces.sort((one, other) => other.id - one.id);
       const trace = traces.find((each) => each.id === chosen) ?? traces[0];
-      render(list, table(["Trace", "State", "Variables", "Trigger", "By", ""],
+      render(list, table(["Trace", "State", "Variables", "Trigger", "User", ""],
         traces.map((each) => traceRow(each, each === trace, () => (chosen = each.id))), "No traces yet."));
       const wanted = trace && !isRecording(trace) ? trace.id : undefined;
       if (wanted === shown?.id) return;

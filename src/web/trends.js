@@ -59,8 +59,8 @@ export async function sampleTrends() {
 export async function addTrend(text) {
   const found = await findVariables(text), wanted = text.trim().replace(/^..:/, "").toLowerCase();
   const variable = found.find((each) => each.name.toLowerCase() === wanted) ?? (found.length === 1 ? found[0] : null);
-  if (!variable) throw new Error(`'${text}' names no single variable`);
-  if (!canTrend(variable)) throw new Error(`${variable.name} is no number, BOOL or duration`);
+  if (!variable) throw new Error(`'${text}' is not a single variable`);
+  if (!canTrend(variable)) throw new Error(`${variable.name} is not a number, BOOL or duration`);
   const name = `${variable.resource}:${variable.name}`;
   if (!isTrended(name)) toggleTrend(name, variable);
 }
@@ -79,7 +79,7 @@ function chartOf(span) {
 export function trendsView() {
   const picker = createPicker("variable", "Variable"), plot = createPlot(), chosen = h("div", { class: "chips" });
   const span = select("span", [["30", "30 seconds"], ["120", "2 minutes"], ["600", "10 minutes"], ["3600", "1 hour"]]);
-  span.setAttribute("aria-label", "Time shown");
+  span.setAttribute("aria-label", "Time range");
   const form = h("form", { class: "tools" }, picker.element, h("button", {}, "Add"), span);
   form.onsubmit = (event) => {
     event.preventDefault();

@@ -66,6 +66,6 @@ export function select(name, options, chosen) {
  * @param {import("./dom.js").Attributes} [attributes]
  */
 export function button(role, label, onclick, attributes = {}) {
-  const refusal = may(role) ? {} : { disabled: true, title: `Needs the role ${role}` };
+  const refusal = may(role) ? {} : { disabled: true, title: `Requires the role ${role}` };
   return h("button", { type: "button", onclick, ...attributes, ...refusal }, label);
 }

@@ -137,7 +137,7 @@ def test_library(engine, path):
 
 
 def library_names():
-    for path in ROOT.glob("src/iec/check/standard*.c"):
+    for path in ROOT.glob("src/iec/check/standard/*.c"):
         for table in re.findall(r"_functions\[\] = \{(.*?)\n\};", path.read_text(), re.S):
             yield from re.findall(r'\{ "(\w+)",', table)
     for path in ROOT.glob("src/iec/library/*.st"):

@@ -58,7 +58,7 @@ def test_a_terminal_is_asked_twice_and_shows_no_password(remote):
     master, slave = pty.openpty()
     process = subprocess.Popen(remote.daemon.command("user", "add", "anna", "viewer"), stdin=slave, stderr=slave)
     shown = b""
-    for question in b"anna: ", b"Once more: ":
+    for question in b"anna: ", b"Repeat the password: ":
         while not shown.endswith(question):
             shown += os.read(master, 100)
         os.write(master, PASSWORD.encode() + b"\n")

@@ -242,7 +242,7 @@ def test_online_change_adds_tasks_moves_sections_and_drops_mappings(daemon, tmp_
     source = ECHO + "PROGRAM Extra VAR n : DINT; END_VAR n := n + 1; END_PROGRAM"
     project = write_project(tmp_path, source, {"main": task(echo="Echo"), "extra": task(extra="Extra")},
                             ECHO_MAPPING[1:], sections=server(other))
-    assert "started anew" in daemon.ctl("download", project, "--online")
+    assert "restarted" in daemon.ctl("download", project, "--online")
     daemon.wait_cycles(name="extra")
     wait_for(lambda: daemon.get("echo.setpoint", "echo.online") == ["0", "FALSE"])
     with Modbus(other) as client:

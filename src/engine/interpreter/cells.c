@@ -39,8 +39,8 @@ struct cell *add_data(struct translator *translator, struct place a, struct plac
 	return cell;
 }
 
-bool take_back(struct translator *translator, struct place source, enum operation first, enum operation last,
-	       struct cell *cell)
+bool undo_last_cell(struct translator *translator, struct place source, enum operation first, enum operation last,
+		    struct cell *cell)
 {
 	struct program *program = translator->program;
 	if (translator->fusible == IR_NONE)

@@ -107,15 +107,15 @@ void translate_branch(struct translator *translator, const struct step *step)
 	bool wanted = step->instruction->opcode == IR_JUMP_IF;
 	uint32_t target = step->instruction->extra;
 	struct cell test;
-	if (take_back(translator, step->a, OP_EQUAL_U8, OP_LESS_EQUAL_F64, &test)) {
+	if (undo_last_cell(translator, step->a, OP_EQUAL_U8, OP_LESS_EQUAL_F64, &test)) {
 		if (!wanted || !branch_on_count(translator, &test, step->instruction))
 			branch_on_comparison(translator, &test, wanted, target);
 		return;
 	}
-	if (take_back(translator, step->a, OP_ANY_BITS_U8, OP_NO_BITS_U64, &test))
+	if (undo_last_cell(translator, step->a, OP_ANY_BITS_U8, OP_NO_BITS_U64, &test))
 		return branch_on_bits(translator, &test, wanted, target);
 	for (size_t i = 0; i < COUNT_OF(fusions); i++)
-		if (take_back(translator, step->a, fusions[i].test, fusions[i].test, &test))
+		if (undo_last_cell(translator, step->a, fusions[i].test, fusions[i].test, &test))
 			return add_jump(translator, wanted ? fusions[i].if_true : fusions[i].if_false, source_a(&test),
 					source_b(&test), target);
 	add_jump(translator, wanted ? OP_IF : OP_UNLESS, step->a, nowhere, target);

@@ -86,8 +86,8 @@ static bool add_to_product(struct translator *translator, const struct step *ste
 	if (type < MACHINE_F32 &&
 	    (type != MACHINE_I32 || !translator->now->at || step->instruction[-1].line != step->instruction->line))
 		return false;
-	bool is_first = take_back(translator, step->a, multiply, multiply, &product);
-	if (!is_first && !take_back(translator, step->b, multiply, multiply, &product))
+	bool is_first = undo_last_cell(translator, step->a, multiply, multiply, &product);
+	if (!is_first && !undo_last_cell(translator, step->b, multiply, multiply, &product))
 		return false;
 	add_cell(translator, type == MACHINE_I32 ? OP_MULTIPLY_ADD_I32 : OP_MULTIPLY_ADD_F32 + type - MACHINE_F32,
 		 step->r, source_a(&product), source_b(&product));
@@ -144,9 +144,9 @@ static void combine(struct translator *translator, const struct step *step)
 {
 	bool is_and = step->instruction->opcode == IR_AND;
 	struct cell negation;
-	if (step->kind == IR_BOOL && take_back(translator, step->b, OP_NOT, OP_NOT, &negation))
+	if (step->kind == IR_BOOL && undo_last_cell(translator, step->b, OP_NOT, OP_NOT, &negation))
 		add_cell(translator, is_and ? OP_AND_NOT : OP_OR_NOT, step->r, step->a, source_a(&negation));
-	else if (step->kind == IR_BOOL && take_back(translator, step->a, OP_NOT, OP_NOT, &negation))
+	else if (step->kind == IR_BOOL && undo_last_cell(translator, step->a, OP_NOT, OP_NOT, &negation))
 		add_cell(translator, is_and ? OP_AND_NOT : OP_OR_NOT, step->r, step->b, source_a(&negation));
 	else
 		add_step(translator, (is_and ? OP_AND_U8 : OP_OR_U8) + machine_size(step->kind), step);
@@ -183,7 +183,7 @@ void add_comparison(struct translator *translator, enum ir_opcode opcode, enum m
 	bool swapped = opcode >= IR_GREATER;
 	struct cell mask;
 	if (opcode <= IR_NOT_EQUAL && type <= MACHINE_U64 && same_place(b, zero) &&
-	    take_back(translator, a, OP_AND_U8 + type, OP_AND_U8 + type, &mask)) {
+	    undo_last_cell(translator, a, OP_AND_U8 + type, OP_AND_U8 + type, &mask)) {
 		add_cell(translator, (opcode == IR_EQUAL ? OP_NO_BITS_U8 : OP_ANY_BITS_U8) + type, r, source_a(&mask),
 			 source_b(&mask));
 		return;

@@ -29,7 +29,7 @@ struct activation {
 	unsigned depth;       /* of inlining */
 	uint32_t caller_site; /* for library code; IR_NONE if it is known only at run time */
 	struct place result;  /* if inlined */
-	uint32_t at;          /* the instruction in hand */
+	uint32_t at;          /* the current instruction */
 };
 
 struct translator {
@@ -51,7 +51,7 @@ struct translator {
 	struct activation *now;
 	int next_slot, lowest_slot; /* both grow and shrink like a stack */
 	uint32_t frame_top, frame_size;
-	/* The last cell, if only the instruction in hand reads its result, so that the two may merge; else IR_NONE. */
+	/* The last cell, if only the current instruction reads its result, so that the two may merge; else IR_NONE. */
 	uint32_t fusible;
 	uint32_t last_operation;
 };
@@ -62,10 +62,10 @@ struct translator {
 struct cell *add_cell(struct translator *translator, enum operation operation, struct place r, struct place a,
 		      struct place b);
 struct cell *add_data(struct translator *translator, struct place a, struct place b);
-/* Takes back the last cell if it computed `source`, which nothing else reads, by an operation from `first` to `last`.
+/* Removes the last cell if it computed `source`, which nothing else reads, by an operation from `first` to `last`.
  */
-bool take_back(struct translator *translator, struct place source, enum operation first, enum operation last,
-	       struct cell *cell);
+bool undo_last_cell(struct translator *translator, struct place source, enum operation first, enum operation last,
+		    struct cell *cell);
 void add_move(struct translator *translator, struct place to, struct place from, uint32_t size);
 void add_clear(struct translator *translator, struct place place, uint32_t size);
 uint32_t current_site(const struct translator *translator);
@@ -108,7 +108,7 @@ struct place constant_bytes(struct translator *translator, const void *bytes, si
 struct place constant_value(struct translator *translator, enum ir_kind kind, union ir_value value);
 /* False unless the place holds a constant. */
 bool read_constant(const struct translator *translator, struct place place, enum ir_kind kind, union ir_value *value);
-/* Frame space that lasts to the end of the instruction in hand. */
+/* Frame space that lasts to the end of the current instruction. */
 struct place reserve(struct translator *translator, uint32_t size);
 /* Adds the cells that find an operand's address. IR_NONE is nowhere. */
 struct place locate(struct translator *translator, uint32_t operand);

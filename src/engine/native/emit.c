@@ -64,7 +64,7 @@ static void mark_span(uint32_t *marks, UNUSED const uint32_t *parts, uint32_t fr
 	marks[(from < to ? to : from) + 1]--;
 }
 
-static void mark_entrance(uint32_t *marks, const uint32_t *parts, uint32_t from, uint32_t to)
+static void mark_entry_point(uint32_t *marks, const uint32_t *parts, uint32_t from, uint32_t to)
 {
 	marks[to] |= parts[from] != parts[to];
 }
@@ -93,7 +93,7 @@ static bool needs_frame(const struct emitter *emitter, uint32_t index, const uin
 {
 	const struct flow_local *local = &emitter->flow->locals[index];
 	const struct ir_type *type = type_of(emitter, &emitter->function->operands.items[index]);
-	if (emitter->is_split && (index < emitter->function->parameter_count || local->is_lasting ||
+	if (emitter->is_split && (index < emitter->function->parameter_count || local->outlives_block ||
 				  local->is_exposed || parts[local->first] != parts[local->last]))
 		return true;
 	return index >= emitter->function->parameter_count && type->size > sizeof(struct ir_reference) &&
@@ -140,7 +140,7 @@ static void emit_range(struct emitter *emitter, uint32_t start, uint32_t end)
 		emit_instruction(emitter, &emitter->function->instructions.items[emitter->at]);
 		track_length(emitter, &emitter->function->instructions.items[emitter->at]);
 		text_append(&emitter->body, "}\n");
-		arena_release(&emitter->phrases);
+		arena_release(&emitter->c_texts);
 	}
 	text_append(emitter->source, text_string(&emitter->declarations));
 }
@@ -156,8 +156,8 @@ static uint32_t part_end(const struct emitter *emitter, const uint32_t *parts, u
 static void emit_parts(struct emitter *emitter, const uint32_t *parts)
 {
 	uint32_t count = emitter->function->instructions.count;
-	uint32_t *entrances = ARENA_ARRAY(&emitter->arena, uint32_t, count);
-	visit_jumps(emitter->function, mark_entrance, entrances, parts);
+	uint32_t *entry_points = ARENA_ARRAY(&emitter->arena, uint32_t, count);
+	visit_jumps(emitter->function, mark_entry_point, entry_points, parts);
 	for (uint32_t start = 0; start < count; start = emitter->end) {
 		text_printf(
 			emitter->source,
@@ -167,7 +167,7 @@ static void emit_parts(struct emitter *emitter, const uint32_t *parts)
 		emit_range(emitter, start, part_end(emitter, parts, start));
 		text_append(emitter->source, "switch (at) {\n");
 		for (uint32_t i = start + 1; i < emitter->end; i++)
-			if (entrances[i])
+			if (entry_points[i])
 				text_printf(emitter->source, "case %u: goto L%u;\n", i, i);
 		text_printf(emitter->source, "}\n%sreturn %u;\n}\n", text_string(&emitter->body), emitter->end);
 	}
@@ -270,6 +270,6 @@ void emit_module(const struct call_graph *graph, bool wrap, struct emitted *emit
 	emitted->stack_size = 2 * call_graph_stack_size(graph, stacks); /* inlining merges frames */
 	text_release(&emitter.declarations);
 	text_release(&emitter.body);
-	text_release(&emitter.phrase);
+	text_release(&emitter.c_text);
 	arena_release(&arena);
 }

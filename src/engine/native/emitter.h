@@ -33,7 +33,7 @@ struct emitter {
 	bool wrap, is_large;
 	struct text *source;
 
-	/* The function in hand. */
+	/* The current function. */
 	struct arena arena;
 	uint32_t index;
 	const struct ir_function *function;
@@ -42,28 +42,28 @@ struct emitter {
 	uint32_t frame_size, stack_size;
 	bool is_split;
 
-	/* The C function in hand, which holds the instructions from `start` up to `end`. */
+	/* The current C function, which holds the instructions from `start` up to `end`. */
 	uint32_t start, end, at;
 	uint32_t *declared; /* by operand: the `end` of the last C function that declared it */
 	struct text declarations, body;
 	/* The string operand whose length is in the C variable `length`; else IR_NONE. */
 	uint32_t measured;
 
-	/* The instruction in hand. */
+	/* The current instruction. */
 	unsigned temporaries;
-	struct arena phrases;
-	struct text phrase;
+	struct arena c_texts;
+	struct text c_text;
 };
 
 /* places.c */
 
-PRINTF_LIKE(2) const char *phrase(struct emitter *emitter, const char *format, ...);
+PRINTF_LIKE(2) const char *c_text(struct emitter *emitter, const char *format, ...);
 /* Adds a line to the body. */
 PRINTF_LIKE(2) void statement(struct emitter *emitter, const char *format, ...);
 /* Declares a variable with this value, and returns its name. */
 const char *temporary(struct emitter *emitter, const char *type, const char *value);
 
-/* The code that fail() takes for a fault in the instruction in hand, without and with its kind. */
+/* The code that fail() takes for a fault in the current instruction, without and with its kind. */
 const char *site_code(struct emitter *emitter);
 void fail_if(struct emitter *emitter, const char *condition, enum ir_fault fault);
 /* For a call of a service that returns a fault. */

@@ -55,7 +55,7 @@ static void emit_switch(struct emitter *emitter, const struct step *step)
 		if (has_table && item->target >= emitter->end)
 			continue;
 		jump(emitter,
-		     phrase(emitter, "case %s ... %s: ", c_constant(emitter, kind, item->low),
+		     c_text(emitter, "case %s ... %s: ", c_constant(emitter, kind, item->low),
 			    c_constant(emitter, kind, item->high)),
 		     item->target);
 	}
@@ -79,7 +79,7 @@ static void emit_call(struct emitter *emitter, const struct ir_instruction *call
 	}
 	text_append_char(&text, ')');
 	if (recurs)
-		fail_if(emitter, phrase(emitter, "++x->depth > %d", IR_MAX_CALL_DEPTH), IR_FAULT_CALL_DEPTH);
+		fail_if(emitter, c_text(emitter, "++x->depth > %d", IR_MAX_CALL_DEPTH), IR_FAULT_CALL_DEPTH);
 	const char *value = NULL;
 	if (call->result == IR_NONE)
 		statement(emitter, "%s", text.bytes);
@@ -127,22 +127,22 @@ static void emit_with_values(struct emitter *emitter, const struct step *step)
 	const char *c = value_of(emitter, &step->c);
 	switch (instruction->opcode) {
 	case IR_SELECT:
-		return assign(emitter, &step->r, phrase(emitter, "%s ? %s : %s", a, c, b));
+		return assign(emitter, &step->r, c_text(emitter, "%s ? %s : %s", a, c, b));
 	case IR_OFFSET:
-		return assign(emitter, &step->r, phrase(emitter, "reference_move(%s, %s)", a, b));
+		return assign(emitter, &step->r, c_text(emitter, "reference_move(%s, %s)", a, b));
 	case IR_ADDRESS:
-		return assign(emitter, &step->r, phrase(emitter, "reference_address(%s)", a));
+		return assign(emitter, &step->r, c_text(emitter, "reference_address(%s)", a));
 	case IR_CHECK:
-		return fail_if(emitter, phrase(emitter, "%s < %s || %s > %s", a, b, a, c), instruction->extra);
+		return fail_if(emitter, c_text(emitter, "%s < %s || %s > %s", a, b, a, c), instruction->extra);
 	case IR_ADVANCE:
 		return statement(emitter, "context_advance(x, %s)", a);
 	case IR_JUMP_IF:
 	case IR_JUMP_UNLESS:
-		return jump(emitter, phrase(emitter, "if (%s%s) ", instruction->opcode == IR_JUMP_IF ? "" : "!", a),
+		return jump(emitter, c_text(emitter, "if (%s%s) ", instruction->opcode == IR_JUMP_IF ? "" : "!", a),
 			    instruction->extra);
 	default:
 		return assign(emitter, &step->r,
-			      phrase(emitter, "reference_address(%s) %s reference_address(%s)", a,
+			      c_text(emitter, "reference_address(%s) %s reference_address(%s)", a,
 				     comparison_operator(instruction->opcode), b));
 	}
 }
@@ -163,7 +163,7 @@ static void emit_step(struct emitter *emitter, const struct step *step)
 	case IR_CLEAR:
 		return emit_move(emitter, step);
 	case IR_SYSTEM:
-		return assign(emitter, &step->r, phrase(emitter, "x->system[%u]", instruction->extra));
+		return assign(emitter, &step->r, c_text(emitter, "x->system[%u]", instruction->extra));
 	case IR_JUMP:
 		return jump(emitter, "", instruction->extra);
 	case IR_SWITCH:

@@ -6,14 +6,14 @@
 #include "engine/native/emitter.h"
 #include "engine/string_operations.h"
 
-const char *phrase(struct emitter *emitter, const char *format, ...)
+const char *c_text(struct emitter *emitter, const char *format, ...)
 {
 	va_list arguments;
 	va_start(arguments, format);
-	text_cut(&emitter->phrase, 0);
-	text_vprintf(&emitter->phrase, format, arguments);
+	text_cut(&emitter->c_text, 0);
+	text_vprintf(&emitter->c_text, format, arguments);
 	va_end(arguments);
-	return arena_copy(&emitter->phrases, emitter->phrase.bytes, emitter->phrase.length);
+	return arena_copy(&emitter->c_texts, emitter->c_text.bytes, emitter->c_text.length);
 }
 
 void statement(struct emitter *emitter, const char *format, ...)
@@ -28,13 +28,13 @@ void statement(struct emitter *emitter, const char *format, ...)
 const char *temporary(struct emitter *emitter, const char *type, const char *value)
 {
 	statement(emitter, "%s t%u = %s", type, emitter->temporaries, value);
-	return phrase(emitter, "t%u", emitter->temporaries++);
+	return c_text(emitter, "t%u", emitter->temporaries++);
 }
 
 const char *site_code(struct emitter *emitter)
 {
 	const struct call_node *node = &emitter->graph->nodes[emitter->index];
-	return node->is_library ? "site" : phrase(emitter, "%u", (node->first_site + emitter->at) * FAULT_CODES);
+	return node->is_library ? "site" : c_text(emitter, "%u", (node->first_site + emitter->at) * FAULT_CODES);
 }
 
 void fail_if(struct emitter *emitter, const char *condition, enum ir_fault fault)
@@ -69,11 +69,11 @@ const char *c_constant(struct emitter *emitter, enum ir_kind kind, union ir_valu
 	char bytes[sizeof(value)];
 	ir_value_store(kind, bytes, value);
 	if (ir_kind_is(kind, IR_CLASS_REAL) && isfinite(value.real))
-		return phrase(emitter, "(%s)%a", c_type(kind), value.real);
+		return c_text(emitter, "(%s)%a", c_type(kind), value.real);
 	if (ir_kind_is(kind, IR_CLASS_REAL))
-		return phrase(emitter, "bits_%s(0x%" PRIx64 ")", c_type(kind),
+		return c_text(emitter, "bits_%s(0x%" PRIx64 ")", c_type(kind),
 			      ir_value_load(kind == IR_REAL ? IR_DWORD : IR_LWORD, bytes).unsigned_value);
-	return phrase(emitter, "(%s)0x%" PRIx64, c_type(kind), value.unsigned_value);
+	return c_text(emitter, "(%s)0x%" PRIx64, c_type(kind), value.unsigned_value);
 }
 
 static const struct ir_operand *operand_at(const struct emitter *emitter, uint32_t operand)
@@ -144,10 +144,10 @@ static struct place locate_variable(struct emitter *emitter, uint32_t index)
 								     : c_constant(emitter, kind, operand->value) };
 	declare(emitter, index);
 	if (operand->kind == IR_CONSTANT)
-		return (struct place){ .constant = operand, .base = phrase(emitter, "(const char *)v%u", index) };
+		return (struct place){ .constant = operand, .base = c_text(emitter, "(const char *)v%u", index) };
 	if (operand->kind == IR_LOCAL && is_register(emitter, index))
-		return (struct place){ .value = phrase(emitter, "v%u", index) };
-	return (struct place){ .base = phrase(emitter, "v%u", index) };
+		return (struct place){ .value = c_text(emitter, "v%u", index) };
+	return (struct place){ .base = c_text(emitter, "v%u", index) };
 }
 
 static void find_element(struct emitter *emitter, const struct ir_operand *element, struct place *place)
@@ -161,15 +161,15 @@ static void find_element(struct emitter *emitter, const struct ir_operand *eleme
 	struct place index = locate_operand(emitter, element->index);
 	const char *value = value_of(emitter, &index);
 	if (!strcmp(c_type(index.type->kind), "U64") && array->low < 0)
-		fail_if(emitter, phrase(emitter, "(I64)%s < 0", value), IR_FAULT_INDEX);
-	struct term *term = ARENA_NEW(&emitter->phrases, struct term);
+		fail_if(emitter, c_text(emitter, "(I64)%s < 0", value), IR_FAULT_INDEX);
+	struct term *term = ARENA_NEW(&emitter->c_texts, struct term);
 	term->position =
-		temporary(emitter, "U64", phrase(emitter, "(U64)%s - 0x%" PRIx64, value, (uint64_t)array->low));
+		temporary(emitter, "U64", c_text(emitter, "(U64)%s - 0x%" PRIx64, value, (uint64_t)array->low));
 	term->count = array->length;
 	term->stride = emitter->module->types.items[array->element].size;
 	term->next = place->terms;
 	place->terms = term;
-	fail_if(emitter, phrase(emitter, "%s >= %u", term->position, term->count), IR_FAULT_INDEX);
+	fail_if(emitter, c_text(emitter, "%s >= %u", term->position, term->count), IR_FAULT_INDEX);
 }
 
 /* Operand `known`, if the path leads through it, is at `known_place`. */
@@ -197,15 +197,15 @@ static struct place find_route(struct emitter *emitter, uint32_t index, uint32_t
 /* `start` plus the place's terms, in units of `unit` bytes. */
 static const char *sum_of(struct emitter *emitter, const struct place *place, uint32_t start, uint32_t unit)
 {
-	const char *sum = phrase(emitter, "%u", start);
+	const char *sum = c_text(emitter, "%u", start);
 	for (const struct term *term = place->terms; term; term = term->next)
-		sum = phrase(emitter, "%s + %s * %u", sum, term->position, term->stride / unit);
+		sum = c_text(emitter, "%s + %s * %u", sum, term->position, term->stride / unit);
 	return sum;
 }
 
 static const char *moved_reference(struct emitter *emitter, const struct place *place)
 {
-	return phrase(emitter, "reference_move(%s, %s)", place->reference, sum_of(emitter, place, place->offset, 1));
+	return c_text(emitter, "reference_move(%s, %s)", place->reference, sum_of(emitter, place, place->offset, 1));
 }
 
 struct place locate_operand(struct emitter *emitter, uint32_t operand)
@@ -221,14 +221,14 @@ struct place locate_operand(struct emitter *emitter, uint32_t operand)
 		  ir_memory_size(emitter->module), site_code(emitter), moved);
 	return (struct place){ place.type,
 			       .base = temporary(emitter, "char *",
-						 phrase(emitter, "m + %s.base + %s.offset", moved, moved)) };
+						 c_text(emitter, "m + %s.base + %s.offset", moved, moved)) };
 }
 
 const char *address_of(struct emitter *emitter, const struct place *place)
 {
 	if (place->value)
-		return phrase(emitter, "(char *)&%s", temporary(emitter, c_type(place->type->kind), place->value));
-	return phrase(emitter, "%s + (%s)", place->base, sum_of(emitter, place, place->offset, 1));
+		return c_text(emitter, "(char *)&%s", temporary(emitter, c_type(place->type->kind), place->value));
+	return c_text(emitter, "%s + (%s)", place->base, sum_of(emitter, place, place->offset, 1));
 }
 
 const char *value_of(struct emitter *emitter, const struct place *place)
@@ -236,15 +236,15 @@ const char *value_of(struct emitter *emitter, const struct place *place)
 	if (place->value)
 		return place->value;
 	if (place->type->kind == IR_REFERENCE)
-		return phrase(emitter, "reference_load(%s)", address_of(emitter, place));
+		return c_text(emitter, "reference_load(%s)", address_of(emitter, place));
 	uint32_t size = place->type->size, strides = 0, span = size;
 	for (const struct term *term = place->terms; term; term = term->next) {
 		strides |= term->stride;
 		span += (term->count - 1) * term->stride;
 	}
 	if (!place->terms || strides % size)
-		return phrase(emitter, "AT(%s, %s)", c_type(place->type->kind), address_of(emitter, place));
-	return phrase(emitter, "ELEMENT(%s, %s, %u, %u, %s)", c_type(place->type->kind), place->base, place->offset,
+		return c_text(emitter, "AT(%s, %s)", c_type(place->type->kind), address_of(emitter, place));
+	return c_text(emitter, "ELEMENT(%s, %s, %u, %u, %s)", c_type(place->type->kind), place->base, place->offset,
 		      span / size, sum_of(emitter, place, 0, size));
 }
 
@@ -262,7 +262,7 @@ static const char *refer_within(struct emitter *emitter, uint32_t operand, uint3
 	part.type = type_at(emitter, operand);
 	const char *reference = temporary(emitter, "REFERENCE", "{0}");
 	fail_if(emitter,
-		phrase(emitter, "!reference_make(&%s, %s, %s, %u, m, %u)", reference, address_of(emitter, &part),
+		c_text(emitter, "!reference_make(&%s, %s, %s, %u, m, %u)", reference, address_of(emitter, &part),
 		       address_of(emitter, &whole), whole.type->size, ir_memory_size(emitter->module)),
 		IR_FAULT_REFERENCE_BOUNDS);
 	return reference;
@@ -274,7 +274,7 @@ void emit_refer(struct emitter *emitter, const struct ir_instruction *instructio
 	const char *reference;
 	if (operand_at(emitter, extent)->kind == IR_TARGET) {
 		struct place place = find_route(emitter, instruction->a, IR_NONE, &(struct place){ 0 });
-		fail_if(emitter, phrase(emitter, "reference_is_null(%s)", place.reference), IR_FAULT_NULL_REFERENCE);
+		fail_if(emitter, c_text(emitter, "reference_is_null(%s)", place.reference), IR_FAULT_NULL_REFERENCE);
 		reference = moved_reference(emitter, &place);
 	} else {
 		reference = refer_within(emitter, instruction->a, extent);

@@ -26,25 +26,25 @@ static const char *infix_operator(enum ir_opcode opcode)
 
 static const char *infix(struct emitter *emitter, const struct operation *operation, const char *operator)
 {
-	return phrase(emitter, "%s %s %s", operation->a, operator, operation->b);
+	return c_text(emitter, "%s %s %s", operation->a, operator, operation->b);
 }
 
 static const char *real_to_whole(struct emitter *emitter, const struct operation *operation)
 {
 	const char *real = temporary(
 		emitter, "F64",
-		operation->opcode == IR_TRUNCATE ? operation->a : phrase(emitter, "round_to_even(%s)", operation->a));
+		operation->opcode == IR_TRUNCATE ? operation->a : c_text(emitter, "round_to_even(%s)", operation->a));
 	unsigned bits = 8 * ir_kinds[operation->result].size - ir_kind_is_signed(operation->result);
 	/* No LREAL lies between -2^63 - 1 and -2^63. */
 	const char *lower = !ir_kind_is_signed(operation->result) ? "> -1"
 			    : bits == 63                          ? ">= -0x1p63"
-								  : phrase(emitter, "> -0x1p%u - 1", bits);
-	const char *misfit = phrase(emitter, "!(%s %s && %s < 0x1p%u)", real, lower, real, bits);
+								  : c_text(emitter, "> -0x1p%u - 1", bits);
+	const char *misfit = c_text(emitter, "!(%s %s && %s < 0x1p%u)", real, lower, real, bits);
 	const char *type = c_type(operation->result);
 	if (operation->wraps)
-		return phrase(emitter, "UNLIKELY(%s) ? (%s)low_bits(%s) : (%s)%s", misfit, type, real, type, real);
+		return c_text(emitter, "UNLIKELY(%s) ? (%s)low_bits(%s) : (%s)%s", misfit, type, real, type, real);
 	fail_if(emitter, misfit, IR_FAULT_OVERFLOW);
-	return phrase(emitter, "(%s)%s", type, real);
+	return c_text(emitter, "(%s)%s", type, real);
 }
 
 static const char *transcode(struct emitter *emitter, const struct operation *operation)
@@ -60,9 +60,9 @@ static const char *convert(struct emitter *emitter, const struct operation *oper
 	const char *a = operation->a;
 	union ir_value low, high;
 	if (operation->result == IR_BOOL)
-		return phrase(emitter, "%s != 0", a);
+		return c_text(emitter, "%s != 0", a);
 	if (operation->result == IR_REAL && operation->kind == IR_LREAL && !operation->wraps)
-		fail_if(emitter, phrase(emitter, "__builtin_isinf((F32)%s) && !__builtin_isinf(%s)", a, a),
+		fail_if(emitter, c_text(emitter, "__builtin_isinf((F32)%s) && !__builtin_isinf(%s)", a, a),
 			IR_FAULT_OVERFLOW);
 	if (ir_kind_is(operation->result, IR_CLASS_REAL))
 		return a;
@@ -72,7 +72,7 @@ static const char *convert(struct emitter *emitter, const struct operation *oper
 		return transcode(emitter, operation);
 	if (!operation->wraps && ir_conversion_bounds(operation->result, operation->kind, &low, &high))
 		fail_if(emitter,
-			phrase(emitter, "%s < %s || %s > %s", a, c_constant(emitter, operation->kind, low), a,
+			c_text(emitter, "%s < %s || %s > %s", a, c_constant(emitter, operation->kind, low), a,
 			       c_constant(emitter, operation->kind, high)),
 			IR_FAULT_OVERFLOW);
 	return a;
@@ -82,18 +82,18 @@ static const char *compute_real(struct emitter *emitter, const struct operation 
 {
 	const char *suffix = operation->kind == IR_REAL ? "f" : "";
 	if (operation->opcode == IR_DIVIDE)
-		fail_if(emitter, phrase(emitter, "%s == 0", operation->b), IR_FAULT_DIVISION_BY_ZERO);
+		fail_if(emitter, c_text(emitter, "%s == 0", operation->b), IR_FAULT_DIVISION_BY_ZERO);
 	switch (operation->opcode) {
 	case IR_ADD ... IR_DIVIDE:
 		return infix(emitter, operation, infix_operator(operation->opcode));
 	case IR_NEGATE:
-		return phrase(emitter, "-%s", operation->a);
+		return c_text(emitter, "-%s", operation->a);
 	case IR_ABSOLUTE:
-		return phrase(emitter, "__builtin_fabs%s(%s)", suffix, operation->a);
+		return c_text(emitter, "__builtin_fabs%s(%s)", suffix, operation->a);
 	case IR_SQRT:
-		return phrase(emitter, "__builtin_sqrt%s(%s)", suffix, operation->a);
+		return c_text(emitter, "__builtin_sqrt%s(%s)", suffix, operation->a);
 	default:
-		return phrase(emitter, "x->services.evaluate_real(%d, %s, %s)", operation->opcode, operation->a,
+		return c_text(emitter, "x->services.evaluate_real(%d, %s, %s)", operation->opcode, operation->a,
 			      operation->b);
 	}
 }
@@ -103,11 +103,11 @@ static const char *add_or_multiply(struct emitter *emitter, const struct operati
 {
 	const char *wide = ir_kinds[operation->kind].size == 8 ? "U64" : "U32";
 	if (operation->wraps)
-		return phrase(emitter, "(%s)((%s)%s %s (%s)%s)", operation->type, wide, a, infix_operator(opcode), wide,
+		return c_text(emitter, "(%s)((%s)%s %s (%s)%s)", operation->type, wide, a, infix_operator(opcode), wide,
 			      b);
 	const char *result = temporary(emitter, operation->type, "0");
 	const char *name = (const char *[]){ "add", "sub", "mul" }[opcode - IR_ADD];
-	fail_if(emitter, phrase(emitter, "__builtin_%s_overflow(%s, %s, &%s)", name, a, b, result), IR_FAULT_OVERFLOW);
+	fail_if(emitter, c_text(emitter, "__builtin_%s_overflow(%s, %s, &%s)", name, a, b, result), IR_FAULT_OVERFLOW);
 	return result;
 }
 
@@ -118,10 +118,10 @@ static const char *negate_if(struct emitter *emitter, const struct operation *op
 	union ir_value least = { .signed_value = ir_kind_minimum(operation->kind) };
 	if (!operation->wraps)
 		fail_if(emitter,
-			phrase(emitter, "%s && %s == %s", condition, operation->a,
+			c_text(emitter, "%s && %s == %s", condition, operation->a,
 			       c_constant(emitter, operation->kind, least)),
 			IR_FAULT_OVERFLOW);
-	return phrase(emitter, "%s ? (%s)-(%s)%s : %s", condition, operation->type, c_unsigned_type(operation->kind),
+	return c_text(emitter, "%s ? (%s)-(%s)%s : %s", condition, operation->type, c_unsigned_type(operation->kind),
 		      operation->a, otherwise);
 }
 
@@ -131,16 +131,16 @@ static const char *compute_whole(struct emitter *emitter, const struct operation
 	bool is_signed = ir_kind_is_signed(operation->kind);
 	switch (operation->opcode) {
 	case IR_DIVIDE:
-		fail_if(emitter, phrase(emitter, "!%s", b), IR_FAULT_DIVISION_BY_ZERO);
-		return is_signed ? negate_if(emitter, operation, phrase(emitter, "%s == -1", b),
+		fail_if(emitter, c_text(emitter, "!%s", b), IR_FAULT_DIVISION_BY_ZERO);
+		return is_signed ? negate_if(emitter, operation, c_text(emitter, "%s == -1", b),
 					     infix(emitter, operation, "/"))
 				 : infix(emitter, operation, "/");
 	case IR_MODULO:
-		return phrase(emitter, "!%s || (%d && %s == -1) ? 0 : %s %% %s", b, is_signed, b, a, b);
+		return c_text(emitter, "!%s || (%d && %s == -1) ? 0 : %s %% %s", b, is_signed, b, a, b);
 	case IR_NEGATE:
 		return add_or_multiply(emitter, operation, IR_SUBTRACT, "0", a);
 	case IR_ABSOLUTE:
-		return is_signed ? negate_if(emitter, operation, phrase(emitter, "%s < 0", a), a) : a;
+		return is_signed ? negate_if(emitter, operation, c_text(emitter, "%s < 0", a), a) : a;
 	default:
 		return add_or_multiply(emitter, operation, operation->opcode, a, b);
 	}
@@ -149,12 +149,12 @@ static const char *compute_whole(struct emitter *emitter, const struct operation
 static const char *shift(struct emitter *emitter, const struct operation *operation)
 {
 	unsigned width = 8 * ir_kinds[operation->kind].size;
-	const char *bits = phrase(emitter, "(%s)(%s)%s", width == 64 ? "U64" : "U32", c_unsigned_type(operation->kind),
+	const char *bits = c_text(emitter, "(%s)(%s)%s", width == 64 ? "U64" : "U32", c_unsigned_type(operation->kind),
 				  operation->a);
 	if (operation->opcode >= IR_ROTATE_LEFT)
-		return phrase(emitter, "rotate_left(%s, %s(U64)%s, %u)", bits,
+		return c_text(emitter, "rotate_left(%s, %s(U64)%s, %u)", bits,
 			      operation->opcode == IR_ROTATE_LEFT ? "" : "-", operation->b, width);
-	return phrase(emitter, "(U64)%s < %u ? %s %s %s : 0", operation->b, width, bits,
+	return c_text(emitter, "(U64)%s < %u ? %s %s %s : 0", operation->b, width, bits,
 		      operation->opcode == IR_SHIFT_LEFT ? "<<" : ">>", operation->b);
 }
 
@@ -167,12 +167,12 @@ static const char *compute(struct emitter *emitter, const struct operation *oper
 	case IR_AND ... IR_XOR:
 		return infix(emitter, operation, infix_operator(operation->opcode));
 	case IR_NOT:
-		return phrase(emitter, operation->kind == IR_BOOL ? "%s ^ 1" : "~%s", operation->a);
+		return c_text(emitter, operation->kind == IR_BOOL ? "%s ^ 1" : "~%s", operation->a);
 	case IR_SHIFT_LEFT ... IR_ROTATE_RIGHT:
 		return shift(emitter, operation);
 	case IR_MINIMUM:
 	case IR_MAXIMUM:
-		return phrase(emitter, "%s ? %s : %s",
+		return c_text(emitter, "%s ? %s : %s",
 			      infix(emitter, operation, operation->opcode == IR_MINIMUM ? ">" : "<"), operation->b,
 			      operation->a);
 	case IR_EQUAL ... IR_GREATER_EQUAL:
@@ -183,7 +183,7 @@ static const char *compute(struct emitter *emitter, const struct operation *oper
 	}
 }
 
-/* Whether anything could tell one NaN from another in the result of the instruction in hand. */
+/* Whether anything could tell one NaN from another in the result of the current instruction. */
 static bool shows_bits(const struct emitter *emitter)
 {
 	uint32_t reader = emitter->flow->steps[emitter->at].reader;
@@ -204,6 +204,6 @@ void emit_scalar(struct emitter *emitter, const struct step *step)
 	const char *value = compute(emitter, &operation);
 	if (ir_kind_is(operation.result, IR_CLASS_REAL) && ir_kind_is(operation.kind, IR_CLASS_REAL) &&
 	    shows_bits(emitter))
-		value = phrase(emitter, "canonical_%s(%s)", c_type(operation.result), value);
+		value = c_text(emitter, "canonical_%s(%s)", c_type(operation.result), value);
 	assign(emitter, &step->r, value);
 }

@@ -9,25 +9,25 @@ static unsigned width_of(const struct place *place)
 static const char *text_of(struct emitter *emitter, uint32_t operand, const struct place *place)
 {
 	if (emitter->measured != IR_NONE && flow_same_variable(emitter->function, operand, emitter->measured))
-		return phrase(emitter, "(TEXT){%s, length}", address_of(emitter, place));
+		return c_text(emitter, "(TEXT){%s, length}", address_of(emitter, place));
 	if (place->constant)
-		return phrase(emitter, "(TEXT){%s, %u}", place->base,
+		return c_text(emitter, "(TEXT){%s, %u}", place->base,
 			      string_length(place->constant->characters, place->type->length, width_of(place)));
-	return phrase(emitter, "string_of(%s, %u, %u)", address_of(emitter, place), place->type->length,
+	return c_text(emitter, "string_of(%s, %u, %u)", address_of(emitter, place), place->type->length,
 		      width_of(place));
 }
 
 /* The first two arguments of a function that writes a string. */
 static const char *destination(struct emitter *emitter, const struct step *step)
 {
-	return phrase(emitter, "%s, %u", address_of(emitter, &step->r), step->r.type->length);
+	return c_text(emitter, "%s, %u", address_of(emitter, &step->r), step->r.type->length);
 }
 
 static void parse(struct emitter *emitter, const struct step *step, const char *text)
 {
 	const char *value = temporary(emitter, c_type(step->r.type->kind), "0");
 	fail_unless_done(emitter,
-			 phrase(emitter, "x->services.parse(x, %d, &%s, %s)", step->r.type->kind, value, text));
+			 c_text(emitter, "x->services.parse(x, %d, &%s, %s)", step->r.type->kind, value, text));
 	assign(emitter, &step->r, value);
 }
 
@@ -53,15 +53,15 @@ void emit_string(struct emitter *emitter, const struct step *step)
 	case IR_CONVERT:
 		return copy(emitter, step, a);
 	case IR_LENGTH:
-		return assign(emitter, &step->r, phrase(emitter, "(%s).length", a));
+		return assign(emitter, &step->r, c_text(emitter, "(%s).length", a));
 	case IR_FIND:
-		return assign(emitter, &step->r, phrase(emitter, "string_find(%s, %s, %u)", a, b, width));
+		return assign(emitter, &step->r, c_text(emitter, "string_find(%s, %s, %u)", a, b, width));
 	case IR_CONCAT:
 		return statement(emitter, "length = string_concat(%s, %s, %s, %u, x->scratch)",
 				 destination(emitter, step), a, b, width);
 	case IR_SLICE:
 		return copy(emitter, step,
-			    phrase(emitter, "string_slice(%s, %s, %s, %u)", a, value_of(emitter, &step->b),
+			    c_text(emitter, "string_slice(%s, %s, %s, %u)", a, value_of(emitter, &step->b),
 				   value_of(emitter, &step->c), width));
 	case IR_SPLICE:
 		return statement(emitter, "length = string_splice(%s, %s, %s, %s, %s, %u, x->scratch)",
@@ -74,7 +74,7 @@ void emit_string(struct emitter *emitter, const struct step *step)
 	default:
 		return assign(
 			emitter, &step->r,
-			phrase(emitter, "string_compare(%s, %s, %u) %s 0", a, b, width, comparison_operator(opcode)));
+			c_text(emitter, "string_compare(%s, %s, %u) %s 0", a, b, width, comparison_operator(opcode)));
 	}
 }
 

@@ -2,7 +2,7 @@
 #include "iec/check/checker.h"
 
 #include "iec/check/check.h"
-#include "iec/check/standard.h"
+#include "iec/check/standard/standard.h"
 
 /* The lists grow while they are walked. */
 static void resolve_declarations(struct checker *checker)
@@ -35,7 +35,7 @@ static void list_main_programs(struct iec_unit *unit)
 {
 	LIST_EACH(each, unit->pous) {
 		const struct pou *pou = *each;
-		if (pou->kind == POU_PROGRAM && !pou->is_subordinate)
+		if (pou->kind == POU_PROGRAM && !pou->is_called_by_code)
 			LIST_PUSH(&unit->arena, unit->main_programs,
 				  (struct iec_name){ pou->name, pou->syntax->name.span });
 	}

@@ -1,8 +1,8 @@
 /* What the parts of the checker share. A function that reports an error returns the error node or type. */
 #pragma once
 
-#include "iec/check/kind.h"
 #include "iec/check/node.h"
+#include "iec/check/types/kind.h"
 
 /* Where the text that is being checked stands. */
 struct context {
@@ -21,7 +21,7 @@ struct checker {
 	struct context context;
 	unsigned depth;
 	uint32_t call_count;
-	bool has_given_up; /* a limit was passed */
+	bool is_aborted; /* a limit was passed */
 
 	struct scope *library;
 	struct name_map file_lists; /* the global members, by the name of each file that adds variables to them */
@@ -57,9 +57,9 @@ bool is_worth_suggesting(const struct checker *checker);
 /* Guards each step of recursion. False if a limit was passed; otherwise call checker_leave() later. */
 bool checker_enter(struct checker *checker, struct span span);
 void checker_leave(struct checker *checker);
-void checker_give_up(struct checker *checker, struct span span, const char *what, int limit);
+void checker_abort(struct checker *checker, struct span span, const char *what, int limit);
 
-/* types.c */
+/* types/types.c */
 
 void types_create_elementary(struct checker *checker);
 struct type *type_create(struct checker *checker, enum type_form form, enum ir_kind kind, struct span span);
@@ -85,11 +85,11 @@ bool type_derives(const struct type *type, const struct type *ancestor);
 bool record_derives(const struct type *type, const struct type *ancestor);
 const char *type_name(struct checker *checker, const struct type *type);
 
-/* layout.c */
+/* types/layout.c */
 
 const struct layout *layout_of(struct checker *checker, struct type *type);
 
-/* scope.c */
+/* declarations/scope.c */
 
 struct scope *scope_create(struct checker *checker, struct scope *parent, struct members *members);
 const char *qualify(struct checker *checker, const struct scope *scope, const char *name);
@@ -127,13 +127,13 @@ void check_internal(struct checker *checker, const struct symbol *symbol, struct
 /* The last part of a dotted name. */
 struct iec_name last_name(const struct expression *name);
 
-/* declare.c */
+/* declarations/declare.c */
 
 void declare_namespace(struct checker *checker, struct scope *parent, const struct namespace_syntax *syntax);
 struct record *declare_record(struct checker *checker, struct scope *parent, const char *name, struct span span);
 struct pou *pou_create(struct checker *checker, enum pou_kind kind, struct iec_name name);
 
-/* variable.c */
+/* declarations/variable.c */
 
 struct variable *variable_create(struct checker *checker, struct iec_name name, enum storage storage,
 				 struct type *type);
@@ -144,30 +144,30 @@ void declare_variable(struct checker *checker, struct scope *scope, const struct
 struct type *variable_type(struct checker *checker, struct variable *variable);
 void resolve_signature(struct checker *checker, struct pou *pou);
 
-/* located.c */
+/* declarations/located.c */
 
 /* The variable behind a fixed address, large enough for `type`, which may be NULL. `seen_as` gets the type in use. */
 struct variable *locate_address(struct checker *checker, struct iec_name address, struct type *type,
 				struct type **seen_as);
 void resolve_location(struct checker *checker, struct variable *variable);
 
-/* relative.c */
+/* declarations/relative_address.c */
 
 bool has_relative_addresses(const struct type_syntax *structure);
 void resolve_offset(struct checker *checker, struct variable *field);
 /* Once the fields are laid out. */
 void check_relative_fields(struct checker *checker, const struct record *record);
 
-/* resolve.c */
+/* declarations/resolve.c */
 
 struct type *resolve_type(struct checker *checker, struct scope *scope, struct type_syntax *syntax);
 struct type *symbol_type(struct checker *checker, struct symbol *symbol);
 /* The base of `what`, which is "a subrange" or "an enumeration". */
-struct type *resolve_whole_base(struct checker *checker, struct type_syntax *syntax, const char *what);
+struct type *resolve_integral_base(struct checker *checker, struct type_syntax *syntax, const char *what);
 /* Creates the enumerations and structures that a type spells out, since their names are needed early. */
 void declare_inline_types(struct checker *checker, struct scope *scope, struct type_syntax *syntax, const char *name);
 
-/* enumeration.c */
+/* declarations/enumeration.c */
 
 void declare_enumeration(struct checker *checker, struct scope *scope, struct type_syntax *syntax, const char *name);
 void resolve_enumeration(struct checker *checker, struct type *type);
@@ -176,20 +176,20 @@ struct node *enumerator_value(struct checker *checker, struct span span, struct 
 struct node *named_value(struct checker *checker, struct span span, const struct type *enumeration,
 			 struct iec_name name);
 
-/* inherit.c */
+/* declarations/inherit.c */
 
 void resolve_inheritance(struct checker *checker, struct record *record);
 /* After every record knows its base. */
 void link_classes(struct checker *checker);
 bool record_is_a(const struct record *record, const struct record *ancestor);
 
-/* method.c */
+/* declarations/method.c */
 
 void check_methods(struct checker *checker, struct record *record);
 /* The dispatcher for `method` on any instance of `record`; NULL if all its classes share that method. */
 struct pou *dispatcher_for(struct checker *checker, struct record *record, struct pou *method);
 
-/* initial.c */
+/* declarations/initial_value.c */
 
 /* The elements that one list of values covers: those of all the array's dimensions. */
 struct type *innermost_element(struct type *array, uint64_t *count);
@@ -201,7 +201,7 @@ struct node *default_value(struct checker *checker, struct span span, struct typ
 /* A value of `type` that is initialised by the type, and then by `initial` unless that is NULL. */
 struct node *initialised_value(struct checker *checker, struct span span, struct type *type, struct initial *initial);
 
-/* constant.c */
+/* expressions/constant.c */
 
 bool is_zero_constant(const struct node *value);
 /* A plain 0 or 1. */
@@ -251,14 +251,14 @@ struct node *node_choice(struct checker *checker, struct node *condition, struct
 /* The same value under a type of the same kind. */
 struct node *node_retype(struct checker *checker, struct node *node, struct type *type);
 /* Marks a result as wide only by the compiler's choice. */
-struct node *make_elastic(struct checker *checker, struct node *value);
+struct node *mark_widened(struct checker *checker, struct node *value);
 /* A value that may be used several times; the statement that computes it is added to `statements`. */
 struct node *hold_value(struct checker *checker, node_list *statements, struct node *value);
 /* Likewise for a place. */
 struct node *hold_place(struct checker *checker, node_list *statements, struct node *place);
 struct expression *as_expression(struct checker *checker, struct node *node);
 
-/* convert.c */
+/* types/convert.c */
 
 /* Changes the kind as IR_CONVERT does. */
 struct node *convert_kind(struct checker *checker, struct node *value, enum ir_kind kind);
@@ -272,20 +272,20 @@ struct node *convert_explicitly(struct checker *checker, struct span span, struc
 struct node *enumerator_name(struct checker *checker, struct node *value);
 struct node *character_to_string(struct checker *checker, struct node *character);
 
-/* coerce.c */
+/* types/coerce.c */
 
 /* As an assignment does. */
 struct node *coerce(struct checker *checker, struct node *value, struct type *type);
 
-/* unify.c */
+/* types/unify.c */
 
 /* Gives a plain number a type: `hint`, which may be NULL, if that suits it. */
-struct node *settle(struct checker *checker, struct node *value, const struct type *hint);
+struct node *type_literal(struct checker *checker, struct node *value, const struct type *hint);
 bool is_unsigned_64(const struct node *value);
 /* Brings the values to one type, and returns it; NULL, with nothing reported or changed, if there is none. */
 struct type *unify(struct checker *checker, struct node **values, size_t count, const struct type *hint);
 
-/* place.c */
+/* expressions/place.c */
 
 /* A variable as its name stands for it; `owner` is the instance of a field, or NULL for the code's own. */
 struct node *variable_place(struct checker *checker, struct span span, struct node *owner, struct variable *variable);
@@ -298,9 +298,9 @@ struct node *reference_to(struct checker *checker, struct span span, struct node
 /* False after an error. */
 bool require_writable(struct checker *checker, const struct node *place);
 void note_write(struct checker *checker, const struct node *place);
-void pin(struct checker *checker, const struct node *place);
-/* Pins the place if the in-out that it is passed to is pinned, now or later. */
-void lend(struct checker *checker, const struct node *place, struct variable *in_out);
+void mark_address_taken(struct checker *checker, const struct node *place);
+/* Marks the place's address as taken if that of the in-out that it is passed to is, now or later. */
+void note_in_out_argument(struct checker *checker, const struct node *place, struct variable *in_out);
 /* The variable that a place is part of; NULL if it is reached through a reference or the code's own instance. */
 struct variable *root_variable(const struct node *place);
 /* Its class is that of its type, so a call on it needs no dispatch. */
@@ -309,7 +309,7 @@ bool is_in_test(const struct checker *checker);
 /* Checks and converts, as := does. */
 struct node *checked_assignment(struct checker *checker, struct span span, struct node *target, struct node *value);
 
-/* access.c */
+/* expressions/access.c */
 
 struct node *check_name(struct checker *checker, const struct expression *expression, struct type *hint);
 struct node *check_member(struct checker *checker, const struct expression *expression);
@@ -319,7 +319,7 @@ struct node *member_of(struct checker *checker, struct node *owner, const struct
 struct node *named_instance(struct checker *checker, struct span span, struct pou *program);
 bool is_accessible(struct checker *checker, const struct record *owner, enum access access, struct iec_name name);
 
-/* property.c */
+/* expressions/property.c */
 
 bool is_property(const struct symbol *symbol);
 struct node *node_property(struct checker *checker, struct span span, struct node *owner, const struct symbol *symbol);
@@ -331,7 +331,7 @@ struct node *use_property(struct checker *checker, const struct expression *name
 /* As check_expression(), but may give a NODE_PROPERTY for checked_assignment(). */
 struct node *check_target(struct checker *checker, const struct expression *expression);
 
-/* construct.c */
+/* declarations/fb_init.c */
 
 bool is_constructor(const struct pou *method);
 /* An initial value that runs code on a block: `instance` is a temporary that stands for it in `statement`. */
@@ -341,20 +341,20 @@ struct initial *for_each_instance(struct checker *checker, struct type *type, st
 /* `stated`, which may be NULL, with the calls that the blocks in the variable need before and after it. */
 struct initial *with_construction(struct checker *checker, const struct variable *variable, struct initial *stated);
 
-/* identity.c */
+/* expressions/instance_copy.c */
 
 /* Whether target := value copies instances that take part in inheritance, and whose classes are known. */
-bool needs_identity(struct checker *checker, const struct node *target, const struct node *value);
-struct node *copy_with_identity(struct checker *checker, struct span span, struct node *target, struct node *value);
+bool needs_instance_header(struct checker *checker, const struct node *target, const struct node *value);
+struct node *copy_with_header(struct checker *checker, struct span span, struct node *target, struct node *value);
 
-/* generic.c */
+/* expressions/generic.c */
 
 /* ANY, ANY_NUM and so on, as the type of an input; NULL for any other name. */
 struct type *generic_type(struct checker *checker, const char *name);
 /* What a generic input receives for a variable. */
 struct node *describe_variable(struct checker *checker, struct node *variable, struct type *generic);
 
-/* index.c */
+/* expressions/index.c */
 
 struct node *check_index(struct checker *checker, const struct expression *expression);
 /* A DINT; `dimension` counts from 0. */
@@ -362,21 +362,21 @@ struct node *open_array_bound(struct checker *checker, struct node *array, uint3
 /* An array's bound, whether it is open or not; NULL if it lacks the dimension. */
 struct node *array_bound(struct checker *checker, struct node *array, uint32_t dimension, bool is_upper);
 
-/* part.c */
+/* expressions/bit_access.c */
 
 struct node *node_part(struct checker *checker, struct span span, struct node *whole, enum ir_kind kind,
 		       uint64_t number);
 struct node *read_part(struct checker *checker, const struct node *part);
 struct node *write_part(struct checker *checker, struct span span, struct node *part, struct node *value);
 
-/* expression.c. `hint`, which may be NULL, is the type that the surroundings want. */
+/* expressions/expression.c. `hint`, which may be NULL, is the type that the surroundings want. */
 
 /* May give a place, or a call without a result. */
 struct node *check_expression(struct checker *checker, const struct expression *expression, struct type *hint);
 struct node *check_value(struct checker *checker, const struct expression *expression, struct type *hint);
 struct node *check_as(struct checker *checker, const struct expression *expression, struct type *type);
 
-/* assignment.c */
+/* expressions/assignment.c */
 
 struct node *check_assignment(struct checker *checker, const struct expression *expression, bool wants_value);
 /* target ?= source */
@@ -386,7 +386,7 @@ struct node *latch(struct checker *checker, struct span span, struct node *targe
 /* Points a REFERENCE TO at a variable, or at nothing for 0 and NULL. */
 struct node *bind_reference(struct checker *checker, struct node *variable, struct type *type);
 
-/* operator.c */
+/* expressions/operator.c */
 
 struct node *unary_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *operand,
 			     struct type *hint);
@@ -395,12 +395,12 @@ struct node *binary_operation(struct checker *checker, struct span span, enum to
 struct node *operands_error(struct checker *checker, struct span span, const char *operation, const struct node *left,
 			    const struct node *right);
 
-/* time_operator.c: NULL, with nothing reported, if the operation is not defined. */
+/* expressions/time_operator.c: NULL, with nothing reported, if the operation is not defined. */
 
 struct node *time_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *left,
 			    struct node *right);
 
-/* call.c and argument.c */
+/* expressions/call.c and expressions/argument.c */
 
 struct node *check_call(struct checker *checker, const struct expression *call, struct type *hint);
 /* Calls a function of the standard library's ST part. */
@@ -411,22 +411,22 @@ struct node *call_pou(struct checker *checker, struct span span, struct pou *pou
 		      argument_list arguments);
 struct node *assign_output(struct checker *checker, const struct argument *argument, struct node *output);
 
-/* body.c */
+/* statements/body.c */
 
 void check_body(struct checker *checker, struct pou *pou);
 
-/* configuration.c */
+/* declarations/configuration.c */
 
 void check_configuration(struct checker *checker);
 
-/* safety.c */
+/* rules/safety.c */
 
 /* Warns if standard data from outside the block decides a SAFE value by itself. */
 void check_safe_source(struct checker *checker, const struct node *value, const struct type *type);
 /* Finds the FS blocks, after every body is checked. */
 void classify_blocks(struct checker *checker);
 
-/* pragma.c and seal.c */
+/* declarations/pragma.c and rules/seal.c */
 
 /* `names` ends with NULL. False after an error. */
 bool check_pragma(struct checker *checker, const struct pragma *pragma, const char *const *names);
@@ -435,6 +435,6 @@ const char *pragma_text(struct checker *checker, const struct pragma *pragma, co
 void check_diagnostic(struct checker *checker, struct variable *variable);
 void check_seal(struct checker *checker, struct pou *pou);
 
-/* call_graph.c */
+/* rules/call_graph.c */
 
 void check_call_graph(struct checker *checker);

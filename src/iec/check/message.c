@@ -6,7 +6,7 @@ struct node *check_error(struct checker *checker, struct span span, const char *
 {
 	va_list arguments;
 	va_start(arguments, format);
-	if (!checker->has_given_up)
+	if (!checker->is_aborted)
 		report_add(checker->report, SEVERITY_ERROR, span, format, arguments);
 	va_end(arguments);
 	return checker->error;
@@ -16,7 +16,7 @@ void check_warning(struct checker *checker, struct span span, const char *format
 {
 	va_list arguments;
 	va_start(arguments, format);
-	if (!checker->has_given_up)
+	if (!checker->is_aborted)
 		report_add(checker->report, SEVERITY_WARNING, span, format, arguments);
 	va_end(arguments);
 }
@@ -24,7 +24,7 @@ void check_warning(struct checker *checker, struct span span, const char *format
 void report_duplicate(struct checker *checker, struct iec_name name, struct span first)
 {
 	check_error(checker, name.span, "'%s' is declared twice", name.name);
-	if (first.source && !checker->has_given_up)
+	if (first.source && !checker->is_aborted)
 		report_note(checker->report, first, "the other declaration is here");
 }
 
@@ -35,24 +35,24 @@ const char *suggestion_text(struct checker *checker, const struct suggestion *su
 
 bool is_worth_suggesting(const struct checker *checker)
 {
-	return checker->report->errors < REPORT_MOST_SHOWN && !checker->has_given_up;
+	return checker->report->errors < REPORT_MOST_SHOWN && !checker->is_aborted;
 }
 
-void checker_give_up(struct checker *checker, struct span span, const char *what, int limit)
+void checker_abort(struct checker *checker, struct span span, const char *what, int limit)
 {
 	check_error(checker, span, "%s passes the limit of %d", what, limit);
-	checker->has_given_up = true;
+	checker->is_aborted = true;
 }
 
 bool checker_enter(struct checker *checker, struct span span)
 {
 	if (checker->depth == MAX_CHECK_DEPTH)
-		checker_give_up(checker, span, "the chain of operations and declarations that wait for each other",
-				MAX_CHECK_DEPTH);
+		checker_abort(checker, span, "the chain of operations and declarations that wait for each other",
+			      MAX_CHECK_DEPTH);
 	if (checker->arena->total > MAX_WORKING_MEMORY)
-		checker_give_up(checker, span, "the compiler's memory in MiB", MAX_WORKING_MEMORY >> 20);
-	checker->depth += !checker->has_given_up;
-	return !checker->has_given_up;
+		checker_abort(checker, span, "the compiler's memory in MiB", MAX_WORKING_MEMORY >> 20);
+	checker->depth += !checker->is_aborted;
+	return !checker->is_aborted;
 }
 
 void checker_leave(struct checker *checker)

@@ -44,7 +44,7 @@ struct type {
 	int64_t low, high;
 	bool is_subrange, continues, is_instant, is_safe;
 	enum reference_style style;
-	unsigned generic_classes; /* what ANY or one of its kin accepts */
+	unsigned generic_classes; /* what ANY or one of its variants accepts */
 	struct enumeration *enumeration;
 	struct record *record;
 	struct symbol *with_initial; /* the declaration that gives the type its initial value, if any does */
@@ -55,7 +55,7 @@ struct enumerator {
 	struct iec_name name;
 	union ir_value value;
 	struct type *type;
-	struct enumerator *namesake; /* of another enumeration in the same scope */
+	struct enumerator *same_name; /* of another enumeration in the same scope */
 };
 
 struct enumeration {
@@ -122,13 +122,13 @@ struct record {
 	/* The hidden first fields of a polymorphic block without a base: its `id`, and a reference to all of it. */
 	struct variable *class_field, *this_field;
 	struct name_map dispatchers;
-	struct initial *identity; /* renews those two throughout a copy; NULL until one is made */
+	struct initial *header_initial; /* renews those two throughout a copy; NULL until one is made */
 	enum progress inheritance;
-	uint32_t generations;
+	uint32_t inheritance_depth;
 	bool is_union;    /* or a STRUCT OVERLAP */
 	bool is_relative; /* its fields state their offsets */
-	bool is_damaged, is_polymorphic;
-	bool has_finisher; /* one of its own methods is marked 'call_after_init' */
+	bool has_syntax_error, is_polymorphic;
+	bool has_after_init; /* one of its own methods is marked 'call_after_init' */
 	bool wants_packing;
 	struct layout layout;
 };
@@ -159,16 +159,16 @@ struct variable {
 	struct variable *alias; /* the static variable behind VAR_EXTERNAL or a fixed address */
 	struct variable *valid; /* an input's valid bit */
 	struct variable *edge_memory, *edge_value;
-	variable_list bounds;  /* of an open array: low and high for each dimension */
-	variable_list lenders; /* the locals that are passed to this in-out */
-	uint32_t position;     /* among its POU's `passed` */
-	uint32_t last_call;    /* the last call that named it, to find an argument that is given twice */
+	variable_list bounds;        /* of an open array: low and high for each dimension */
+	variable_list passed_locals; /* the locals that are passed to this in-out */
+	uint32_t position;           /* among its POU's `passed` */
+	uint32_t last_call;          /* the last call that named it, to find an argument that is given twice */
 	struct configured_instance *configured;
 	const struct iec_diagnostic *diagnostic;
 	bool is_constant, is_bit;
 	bool is_borrowed; /* an in-out that stands for the caller's variable directly */
 	bool is_written;
-	bool is_pinned; /* a local whose address is taken, and which therefore lives in the task's memory */
+	bool is_address_taken; /* a local whose address is taken, and which therefore lives in the task's memory */
 };
 
 struct dispatch_target {
@@ -201,11 +201,11 @@ struct pou {
 	bool is_library, is_sealed;
 	pou_list callees;
 	/* The temporaries that it passes to in-outs, but for those that hold a constant. */
-	LIST_OF(struct stand_in {
+	LIST_OF(struct in_out_copy {
 		struct variable *copy;
 		const struct pou *callee;
 	})
-	stand_ins;
+	in_out_copies;
 
 	bool writes_outside;   /* it, or what it calls, may change something other than its own locals */
 	variable_list globals; /* that its code names */
@@ -214,7 +214,7 @@ struct pou {
 	/* Standard data that it, or what it uses, reads from the process image or a global; or NULL. */
 	const struct variable *standard_source;
 	struct variable *named_instance; /* of a program that other code calls by its name */
-	bool is_subordinate;             /* ... and that code is no test */
+	bool is_called_by_code;          /* ... and that code is no test */
 };
 
 /* An initial value. What it leaves out keeps the value that the type gives. */
@@ -277,7 +277,7 @@ static inline struct type *without_arrays(const struct type *type)
 }
 
 /* The record that it extends, directly or not, and that extends nothing; else itself. */
-static inline struct record *first_ancestor(const struct record *record)
+static inline struct record *root_ancestor(const struct record *record)
 {
 	while (record->base)
 		record = record->base;

@@ -11,7 +11,7 @@ void node_adopt(struct checker *checker, struct node *node, const struct node *p
 		return;
 	node->flags |= part->flags & (HAS_EFFECTS | MAY_FAULT);
 	if (part->height == MAX_NODE_HEIGHT)
-		checker_give_up(checker, node->span, "the depth of this expression", MAX_NODE_HEIGHT);
+		checker_abort(checker, node->span, "the depth of this expression", MAX_NODE_HEIGHT);
 	else if (part->height >= node->height)
 		node->height = part->height + 1;
 }
@@ -67,7 +67,7 @@ struct node *node_temporary(struct checker *checker, struct span span, struct ty
 {
 	struct variable *variable =
 		variable_create(checker, (struct iec_name){ "temporary", span }, STORAGE_LOCAL, type);
-	variable->is_pinned = layout_of(checker, type)->holds_polymorphic;
+	variable->is_address_taken = layout_of(checker, type)->holds_polymorphic;
 	return node_variable(checker, span, variable);
 }
 
@@ -186,7 +186,7 @@ struct node *node_block(struct checker *checker, struct span span, node_list sta
 	struct node *node =
 		node_create(checker, NODE_BLOCK, span, value ? value->type : checker->void_type, value, NULL);
 	node->list = statements;
-	node->flags |= value ? value->flags & IS_ELASTIC : 0;
+	node->flags |= value ? value->flags & IS_WIDENED : 0;
 	LIST_EACH(statement, statements)
 		node_adopt(checker, node, *statement);
 	return node;
@@ -231,16 +231,16 @@ struct node *node_retype(struct checker *checker, struct node *node, struct type
 		return node;
 	struct node *copy = node_copy(checker, node);
 	copy->type = type;
-	copy->flags &= ~(IS_UNTYPED | IS_PATTERN | IS_ELASTIC | IS_THIS);
+	copy->flags &= ~(IS_UNTYPED | IS_PATTERN | IS_WIDENED | IS_THIS);
 	return copy;
 }
 
-struct node *make_elastic(struct checker *checker, struct node *value)
+struct node *mark_widened(struct checker *checker, struct node *value)
 {
 	if (failed(value))
 		return value;
 	value = node_copy(checker, value);
-	value->flags |= IS_ELASTIC;
+	value->flags |= IS_WIDENED;
 	return value;
 }
 
@@ -249,7 +249,7 @@ struct node *hold_value(struct checker *checker, node_list *statements, struct n
 	if (failed(value) || value->kind == NODE_CONSTANT)
 		return value;
 	struct node *temporary = node_temporary(checker, value->span, value->type);
-	temporary->flags = value->flags & IS_ELASTIC;
+	temporary->flags = value->flags & IS_WIDENED;
 	LIST_PUSH(checker->arena, *statements, node_assign(checker, value->span, temporary, value));
 	return temporary;
 }

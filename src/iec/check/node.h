@@ -43,14 +43,14 @@ enum node_flag {
 	/* These two hold for a node if they do for any part of it. */
 	HAS_EFFECTS = 1 << 0,
 	MAY_FAULT = 1 << 1,
-	IS_UNTYPED = 1 << 2,   /* a plain number, held as LINT, ULINT or LREAL until its use gives it a type */
-	IS_PATTERN = 1 << 3,   /* ... that was written as bits, such as 16#FF */
-	IS_NAMED = 1 << 4,     /* comes from a declared constant */
-	IS_ELASTIC = 1 << 5,   /* wide only by the compiler's choice, so narrowing it deserves no warning */
-	IS_GATED = 1 << 6,     /* the NODE_CONDITIONAL of a call with EN */
-	IS_THIS = 1 << 7,      /* THIS or SUPER */
-	IS_READ_ONLY = 1 << 8, /* a global that was declared VAR_EXTERNAL CONSTANT */
-	IS_VOUCHED = 1 << 9,   /* converted to a SAFE type by name */
+	IS_UNTYPED = 1 << 2,      /* a plain number, held as LINT, ULINT or LREAL until its use gives it a type */
+	IS_PATTERN = 1 << 3,      /* ... that was written as bits, such as 16#FF */
+	IS_NAMED = 1 << 4,        /* comes from a declared constant */
+	IS_WIDENED = 1 << 5,      /* wide only by the compiler's choice, so narrowing it deserves no warning */
+	IS_EN_CALL = 1 << 6,      /* the NODE_CONDITIONAL of a call with EN */
+	IS_THIS = 1 << 7,         /* THIS or SUPER */
+	IS_READ_ONLY = 1 << 8,    /* a global that was declared VAR_EXTERNAL CONSTANT */
+	IS_CAST_TO_SAFE = 1 << 9, /* converted to a SAFE type by name */
 };
 
 typedef LIST_OF(struct node *) node_list;

@@ -154,14 +154,14 @@ static void lower_branch(struct builder *builder, const struct node *condition, 
 	lower_leave(builder);
 }
 
-static bool is_at_hand(const struct node *node)
+static bool needs_no_code(const struct node *node)
 {
 	return (node->kind == NODE_CONSTANT || is_place(node)) && !(node->flags & (HAS_EFFECTS | MAY_FAULT));
 }
 
 static void lower_conditional(struct builder *builder, uint32_t target, const struct node *node)
 {
-	if (target != IR_NONE && node->type->form == FORM_SCALAR && is_at_hand(node->b) && is_at_hand(node->c)) {
+	if (target != IR_NONE && node->type->form == FORM_SCALAR && needs_no_code(node->b) && needs_no_code(node->c)) {
 		lower_operation(builder, target,
 				&(struct node){ NODE_OPERATION, IR_SELECT, .span = node->span,
 						.operands = { node->a, node->c, node->b } });

@@ -120,7 +120,7 @@ uint32_t variable_operand(struct builder *builder, struct variable *variable)
 	if (slot->function == builder->index + 1)
 		return slot->operand;
 	slot->function = builder->index + 1;
-	if (variable->storage == STORAGE_LOCAL && !variable->is_pinned)
+	if (variable->storage == STORAGE_LOCAL && !variable->is_address_taken)
 		return slot->operand = add_operand(builder, IR_LOCAL, type);
 	/* The root's type is filled in when it is known. */
 	uint32_t root = path_operand(builder, IR_ROOT, 0, 0, 0);

@@ -81,14 +81,14 @@ static void receive(struct builder *builder, const struct pou *pou, struct varia
 {
 	if (parameter->section == TOKEN_VAR_OUTPUT)
 		return;
-	bool needs_copy = parameter->is_pinned ||
+	bool needs_copy = parameter->is_address_taken ||
 			  (is_aggregate(parameter->type) && (parameter->is_written || pou->writes_outside));
 	if (parameter->is_borrowed || !needs_copy) {
 		builder->variables[parameter->id].function = builder->index + 1;
 		builder->variables[parameter->id].operand = operand;
 		return;
 	}
-	if (parameter->is_pinned && parameter->type->form == FORM_STRING)
+	if (parameter->is_address_taken && parameter->type->form == FORM_STRING)
 		add_instruction(builder, IR_CLEAR, variable_operand(builder, parameter), IR_NONE, IR_NONE);
 	emit_move(builder, variable_operand(builder, parameter), operand);
 }

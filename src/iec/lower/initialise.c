@@ -146,7 +146,7 @@ static void initialise_fields(struct builder *builder, uint32_t place, const str
 static void initialise_record(struct builder *builder, uint32_t place, const struct record *record)
 {
 	if (record->is_polymorphic) {
-		const struct record *first = first_ancestor(record);
+		const struct record *first = root_ancestor(record);
 		emit_move(builder, inherited_field(builder, place, record, first->class_field),
 			  constant_operand(builder, IR_UDINT, (union ir_value){ .unsigned_value = record->id }));
 		add_instruction(builder, IR_REFER, inherited_field(builder, place, record, first->this_field), place,
@@ -212,7 +212,7 @@ void lower_initialise(struct builder *builder, const struct node *node)
 		apply(builder, place, target->type, node->initial, false);
 		return;
 	}
-	if (node->extra == INITIALISE_AFRESH || target->variable->is_pinned)
+	if (node->extra == INITIALISE_AFRESH || target->variable->is_address_taken)
 		add_instruction(builder, IR_CLEAR, place, IR_NONE, IR_NONE);
 	initialise_place(builder, place, target->type, node->initial);
 }

@@ -6,7 +6,7 @@ static void parse_task(struct parser *parser, struct resource_syntax *resource)
 	struct task_syntax task = { .name = parser_expect_name(parser, "the name of the task") };
 	if (parser_expect(parser, TOKEN_OPEN))
 		task.settings = parse_arguments(parser);
-	if (!parser->is_lost)
+	if (!parser->is_recovering)
 		LIST_PUSH(parser->arena, resource->tasks, task);
 }
 
@@ -24,7 +24,7 @@ static void parse_instance(struct parser *parser, struct resource_syntax *resour
 			parser_error(parser, "a function block cannot have a task of its own; put it into a program");
 		instance.connections = parse_arguments(parser);
 	}
-	if (!parser->is_lost)
+	if (!parser->is_recovering)
 		LIST_PUSH(parser->arena, resource->instances, instance);
 }
 
@@ -43,11 +43,11 @@ static void parse_line(struct parser *parser, struct resource_syntax *resource)
 		parse_instance(parser, resource);
 	else
 		parser_unexpected(parser, "TASK, PROGRAM, RESOURCE or VAR_GLOBAL");
-	if (parser->is_lost)
-		parser_note_damage(parser);
+	if (parser->is_recovering)
+		parser_note_syntax_error(parser);
 	parser_expect_semicolon(parser);
 	while (parser->token == start ||
-	       (parser->is_lost && !parser_at(parser, TOKEN_SEMICOLON) && !parser_at_boundary(parser)))
+	       (parser->is_recovering && !parser_at(parser, TOKEN_SEMICOLON) && !parser_at_boundary(parser)))
 		parser_advance(parser);
 }
 
@@ -59,7 +59,7 @@ static void parse_resource(struct parser *parser, struct namespace_syntax *owner
 	LIST_PUSH(parser->arena, configuration->resources, resource);
 	while (!at_end(parser)) {
 		struct span opening = parser_span(parser);
-		parser->is_lost = false;
+		parser->is_recovering = false;
 		if (parser_at(parser, TOKEN_VAR_GLOBAL)) {
 			parse_variable_section(parser, &owner->globals);
 		} else if (parser_at(parser, TOKEN_VAR_CONFIG) || parser_at(parser, TOKEN_VAR_ACCESS)) {

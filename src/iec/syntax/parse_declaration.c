@@ -28,7 +28,7 @@ static void parse_array(struct parser *parser, struct type_syntax *type)
 	do
 		LIST_PUSH(parser->arena, type->ranges,
 			  parser_accept(parser, TOKEN_STAR) ? (struct range){ 0 } : parse_bounds(parser));
-	while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+	while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
 	parser_expect(parser, TOKEN_CLOSE_SQUARE);
 	parser_expect(parser, TOKEN_OF);
 	type->element = parse_type(parser);
@@ -43,7 +43,7 @@ static void parse_structure(struct parser *parser, struct type_syntax *type, boo
 		!is_union && parser_at_word_and_name(parser, "OVERLAP") && parser_accept_word(parser, "OVERLAP");
 	parse_declarations(parser, &(struct declaration){ .section = TOKEN_STRUCT }, &type->fields);
 	parser_expect_end(parser, is_union ? TOKEN_END_UNION : TOKEN_END_STRUCT, type->span);
-	type->is_damaged = parser->report->errors != errors;
+	type->has_syntax_error = parser->report->errors != errors;
 }
 
 /* A name at the start of a line may also be the next declaration, after a forgotten semicolon. */
@@ -65,11 +65,11 @@ static void parse_enumeration(struct parser *parser, struct type_syntax *type)
 		if (parser_accept(parser, TOKEN_ASSIGN))
 			value.value = parse_expression(parser);
 		LIST_PUSH(parser->arena, type->values, value);
-	} while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+	} while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
 	if (!parser_accept(parser, TOKEN_CLOSE))
 		parser_unexpected(parser, "',' or ')'");
-	if (parser->is_lost)
-		parser->totals->is_damaged = true;
+	if (parser->is_recovering)
+		parser->totals->has_syntax_error = true;
 	else if (!type->element && at_base_type(parser))
 		type->element = parse_type(parser);
 }
@@ -92,7 +92,7 @@ static void parse_constructions(struct parser *parser, struct type_syntax *type)
 	type->is_per_element = true;
 	while (parser_expect(parser, TOKEN_OPEN)) {
 		LIST_PUSH(parser->arena, type->constructions, parse_arguments(parser));
-		if (parser->is_lost || !parser_accept(parser, TOKEN_COMMA))
+		if (parser->is_recovering || !parser_accept(parser, TOKEN_COMMA))
 			break;
 	}
 	parser_expect(parser, TOKEN_CLOSE_SQUARE);
@@ -112,11 +112,11 @@ static void parse_named(struct parser *parser, struct type_syntax *type)
 		parser_expect(parser, close);
 		return;
 	}
-	if (!parser->is_lost && parser_accept(parser, TOKEN_OPEN_SQUARE)) {
+	if (!parser->is_recovering && parser_accept(parser, TOKEN_OPEN_SQUARE)) {
 		parse_constructions(parser, type);
 		return;
 	}
-	if (parser->is_lost || !parser_accept(parser, TOKEN_OPEN))
+	if (parser->is_recovering || !parser_accept(parser, TOKEN_OPEN))
 		return;
 	if (at_construction(parser, type->name)) {
 		LIST_PUSH(parser->arena, type->constructions, parse_arguments(parser));
@@ -150,7 +150,7 @@ static bool accept_reference(struct parser *parser, enum reference_style *style)
 struct type_syntax *parse_type(struct parser *parser)
 {
 	struct type_syntax *type = create_type(parser, TYPE_SYNTAX_ERROR);
-	if (parser->is_lost || !parser_enter(parser))
+	if (parser->is_recovering || !parser_enter(parser))
 		return type;
 	if (parser_accept(parser, TOKEN_ARRAY)) {
 		parse_array(parser, type);
@@ -168,7 +168,7 @@ struct type_syntax *parse_type(struct parser *parser)
 	}
 	parser_leave(parser);
 	type->span = parser_span_from(parser, type->span);
-	if (parser->is_lost)
+	if (parser->is_recovering)
 		type->kind = TYPE_SYNTAX_ERROR;
 	return type;
 }
@@ -215,11 +215,11 @@ static void parse_names(struct parser *parser, const struct declaration *model, 
 		parse_location(parser, declaration);
 		if (!declaration->name.name && !declaration->path)
 			declaration->name = declaration->address;
-		if (declaration->name.name || (declaration->path && !parser->is_lost))
+		if (declaration->name.name || (declaration->path && !parser->is_recovering))
 			LIST_PUSH(parser->arena, *list, declaration);
 		else
-			parser_note_damage(parser);
-	} while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+			parser_note_syntax_error(parser);
+	} while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
 }
 
 static bool at_end_of_declarations(const struct parser *parser)
@@ -246,7 +246,7 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 	if (model->section == TOKEN_TYPE && parser_accept_word(parser, "EXTENDS"))
 		base = parse_qualified_name(parser, "a structure");
 	if (!parser_expect(parser, TOKEN_COLON))
-		parser_note_damage(parser);
+		parser_note_syntax_error(parser);
 	struct type_syntax *type = parse_type(parser);
 	type->attributes = attributes;
 	if (base && type->kind == TYPE_SYNTAX_STRUCTURE)
@@ -258,11 +258,11 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 								: EDGE_NONE;
 	if (model->section == TOKEN_VAR_ACCESS && !parser_accept_word(parser, "READ_ONLY"))
 		parser_accept_word(parser, "READ_WRITE");
-	if (!parser->is_lost && parser_at(parser, TOKEN_EQUAL))
+	if (!parser->is_recovering && parser_at(parser, TOKEN_EQUAL))
 		parser_error(parser, "an initial value follows ':=', not '='");
-	if (!parser->is_lost && accept_initialiser(parser))
+	if (!parser->is_recovering && accept_initialiser(parser))
 		initial = parse_initial_value(parser);
-	if (initial && parser->is_lost)
+	if (initial && parser->is_recovering)
 		initial->kind = EXPRESSION_ERROR;
 	for (uint32_t i = first; i < list->count; i++) {
 		list->items[i]->type = type;
@@ -296,17 +296,17 @@ static void parse_declarations(struct parser *parser, const struct declaration *
 	bool has_body = model->section != TOKEN_STRUCT && model->section != TOKEN_TYPE;
 	for (;;) {
 		while (parser_accept(parser, TOKEN_SEMICOLON))
-			parser->is_lost = false;
-		parser_mend_keyword(parser);
+			parser->is_recovering = false;
+		parser_correct_keyword(parser);
 		bool is_keyword_as_name = !parser_at(parser, TOKEN_END) && parser_peek(parser, 1)->kind == TOKEN_COLON;
 		if ((at_end_of_declarations(parser) && !is_keyword_as_name) || (has_body && at_body(parser)))
 			return;
 		const struct token *start = parser->token;
 		parse_declaration(parser, model, list);
-		while (parser->token == start ||
-		       (parser->is_lost && !parser_at(parser, TOKEN_SEMICOLON) && !at_end_of_declarations(parser))) {
+		while (parser->token == start || (parser->is_recovering && !parser_at(parser, TOKEN_SEMICOLON) &&
+						  !at_end_of_declarations(parser))) {
 			if (parser->token != start && parser->token->starts_line)
-				parser_note_damage(parser);
+				parser_note_syntax_error(parser);
 			parser_advance(parser);
 		}
 	}
@@ -349,7 +349,7 @@ void parse_variable_section(struct parser *parser, declaration_list *variables)
 {
 	struct span opening = parser_span(parser);
 	struct declaration model = { .section = parser->token->kind, .attributes = parser->token->attributes };
-	parser->is_lost = false;
+	parser->is_recovering = false;
 	parser_advance(parser);
 	while (accept_qualifier(parser, &model))
 		continue;

@@ -27,7 +27,7 @@ static struct expression *extend(struct parser *parser, enum expression_kind kin
 	expression->left = left;
 	expression->height = left->height + 1;
 	if (expression->height > MAX_OPERATOR_CHAIN)
-		parser_give_up(parser, "the number of operators in one expression", MAX_OPERATOR_CHAIN);
+		parser_abort(parser, "the number of operators in one expression", MAX_OPERATOR_CHAIN);
 	return expression;
 }
 
@@ -164,7 +164,7 @@ static argument_list parse_list(struct parser *parser, struct argument (*parse_i
 	argument_list items = { 0 };
 	bool lines_matter = parser->lines_matter;
 	parser->lines_matter = false;
-	while (!parser_at(parser, end) && !parser->is_lost) {
+	while (!parser_at(parser, end) && !parser->is_recovering) {
 		LIST_PUSH(parser->arena, items, parse_item(parser));
 		if (!parser_accept(parser, TOKEN_COMMA))
 			break;
@@ -188,7 +188,7 @@ const struct pragma *parse_pragma(struct parser *parser, enum token_kind kind)
 	struct pragma *pragma = ARENA_NEW(parser->arena, struct pragma);
 	pragma->settings = parse_list(parser, parse_argument, TOKEN_CLOSE_CURLY);
 	pragma->span = parser_span_from(parser, start);
-	return parser->is_lost ? NULL : pragma;
+	return parser->is_recovering ? NULL : pragma;
 }
 
 static struct expression *parse_bracketed(struct parser *parser)
@@ -310,7 +310,7 @@ struct expression *parser_with_arguments(struct parser *parser, enum expression_
 static struct expression *parse_postfix(struct parser *parser)
 {
 	struct expression *value = parse_primary(parser);
-	while (!parser->is_lost && !(parser->lines_matter && parser->token->starts_line)) {
+	while (!parser->is_recovering && !(parser->lines_matter && parser->token->starts_line)) {
 		if (parser_accept(parser, TOKEN_DOT))
 			value = parser_at(parser, TOKEN_LITERAL) || parser_at(parser, TOKEN_ADDRESS)
 					? parse_partial(parser, value)
@@ -352,7 +352,7 @@ struct expression *parse_operand(struct parser *parser)
 static struct expression *parse_binary(struct parser *parser, unsigned weakest)
 {
 	struct expression *left = parse_operand(parser);
-	while (!parser->is_lost && precedences[parser->token->kind] >= weakest) {
+	while (!parser->is_recovering && precedences[parser->token->kind] >= weakest) {
 		enum token_kind symbol = parser->token->kind;
 		parser_advance(parser);
 		left = parser_operation(parser, symbol, left, parse_binary(parser, precedences[symbol] + 1));
@@ -383,7 +383,7 @@ struct expression *parse_assignment(struct parser *parser)
 {
 	struct expression *target = parse_expression(parser);
 	enum assignment assignment;
-	if (parser->is_lost || !accept_assignment(parser, &assignment) || !parser_enter(parser))
+	if (parser->is_recovering || !accept_assignment(parser, &assignment) || !parser_enter(parser))
 		return target;
 	struct expression *expression = join(parser, EXPRESSION_ASSIGNMENT, target, parse_assignment(parser));
 	expression->assignment = assignment;
@@ -400,7 +400,7 @@ struct expression *parse_initial_value(struct parser *parser)
 		return item.value;
 	argument_list items = { 0 };
 	LIST_PUSH(parser->arena, items, item);
-	while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA))
+	while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA))
 		LIST_PUSH(parser->arena, items, parse_array_item(parser));
 	struct expression *array = create(parser, EXPRESSION_ARRAY, start);
 	array->arguments = items;

@@ -95,7 +95,7 @@ static void parse_operands(struct parser *parser, struct il_instruction *instruc
 		return;
 	do
 		LIST_PUSH(parser->arena, instruction->operands, (struct argument){ .value = parse_operand(parser) });
-	while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+	while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
 }
 
 static bool at_formal_list(const struct parser *parser)
@@ -155,7 +155,7 @@ static struct il_instruction parse_instruction(struct parser *parser)
 	instruction.span = parser_span_from(parser, instruction.span);
 	if (!at_end_of_line(parser) && !parser_at(parser, TOKEN_CLOSE))
 		parser_unexpected(parser, "the end of the line");
-	if (parser->is_lost)
+	if (parser->is_recovering)
 		instruction.kind = IL_ERROR;
 	return instruction;
 }
@@ -199,7 +199,7 @@ static struct expression *parse_until_close(struct parser *parser, struct expres
 {
 	if (!parser_enter(parser))
 		return NULL;
-	while (!parser->is_lost && !parser_accept(parser, TOKEN_CLOSE)) {
+	while (!parser->is_recovering && !parser_accept(parser, TOKEN_CLOSE)) {
 		struct il_instruction instruction = parse_instruction(parser);
 		result = applied_to(parser, &instruction, result);
 		if (!result)
@@ -224,10 +224,10 @@ void parse_instructions(struct parser *parser, struct pou_syntax *pou)
 	parser->lines_matter = parser->is_in_instructions = true;
 	while (!parser_at_boundary(parser)) {
 		const struct token *start = parser->token;
-		parser->is_lost = false;
+		parser->is_recovering = false;
 		if (!parser_accept(parser, TOKEN_SEMICOLON))
 			LIST_PUSH(parser->arena, pou->instructions, parse_instruction(parser));
-		while (parser->token == start || (parser->is_lost && !at_end_of_line(parser)))
+		while (parser->token == start || (parser->is_recovering && !at_end_of_line(parser)))
 			parser_advance(parser);
 	}
 	parser->lines_matter = parser->is_in_instructions = false;

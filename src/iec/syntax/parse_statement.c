@@ -32,20 +32,20 @@ static bool at_end_of_list(const struct parser *parser)
 /* Skips to `resume`, or to where a statement starts or a list of them ends. */
 static void recover(struct parser *parser, enum token_kind resume)
 {
-	while (parser->is_lost && !at_end_of_list(parser)) {
+	while (parser->is_recovering && !at_end_of_list(parser)) {
 		bool is_found = at_statement_keyword(parser) || parser_accept(parser, resume) ||
 				parser_accept(parser, TOKEN_SEMICOLON);
 		if (is_found)
-			parser->is_lost = false;
+			parser->is_recovering = false;
 		else
 			parser_advance(parser);
 	}
 }
 
 /* An expression that was cut short is not worth checking. */
-static struct expression *unless_lost(const struct parser *parser, struct expression *expression)
+static struct expression *unless_recovering(const struct parser *parser, struct expression *expression)
 {
-	if (parser->is_lost)
+	if (parser->is_recovering)
 		expression->kind = EXPRESSION_ERROR;
 	return expression;
 }
@@ -54,14 +54,14 @@ static struct expression *unless_lost(const struct parser *parser, struct expres
 static struct expression *parse_heading(struct parser *parser, enum token_kind keyword)
 {
 	struct expression *condition = parse_expression(parser);
-	if (!parser->is_lost && parser_at(parser, TOKEN_ASSIGN))
+	if (!parser->is_recovering && parser_at(parser, TOKEN_ASSIGN))
 		parser_error(parser, "':=' assigns; to compare, write '='");
-	bool is_whole = !parser->is_lost;
+	bool is_whole = !parser->is_recovering;
 	if (!parser_expect(parser, keyword) && is_whole && parser->token->starts_line)
-		parser->is_lost = false;
-	unless_lost(parser, condition);
+		parser->is_recovering = false;
+	unless_recovering(parser, condition);
 	if (parser->token > parser->first && parser->token[-1].kind == keyword)
-		parser->is_lost = false;
+		parser->is_recovering = false;
 	recover(parser, keyword);
 	return condition;
 }
@@ -85,10 +85,10 @@ static void parse_if(struct parser *parser, struct statement *statement)
 	bool is_else_if = parser_at(parser, TOKEN_IF) && !parser->token->starts_line;
 	else_span.length = parser->token->offset + parser->token->length - else_span.offset;
 	statement->body = parse_statements(parser);
-	if (is_else_if && !parser->is_lost && !parser_at(parser, TOKEN_END_IF)) {
+	if (is_else_if && !parser->is_recovering && !parser_at(parser, TOKEN_END_IF)) {
 		report_error(parser->report, else_span,
 			     "'ELSE IF' opens a second IF, which needs its own END_IF; did you mean 'ELSIF'?");
-		parser->is_lost = true;
+		parser->is_recovering = true;
 	}
 }
 
@@ -113,8 +113,8 @@ static void parse_case(struct parser *parser, struct statement *statement)
 		const struct token *start = parser->token;
 		do
 			LIST_PUSH(parser->arena, branch.labels, parse_range(parser));
-		while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
-		if (!parser_expect(parser, TOKEN_COLON) || parser->is_lost)
+		while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
+		if (!parser_expect(parser, TOKEN_COLON) || parser->is_recovering)
 			branch.labels.count = 0;
 		if (parser->token == start)
 			parser_advance(parser);
@@ -137,9 +137,9 @@ static void parse_for(struct parser *parser, struct statement *statement)
 	statement->end = parse_expression(parser);
 	if (parser_accept(parser, TOKEN_BY))
 		statement->step = parse_expression(parser);
-	unless_lost(parser, statement->control);
+	unless_recovering(parser, statement->control);
 	if (parser_expect(parser, TOKEN_DO) || parser->token->starts_line)
-		parser->is_lost = false;
+		parser->is_recovering = false;
 	recover(parser, TOKEN_DO);
 	statement->body = parse_statements(parser);
 }
@@ -154,7 +154,7 @@ static void parse_repeat(struct parser *parser, struct statement *statement)
 {
 	statement->body = parse_statements(parser);
 	if (parser_expect_end(parser, TOKEN_UNTIL, statement->span))
-		statement->value = unless_lost(parser, parse_expression(parser));
+		statement->value = unless_recovering(parser, parse_expression(parser));
 	else
 		statement->value = parser_name_expression(parser, (struct iec_name){ NULL, statement->span });
 	parser_accept(parser, TOKEN_SEMICOLON);
@@ -213,9 +213,9 @@ static void parse_action(struct parser *parser, struct statement *statement)
 	const struct expression *first = statement->value;
 	while (first->kind == EXPRESSION_BINARY && first->symbol != TOKEN_EQUAL)
 		first = first->left;
-	if (!parser->is_lost && first->kind == EXPRESSION_BINARY) {
+	if (!parser->is_recovering && first->kind == EXPRESSION_BINARY) {
 		report_error(parser->report, first->span, "'=' compares; to assign, write ':='");
-		parser->is_lost = true;
+		parser->is_recovering = true;
 	}
 }
 
@@ -268,9 +268,9 @@ static bool parse_statement(struct parser *parser, struct statement *statement)
 	} else {
 		parse_action(parser, statement);
 	}
-	bool is_whole = !parser->is_lost;
+	bool is_whole = !parser->is_recovering;
 	parser_expect_semicolon(parser);
-	return is_whole && !parser->is_lost;
+	return is_whole && !parser->is_recovering;
 }
 
 enum {
@@ -278,7 +278,7 @@ enum {
 };
 
 /* An end keyword that nothing waits for was meant for the innermost statement, unless there are enough ends to come. */
-static void mend_end(struct parser *parser)
+static void correct_end_keyword(struct parser *parser)
 {
 	if (!parser->innermost_end || !ends_statement(parser->token->kind) || parser->awaited[parser->token->kind])
 		return;
@@ -292,7 +292,7 @@ static void mend_end(struct parser *parser)
 		if (open == -(int)parser->open_statements)
 			return;
 	}
-	parser->is_lost = false;
+	parser->is_recovering = false;
 	parser_expect(parser, parser->innermost_end);
 	parser->token->kind = parser->innermost_end;
 }
@@ -303,11 +303,11 @@ static statement_list parse_until(struct parser *parser, bool stops_at_case_labe
 	for (;;) {
 		while (parser_accept(parser, TOKEN_SEMICOLON))
 			continue;
-		parser_mend_keyword(parser);
-		mend_end(parser);
+		parser_correct_keyword(parser);
+		correct_end_keyword(parser);
 		if (at_end_of_list(parser) || (stops_at_case_label && at_case_label(parser)))
 			return statements;
-		parser->is_lost = false;
+		parser->is_recovering = false;
 		const struct token *start = parser->token;
 		struct statement *statement = ARENA_NEW(parser->arena, struct statement);
 		statement->span = parser_span(parser);

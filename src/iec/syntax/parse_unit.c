@@ -29,7 +29,7 @@ static void parse_name_list(struct parser *parser, const char *what, expression_
 {
 	do
 		LIST_PUSH(parser->arena, *names, parse_qualified_name(parser, what));
-	while (!parser->is_lost && parser_accept(parser, TOKEN_COMMA));
+	while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
 }
 
 static bool accept_using(struct parser *parser, expression_list *usings)
@@ -81,9 +81,9 @@ static void parse_heading(struct parser *parser, struct pou_syntax *pou, bool ha
 	       accept_clause(parser, "IMPLEMENTS", "an interface", &pou->implements))
 		continue;
 	parser_accept(parser, TOKEN_SEMICOLON);
-	if (!parser->is_lost)
+	if (!parser->is_recovering)
 		return;
-	parser->totals->is_damaged = true;
+	parser->totals->has_syntax_error = true;
 	while (!parser->token->starts_line && !parser_at_boundary(parser))
 		parser_advance(parser);
 }
@@ -111,7 +111,7 @@ static void parse_accessors(struct parser *parser, struct pou_syntax *owner, con
 {
 	if (!parser_at_word(parser, "GET") && !parser_at_word(parser, "SET")) {
 		parser_unexpected(parser, "GET or SET");
-		parser->totals->is_damaged = true;
+		parser->totals->has_syntax_error = true;
 		while (!parser_at(parser, TOKEN_END) && parser->token->kind < TOKEN_FIRST_UNIT_WORD)
 			parser_advance(parser);
 	}
@@ -134,12 +134,12 @@ static void parse_property(struct parser *parser, struct pou_syntax *owner)
 	struct pou_syntax heading = { POU_METHOD };
 	uint32_t first = owner->methods.count;
 	bool is_pair = parser_at_word(parser, "PROPERTY"), is_setter = parser_at_word(parser, "PROPERTY_SET");
-	parser->is_lost = false;
+	parser->is_recovering = false;
 	parser_advance(parser);
 	parse_heading(parser, &heading, true);
 	if (!heading.result) {
 		parser_unexpected(parser, "':' and the type of the property");
-		parser->totals->is_damaged = true;
+		parser->totals->has_syntax_error = true;
 	}
 	if (is_pair) {
 		parse_accessors(parser, owner, &heading);
@@ -190,7 +190,7 @@ static void parse_contents_of(struct parser *parser, struct pou_syntax *pou, enu
 	struct pou_syntax *outer = parser->pou;
 	parser->pou = pou;
 	for (;;) {
-		parser_mend_keyword(parser);
+		parser_correct_keyword(parser);
 		if (parser_at_section(parser))
 			parse_variable_section(parser, &pou->variables);
 		else if (accept_member(parser, pou) || accept_using(parser, &pou->usings) ||
@@ -214,7 +214,7 @@ static struct pou_syntax *parse_pou(struct parser *parser, enum pou_kind kind, e
 	struct pou_syntax *pou = ARENA_NEW(parser->arena, struct pou_syntax);
 	pou->kind = kind;
 	pou->attributes = parser->token->attributes;
-	parser->is_lost = false;
+	parser->is_recovering = false;
 	parser_advance(parser);
 	parse_heading(parser, pou, kind == POU_FUNCTION || end == TOKEN_END_METHOD);
 	parse_contents_of(parser, pou, end, opening);
@@ -257,7 +257,7 @@ static void parse_namespace(struct parser *parser, struct namespace_syntax *owne
 	parser_expect_end(parser, TOKEN_END_NAMESPACE, opening);
 	parser_leave(parser);
 	if (inner->name->kind == EXPRESSION_ERROR)
-		parser_note_damage(parser);
+		parser_note_syntax_error(parser);
 	else
 		LIST_PUSH(parser->arena, owner->namespaces, inner);
 }
@@ -281,14 +281,14 @@ static bool accept_element(struct parser *parser, struct namespace_syntax *owner
 static void parse_contents(struct parser *parser, struct namespace_syntax *owner)
 {
 	while (!parser_at(parser, TOKEN_END) && !(owner->name && parser_at(parser, TOKEN_END_NAMESPACE))) {
-		if (!parser->is_lost)
-			parser_mend_keyword(parser);
+		if (!parser->is_recovering)
+			parser_correct_keyword(parser);
 		if (parser->token->kind >= TOKEN_CONFIGURATION && parser->token->kind <= TOKEN_TYPE)
-			parser->is_lost = false;
+			parser->is_recovering = false;
 		if (accept_element(parser, owner))
 			continue;
 		parser_unexpected(parser, "PROGRAM, FUNCTION, FUNCTION_BLOCK, TYPE or another declaration");
-		parser_note_damage(parser);
+		parser_note_syntax_error(parser);
 		parser_advance(parser);
 	}
 }
@@ -300,7 +300,7 @@ struct namespace_syntax *parse_source(const struct source *source, struct arena 
 	if (!lex_source(source, MAX_TOKENS - totals->tokens, &tokens, report))
 		return NULL;
 	totals->tokens += tokens.count;
-	totals->is_damaged |= tokens.cut_short;
+	totals->has_syntax_error |= tokens.cut_short;
 	struct parser parser = {
 		source, arena, report, totals, tokens.items, tokens.items, .is_cut_short = tokens.cut_short
 	};
@@ -308,5 +308,5 @@ struct namespace_syntax *parse_source(const struct source *source, struct arena 
 	file->source = source;
 	parse_contents(&parser, file);
 	free(tokens.items);
-	return parser.has_given_up ? NULL : file;
+	return parser.is_aborted ? NULL : file;
 }

@@ -86,7 +86,7 @@ struct span parser_span_from(const struct parser *parser, struct span start)
 
 static bool may_report(const struct parser *parser)
 {
-	return !parser->is_lost && !parser->has_given_up && !parser_at(parser, TOKEN_INVALID) &&
+	return !parser->is_recovering && !parser->is_aborted && !parser_at(parser, TOKEN_INVALID) &&
 	       !(parser_at(parser, TOKEN_END) && parser->is_cut_short);
 }
 
@@ -101,7 +101,7 @@ void parser_error(struct parser *parser, const char *format, ...)
 		report_add(parser->report, SEVERITY_ERROR, span, format, arguments);
 		va_end(arguments);
 	}
-	parser->is_lost = true;
+	parser->is_recovering = true;
 }
 
 void parser_unexpected(struct parser *parser, const char *expected)
@@ -128,7 +128,7 @@ bool parser_expect(struct parser *parser, enum token_kind kind)
 void parser_expect_semicolon(struct parser *parser)
 {
 	if (parser_accept(parser, TOKEN_SEMICOLON))
-		parser->is_lost = false;
+		parser->is_recovering = false;
 	else if (!parser->token->starts_line && !parser_at_boundary(parser) && !parser->awaited[parser->token->kind])
 		parser_expect(parser, TOKEN_SEMICOLON);
 	else if (may_report(parser))
@@ -153,7 +153,7 @@ struct iec_name parser_expect_name(struct parser *parser, const char *what)
 bool parser_expect_end(struct parser *parser, enum token_kind end, struct span opening)
 {
 	if (parser_accept(parser, end)) {
-		parser->is_lost = false;
+		parser->is_recovering = false;
 		return true;
 	}
 	bool is_reported = may_report(parser);
@@ -207,7 +207,7 @@ static void join_end(struct parser *parser)
 	}
 }
 
-void parser_mend_keyword(struct parser *parser)
+void parser_correct_keyword(struct parser *parser)
 {
 	join_end(parser);
 	if (!parser_at(parser, TOKEN_IDENTIFIER) || continues_statement(parser_peek(parser, 1)->kind))
@@ -220,16 +220,16 @@ void parser_mend_keyword(struct parser *parser)
 	parser->token->kind = kind;
 }
 
-void parser_note_damage(struct parser *parser)
+void parser_note_syntax_error(struct parser *parser)
 {
-	*(parser->pou ? &parser->pou->is_damaged : &parser->totals->is_damaged) = true;
+	*(parser->pou ? &parser->pou->has_syntax_error : &parser->totals->has_syntax_error) = true;
 }
 
-void parser_give_up(struct parser *parser, const char *what, int limit)
+void parser_abort(struct parser *parser, const char *what, int limit)
 {
-	if (!parser->has_given_up)
+	if (!parser->is_aborted)
 		report_error(parser->report, parser_span(parser), "%s passes the limit of %d", what, limit);
-	parser->has_given_up = parser->is_lost = parser->totals->is_damaged = true;
+	parser->is_aborted = parser->is_recovering = parser->totals->has_syntax_error = true;
 	while (!parser_at(parser, TOKEN_END))
 		parser_advance(parser);
 }
@@ -237,7 +237,7 @@ void parser_give_up(struct parser *parser, const char *what, int limit)
 bool parser_enter(struct parser *parser)
 {
 	if (parser->depth == MAX_NESTING) {
-		parser_give_up(parser, "the depth of nesting", MAX_NESTING);
+		parser_abort(parser, "the depth of nesting", MAX_NESTING);
 		return false;
 	}
 	parser->depth++;

@@ -1,5 +1,5 @@
 /*
- * What the parts of the parser share. After a syntax error the parser is lost, and reports nothing
+ * What the parts of the parser share. After a syntax error the parser is recovering, and reports nothing
  * more until it has found the start of a statement or declaration.
  */
 #pragma once
@@ -14,8 +14,8 @@ struct parser {
 	struct token *first, *token;
 	struct pou_syntax *pou; /* the one being parsed, or NULL */
 	unsigned depth;
-	bool is_lost;
-	bool has_given_up; /* the rest of the file is skipped in silence */
+	bool is_recovering;
+	bool is_aborted;   /* the rest of the file is skipped in silence */
 	bool is_cut_short; /* the lexer has already said why the file ends early */
 	bool is_in_instructions;
 	bool lines_matter; /* in IL, an operand ends with its line */
@@ -45,7 +45,7 @@ void parser_advance(struct parser *parser);
 bool parser_accept(struct parser *parser, enum token_kind kind);
 bool parser_accept_word(struct parser *parser, const char *word);
 bool parser_expect(struct parser *parser, enum token_kind kind);
-/* A semicolon that is missing at the end of a line is reported and imagined. */
+/* A semicolon that is missing at the end of a line is reported and assumed. */
 void parser_expect_semicolon(struct parser *parser);
 /* `what` is for the message: "a variable's name". The name is NULL after an error. */
 struct iec_name parser_expect_name(struct parser *parser, const char *what);
@@ -54,21 +54,21 @@ struct iec_name parser_take_text(struct parser *parser);
 /* Reports a missing end keyword together with what it should have closed. */
 bool parser_expect_end(struct parser *parser, enum token_kind end, struct span opening);
 /* Reports a misspelt keyword, such as ENDIF, and turns it into the right one. */
-void parser_mend_keyword(struct parser *parser);
+void parser_correct_keyword(struct parser *parser);
 
 struct span parser_span(const struct parser *parser);
 /* From `start` to the end of the last token taken. */
 struct span parser_span_from(const struct parser *parser, struct span start);
 
-/* Reports at the current token, unless the parser is lost, which it is afterwards. */
+/* Reports at the current token, unless the parser is recovering, which it is afterwards. */
 PRINTF_LIKE(2) void parser_error(struct parser *parser, const char *format, ...);
 void parser_unexpected(struct parser *parser, const char *expected);
 /* Reports a passed limit, and skips the rest of the file. */
-void parser_give_up(struct parser *parser, const char *what, int limit);
+void parser_abort(struct parser *parser, const char *what, int limit);
 /* Notes that declarations may have been lost, so that the checker keeps quiet about unknown names. */
-void parser_note_damage(struct parser *parser);
+void parser_note_syntax_error(struct parser *parser);
 
-/* False, after giving up, if the nesting is too deep. Otherwise call parser_leave() later. */
+/* False, after aborting, if the nesting is too deep. Otherwise call parser_leave() later. */
 bool parser_enter(struct parser *parser);
 void parser_leave(struct parser *parser);
 
@@ -99,7 +99,7 @@ struct expression *parse_nested_instructions(struct parser *parser);
 void parse_instructions(struct parser *parser, struct pou_syntax *pou);
 
 struct type_syntax *parse_type(struct parser *parser);
-/* VAR ... END_VAR, or one of its kin. */
+/* VAR ... END_VAR, or one of its variants. */
 void parse_variable_section(struct parser *parser, declaration_list *variables);
 void parse_type_section(struct parser *parser, declaration_list *types);
 enum access parse_access(struct parser *parser);

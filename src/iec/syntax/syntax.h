@@ -166,7 +166,7 @@ struct type_syntax {
 	/* A block's arguments for FB_init: one list for all instances, or one for each element of an array. */
 	LIST_OF(argument_list) constructions;
 	bool is_per_element;
-	bool is_union, may_overlap, is_damaged;
+	bool is_union, may_overlap, has_syntax_error;
 	uint8_t attributes;    /* enum attribute */
 	struct type *resolved; /* by the checker, so that `a, b : (x, y)` share one type */
 };
@@ -232,8 +232,8 @@ struct pou_syntax {
 	enum access access;
 	bool is_abstract, is_final, is_override;
 	bool mentions_eno;
-	uint8_t attributes; /* enum attribute */
-	bool is_damaged;    /* a syntax error may have hidden one of its declarations */
+	uint8_t attributes;    /* enum attribute */
+	bool has_syntax_error; /* a syntax error may have hidden one of its declarations */
 };
 
 struct task_syntax {
@@ -275,8 +275,8 @@ struct namespace_syntax {
 /* What parsing has seen so far, over all files. */
 struct parse_totals {
 	uint32_t tokens;
-	bool reads_eno;  /* somewhere stands `.ENO` */
-	bool is_damaged; /* a syntax error may have hidden a global declaration */
+	bool reads_eno;        /* somewhere stands `.ENO` */
+	bool has_syntax_error; /* a syntax error may have hidden a global declaration */
 };
 
 /* NULL only if a limit was passed. */

@@ -4,7 +4,7 @@
 
 #include "base/names.h"
 #include "engine/usage.h"
-#include "project/timing/site.h"
+#include "project/timing/flow_device.h"
 
 enum {
 	KEY_SIZE = 64
@@ -15,7 +15,7 @@ enum {
 /* What was last found to lead to a program. */
 struct link {
 	const struct flow_program *producer, *sharer;
-	uint32_t slot; /* in the producer's `onward` */
+	uint32_t slot; /* in the producer's `successors` */
 	/* Many writers of one variable share a hop. */
 	const struct hop *shared;
 	const struct stage *shared_task;
@@ -25,43 +25,44 @@ struct link {
 struct tracer {
 	struct flow *flow;
 	const struct project_devices *devices;
-	struct site *sites;          /* beside the images */
-	struct name_map connections; /* by the key of either area */
-	struct name_map senders;     /* the mappings into connections, by the key of their first bit */
-	struct link *links;          /* beside the flow's programs */
+	struct flow_device *flow_devices; /* beside the images */
+	struct name_map connections;      /* by the key of either area */
+	struct name_map senders;          /* the mappings into connections, by the key of their first bit */
+	struct link *links;               /* beside the flow's programs */
 };
 
 /* Where a mapping begins or ends, with the network left out. */
 struct place {
-	const struct site *site;
+	const struct flow_device *flow_device;
 	const struct image_end *end;
 	struct image_position position;
 };
 
 /* A stage behind a place, and its program if it is a task. */
-struct actor {
+struct accessor {
 	struct stage stage;
 	struct flow_program *program;
 };
 
-struct actors {
-	LIST_OF(struct actor) list;
+struct accessors {
+	LIST_OF(struct accessor) list;
 };
 
-static struct actors actors_of(struct arena *arena, struct place place, enum usage_flag usage)
+static struct accessors accessors_of(struct arena *arena, struct place place, enum usage_flag usage)
 {
-	struct actors actors = { 0 };
+	struct accessors accessors = { 0 };
 	if (place.end->kind == IMAGE_END_AREA) {
-		LIST_PUSH(arena, actors.list, (struct actor){ site_stage(place.site, place.end, place.position) });
-		return actors;
+		LIST_PUSH(arena, accessors.list,
+			  (struct accessor){ flow_device_stage(place.flow_device, place.end, place.position) });
+		return accessors;
 	}
-	const struct site_field *field = site_field(place.site, place.end, place.position);
+	const struct flow_field *field = flow_device_field(place.flow_device, place.end, place.position);
 	if (!field)
-		return actors;
+		return accessors;
 	typeof(field->readers) programs = usage == USAGE_READ ? field->readers : field->writers;
 	LIST_EACH(program, programs)
-		LIST_PUSH(arena, actors.list, (struct actor){ *(*program)->task, *program });
-	return actors;
+		LIST_PUSH(arena, accessors.list, (struct accessor){ *(*program)->task, *program });
+	return accessors;
 }
 
 static void add_subpath(struct hop *hop, struct subpath subpath)
@@ -82,7 +83,7 @@ static void add_hop(struct flow *flow, struct flow_program *producer, const stru
 		return;
 	}
 	if (hop->consumer != producer)
-		LIST_PUSH(&flow->arena, producer->onward, arena_copy(&flow->arena, hop, sizeof(*hop)));
+		LIST_PUSH(&flow->arena, producer->successors, arena_copy(&flow->arena, hop, sizeof(*hop)));
 }
 
 /* `connection` is NULL within one device. */
@@ -90,12 +91,12 @@ static void connect_places(struct tracer *tracer, struct place source, const str
 			   struct place sink)
 {
 	struct arena arena = { 0 };
-	struct actors producers = actors_of(&arena, source, USAGE_WRITE),
-		      consumers = actors_of(&arena, sink, USAGE_READ);
-	struct stage sent = { STAGE_NETWORK, source.site->image->device };
+	struct accessors producers = accessors_of(&arena, source, USAGE_WRITE),
+			 consumers = accessors_of(&arena, sink, USAGE_READ);
+	struct stage sent = { STAGE_NETWORK, source.flow_device->image->device };
 	if (connection) {
-		sent.name = arena_format(&tracer->flow->arena, "%s to %s, %s", sent.device, sink.site->image->device,
-					 connection->name);
+		sent.name = arena_format(&tracer->flow->arena, "%s to %s, %s", sent.device,
+					 sink.flow_device->image->device, connection->name);
 		sent.cycle_ns = connection->cycle_ns;
 		sent.delay_ns = 2 * tracer->devices->basic_cycle_ns;
 	}
@@ -151,8 +152,8 @@ static void index_connections(struct tracer *tracer)
 /* A mapping between devices is two in the images, and is taken up from the receiver's. */
 static void trace_mapping(struct tracer *tracer, uint32_t device, const struct image_mapping *mapping)
 {
-	struct place source = { &tracer->sites[device], &mapping->source, mapping->runs.items[0].source };
-	struct place sink = { &tracer->sites[device], &mapping->sink, mapping->runs.items[0].sink };
+	struct place source = { &tracer->flow_devices[device], &mapping->source, mapping->runs.items[0].source };
+	struct place sink = { &tracer->flow_devices[device], &mapping->sink, mapping->runs.items[0].sink };
 	if (connection_at(tracer, device, sink.end))
 		return;
 	const struct project_connection *connection = connection_at(tracer, device, source.end);
@@ -166,7 +167,7 @@ static void trace_mapping(struct tracer *tracer, uint32_t device, const struct i
 							connection->send_area, source.position));
 	if (sending)
 		connect_places(tracer,
-			       (struct place){ &tracer->sites[connection->sender], &sending->source,
+			       (struct place){ &tracer->flow_devices[connection->sender], &sending->source,
 					       sending->runs.items[0].source },
 			       connection, sink);
 }
@@ -189,16 +190,16 @@ static const struct hop *share(struct tracer *tracer, const struct flow_program 
 }
 
 /* Keeps the slowest hop to each program. */
-static void lead_on(struct tracer *tracer, struct flow_program *producer, const struct hop *hop)
+static void link_successors(struct tracer *tracer, struct flow_program *producer, const struct hop *hop)
 {
 	struct link *link = &tracer->links[hop->consumer->number];
 	if (link->producer != producer) {
 		link->producer = producer;
-		link->slot = producer->onward.count;
-		LIST_PUSH(&tracer->flow->arena, producer->onward, hop);
+		link->slot = producer->successors.count;
+		LIST_PUSH(&tracer->flow->arena, producer->successors, hop);
 		return;
 	}
-	const struct hop **known = &producer->onward.items[link->slot];
+	const struct hop **known = &producer->successors.items[link->slot];
 	if (flow_is_slower(hop->is_unbounded, hop->time_ns, (*known)->is_unbounded, (*known)->time_ns))
 		*known = hop;
 }
@@ -206,25 +207,25 @@ static void lead_on(struct tracer *tracer, struct flow_program *producer, const 
 /* Weeds out its mappings in their place, and adds the variables that it shares. */
 static void finish_program(struct tracer *tracer, struct flow_program *program)
 {
-	uint32_t mapped = program->onward.count;
-	program->onward.count = 0;
+	uint32_t mapped = program->successors.count;
+	program->successors.count = 0;
 	for (uint32_t index = 0; index < mapped; index++)
-		lead_on(tracer, program, program->onward.items[index]);
+		link_successors(tracer, program, program->successors.items[index]);
 	LIST_EACH(field, program->written)
 		LIST_EACH(reader, (*field)->readers) {
 			struct link *link = &tracer->links[(*reader)->number];
 			if (*reader != program && link->sharer != program)
-				lead_on(tracer, program, share(tracer, program, (*field)->name, *reader));
+				link_successors(tracer, program, share(tracer, program, (*field)->name, *reader));
 			link->sharer = program;
 		}
 }
 
 static void trace_device(struct tracer *tracer, uint32_t device)
 {
-	const struct site *site = &tracer->sites[device];
-	LIST_EACH(mapping, site->image->mappings)
+	const struct flow_device *flow_device = &tracer->flow_devices[device];
+	LIST_EACH(mapping, flow_device->image->mappings)
 		trace_mapping(tracer, device, mapping);
-	LIST_EACH(enable, site->image->enables)
+	LIST_EACH(enable, flow_device->image->enables)
 		trace_mapping(tracer, device, &enable->signal);
 }
 
@@ -241,13 +242,13 @@ static void trace_all(struct tracer *tracer)
 bool flow_trace(struct flow *flow, const struct project_devices *devices, struct report *report)
 {
 	uint32_t count = devices->images.count;
-	struct tracer tracer = { flow, devices, ARENA_ARRAY(&flow->arena, struct site, count) };
+	struct tracer tracer = { flow, devices, ARENA_ARRAY(&flow->arena, struct flow_device, count) };
 	bool is_open = true;
 	for (uint32_t device = 0; device < count && is_open; device++)
-		is_open = site_open(&tracer.sites[device], flow, devices->images.items[device], report);
+		is_open = flow_device_open(&tracer.flow_devices[device], flow, devices->images.items[device], report);
 	if (is_open)
 		trace_all(&tracer);
 	for (uint32_t device = 0; device < count; device++)
-		site_close(&tracer.sites[device]);
+		flow_device_close(&tracer.flow_devices[device]);
 	return is_open;
 }

@@ -18,8 +18,8 @@ struct flow_program {
 	uint32_t number; /* in the flow's list */
 	const char *name;
 	const struct stage *task;
-	LIST_OF(const struct site_field *) written; /* the fields that it may write */
-	LIST_OF(const struct hop *) onward;         /* to other programs: the slowest for each */
+	LIST_OF(const struct flow_field *) written; /* the fields that it may write */
+	LIST_OF(const struct hop *) successors;     /* to other programs: the slowest for each */
 	LIST_OF(struct hop) outputs;
 };
 

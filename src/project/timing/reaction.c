@@ -12,7 +12,7 @@ enum {
 };
 
 /* From one program to another, or to itself. */
-struct way {
+struct route {
 	const struct hop **hops;
 	uint32_t hop_count;
 	int64_t time_ns;
@@ -21,7 +21,7 @@ struct way {
 
 struct arrival {
 	const struct flow_program *program;
-	struct way way;
+	struct route route;
 };
 
 struct search {
@@ -33,7 +33,7 @@ struct search {
 };
 
 struct exit {
-	struct way way;
+	struct route route;
 	const struct hop *output;
 };
 
@@ -55,39 +55,39 @@ struct finder {
 	uint32_t *arrival_numbers; /* by program; left over from earlier searches unless the arrival agrees */
 };
 
-static void arrive(struct finder *finder, struct search *search, const struct flow_program *program, struct way way)
+static void arrive(struct finder *finder, struct search *search, const struct flow_program *program, struct route route)
 {
 	uint32_t *number = &finder->arrival_numbers[program->number];
 	if (*number >= search->arrivals.count || search->arrivals.items[*number].program != program) {
 		*number = search->arrivals.count;
 		LIST_PUSH(&search->arena, search->arrivals, (struct arrival){ program, { .time_ns = -1 } });
 	}
-	struct way *slowest = &search->arrivals.items[*number].way;
-	if (flow_is_slower(way.is_unbounded, way.time_ns, slowest->is_unbounded, slowest->time_ns)) {
-		*slowest = way;
-		slowest->hops = arena_copy(&search->arena, way.hops, way.hop_count * sizeof(const struct hop *));
+	struct route *slowest = &search->arrivals.items[*number].route;
+	if (flow_is_slower(route.is_unbounded, route.time_ns, slowest->is_unbounded, slowest->time_ns)) {
+		*slowest = route;
+		slowest->hops = arena_copy(&search->arena, route.hops, route.hop_count * sizeof(const struct hop *));
 	}
 }
 
-static void walk(struct finder *finder, struct search *search, const struct flow_program *program, struct way way)
+static void walk(struct finder *finder, struct search *search, const struct flow_program *program, struct route route)
 {
 	if (program->outputs.count)
-		arrive(finder, search, program, way);
+		arrive(finder, search, program, route);
 	finder->is_on_way[program->number] = true;
-	LIST_EACH(each, program->onward) {
+	LIST_EACH(each, program->successors) {
 		const struct hop *hop = *each;
 		if (++search->steps > MOST_STEPS)
 			break;
 		if (finder->is_on_way[hop->consumer->number])
 			continue;
-		if (way.hop_count + 1 == search->depth) {
+		if (route.hop_count + 1 == search->depth) {
 			search->was_cut = true;
 			break;
 		}
-		way.hops[way.hop_count] = hop;
+		route.hops[route.hop_count] = hop;
 		walk(finder, search, hop->consumer,
-		     (struct way){ way.hops, way.hop_count + 1, way.time_ns + hop->time_ns,
-				   way.is_unbounded || hop->is_unbounded });
+		     (struct route){ route.hops, route.hop_count + 1, route.time_ns + hop->time_ns,
+				     route.is_unbounded || hop->is_unbounded });
 	}
 	finder->is_on_way[program->number] = false;
 }
@@ -97,7 +97,7 @@ static bool search_to_depth(struct finder *finder, struct search *search, const 
 			    uint32_t depth)
 {
 	struct search next = { .depth = depth };
-	walk(finder, &next, start, (struct way){ finder->hops });
+	walk(finder, &next, start, (struct route){ finder->hops });
 	bool is_whole = next.steps <= MOST_STEPS;
 	arena_release(is_whole ? &search->arena : &next.arena);
 	if (is_whole)
@@ -120,14 +120,14 @@ static void find_exits(struct finder *finder, const struct flow_program *start, 
 	if (search.was_cut)
 		reactions->cut_depth = reactions->cut_depth ? MIN(reactions->cut_depth, search.depth) : search.depth;
 	LIST_EACH(arrival, search.arrivals) {
-		struct way way = arrival->way;
+		struct route route = arrival->route;
 		LIST_EACH(output, arrival->program->outputs) {
 			if (!is_wanted(finder, output))
 				continue;
-			if (way.hops == arrival->way.hops)
-				way.hops = arena_copy(&reactions->arena, way.hops,
-						      way.hop_count * sizeof(const struct hop *));
-			LIST_PUSH(&reactions->arena, exits->list, (struct exit){ way, output });
+			if (route.hops == arrival->route.hops)
+				route.hops = arena_copy(&reactions->arena, route.hops,
+							route.hop_count * sizeof(const struct hop *));
+			LIST_PUSH(&reactions->arena, exits->list, (struct exit){ route, output });
 		}
 	}
 	exits->is_known = true;
@@ -135,17 +135,17 @@ static void find_exits(struct finder *finder, const struct flow_program *start, 
 }
 
 /* `output` is NULL if the input is mapped straight to one. */
-static void offer(struct finder *finder, const struct hop *input, const struct way *way, const struct hop *output)
+static void offer(struct finder *finder, const struct hop *input, const struct route *route, const struct hop *output)
 {
 	struct reactions *reactions = finder->reactions;
 	struct arena *arena = &reactions->arena;
 	struct reaction path = { input->from, output ? output->to : input->to };
 	if (reactions->paths.count > REACTION_MAX_PATHS)
 		return;
-	path.hops = ARENA_ARRAY(arena, const struct hop *, way->hop_count + 2);
+	path.hops = ARENA_ARRAY(arena, const struct hop *, route->hop_count + 2);
 	path.hops[path.hop_count++] = input;
-	for (uint32_t index = 0; index < way->hop_count; index++)
-		path.hops[path.hop_count++] = way->hops[index];
+	for (uint32_t index = 0; index < route->hop_count; index++)
+		path.hops[path.hop_count++] = route->hops[index];
 	if (output)
 		path.hops[path.hop_count++] = output;
 	for (uint32_t index = 0; index < path.hop_count; index++) {
@@ -168,14 +168,14 @@ static void follow_input(struct finder *finder, const struct hop *input)
 {
 	if (!input->consumer) {
 		if (is_wanted(finder, input))
-			offer(finder, input, &(struct way){ 0 }, NULL);
+			offer(finder, input, &(struct route){ 0 }, NULL);
 		return;
 	}
 	struct exits *exits = &finder->exits[input->consumer->number];
 	if (!exits->is_known)
 		find_exits(finder, input->consumer, exits);
 	LIST_EACH(each, exits->list)
-		offer(finder, input, &each->way, each->output);
+		offer(finder, input, &each->route, each->output);
 }
 
 static int compare_paths(const void *one, const void *other)

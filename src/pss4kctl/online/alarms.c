@@ -176,7 +176,7 @@ static enum exit_code list_events(const struct invocation *invocation)
 static void show_acknowledged(const json_t *answer)
 {
 	if (!json_array_size(json_object_get(answer, "acknowledged")))
-		puts("Nothing waited for acknowledgement.");
+		puts("No alarm needed acknowledgement.");
 	FIELD_EACH(name, answer, "acknowledged")
 		output_line(STYLE_PLAIN, "Acknowledged %s.", json_string_value(name));
 }
@@ -193,28 +193,28 @@ static enum exit_code acknowledge(const struct invocation *invocation)
 }
 
 static const struct command_option alarms_options[] = {
-	{ "all", NULL, "also those that are normal and acknowledged" },
+	{ "all", NULL, "include alarms that are inactive and acknowledged" },
 	{ 0 },
 };
 
 static const struct command_option events_options[] = {
-	{ "follow", NULL, "go on showing new events", 'f' },
-	{ "lines", "N", "how many of the last events; 100 unless given", 'n' },
-	{ "all", NULL, "all that are stored" },
-	{ "since", "TIME", "those of this last stretch of time, such as 8h" },
-	{ "priority", "N", "only those of at least this priority" },
-	{ "csv", NULL, "as comma-separated values, with times in UTC" },
+	{ "follow", NULL, "keep showing new events as they occur", 'f' },
+	{ "lines", "N", "number of recent events to show (default: 100)", 'n' },
+	{ "all", NULL, "show all stored events" },
+	{ "since", "TIME", "only events from this recent period, such as 8h" },
+	{ "priority", "N", "only events of at least this priority" },
+	{ "csv", NULL, "print as CSV, with times in UTC" },
 	{ 0 },
 };
 
 static const struct command_option ack_options[] = {
-	{ "all", NULL, "every alarm that waits for it" },
+	{ "all", NULL, "acknowledge all unacknowledged alarms" },
 	{ 0 },
 };
 
 const struct command alarm_commands[] = {
 	{ "alarms", "", "show the alarms that are active or unacknowledged", 0, 0, alarms_options, list_alarms },
-	{ "events", "[PATTERN]", "show the recorded events, of all alarms or of some", 0, 1, events_options,
+	{ "events", "[PATTERN]", "show the alarm history, for all alarms or those that match", 0, 1, events_options,
 	  list_events },
 	{ "ack", "[ALARM...]", "acknowledge alarms", 0, ANY_NUMBER, ack_options, acknowledge },
 	{ 0 },

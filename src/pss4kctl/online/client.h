@@ -13,12 +13,12 @@ struct client {
 	const char *host; /* if set, it takes the place of --host and --socket */
 	void *curl;
 	struct arena arena;
-	const char *socket;       /* NULL on the network */
-	const char *place, *base; /* the socket or HOST:PORT, and the start of every URL */
-	const char *new_pin;      /* a fingerprint to remember once the device has answered */
+	const char *socket;          /* NULL on the network */
+	const char *place, *base;    /* the socket or HOST:PORT, and the start of every URL */
+	const char *new_fingerprint; /* a fingerprint to remember once the device has answered */
 };
 
-/* Settles the key and the credentials now, and not in the first call. After that any one thread may make calls. */
+/* Resolves the key and the credentials now, and not in the first call. After that any one thread may make calls. */
 enum exit_code client_open(struct client *client);
 void client_close(struct client *client);
 

@@ -3,46 +3,48 @@
 
 #include "image/format.h"
 #include "pss4kctl/answer.h"
-#include "pss4kctl/fleet/orders.h"
 #include "pss4kctl/offline/common.h"
 #include "pss4kctl/online/client.h"
 #include "pss4kctl/online/fetch.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/output.h"
+#include "pss4kctl/plant/group_commands.h"
 
 enum {
 	MOST_NAMES_SHOWN = 12
 };
 
-static void show_fate(const json_t *fates, const char *fate, const char *label, enum style style)
+static void show_change(const json_t *changes, const char *change, const char *label, enum style style)
 {
-	size_t count = json_array_size(json_object_get(fates, fate));
+	size_t count = json_array_size(json_object_get(changes, change));
 	if (!count)
 		return;
 	output(style, "  %-12s %5zu  ", label, count);
-	FIELD_EACH(name, fates, fate)
+	FIELD_EACH(name, changes, change)
 		if (name_index < MOST_NAMES_SHOWN)
 			output(STYLE_PLAIN, "%s%s", name_index ? ", " : "", json_string_value(name));
 	output_line(STYLE_FAINT, "%s", count > MOST_NAMES_SHOWN ? ", ... (--dry-run --json lists all)" : "");
 }
 
-static void show_fates(const json_t *fates, const char *title, const char *renewed)
+static void show_changes(const json_t *changes, const char *title, const char *renewed)
 {
-	if (json_array_size(json_object_get(fates, "kept")) + json_array_size(json_object_get(fates, "initialised")) +
-	    json_array_size(json_object_get(fates, "dropped")))
+	if (json_array_size(json_object_get(changes, "kept")) +
+	    json_array_size(json_object_get(changes, "initialised")) +
+	    json_array_size(json_object_get(changes, "dropped")))
 		output_line(STYLE_BOLD, "%s", title);
-	show_fate(fates, "kept", "kept", STYLE_GREEN);
-	show_fate(fates, "initialised", renewed, STYLE_YELLOW);
-	show_fate(fates, "dropped", "dropped", STYLE_RED);
+	show_change(changes, "kept", "kept", STYLE_GREEN);
+	show_change(changes, "initialised", renewed, STYLE_YELLOW);
+	show_change(changes, "dropped", "dropped", STYLE_RED);
 }
 
 static void show_plan(const json_t *answer)
 {
-	show_fates(json_object_get(answer, "variables"), "Variables", "initialised");
-	show_fates(json_object_get(answer, "sections"), "Sections", "started anew");
+	show_changes(json_object_get(answer, "variables"), "Variables", "initialised");
+	show_changes(json_object_get(answer, "sections"), "Sections", "restarted");
 	if (json_array_size(json_object_get(answer, "retained_lost")))
-		output_line(STYLE_BOLD, "Retained values whose path or type is gone");
-	show_fate(answer, "retained_lost", "lost", STYLE_RED);
+		output_line(STYLE_BOLD,
+			    "These retained values will be reset: the variable was removed or its type changed");
+	show_change(answer, "retained_lost", "lost", STYLE_RED);
 }
 
 /* `done` says what has become of a project that was taken; it is NULL after a dry run. */
@@ -52,7 +54,7 @@ static void show_outcome(const json_t *answer, const char *done)
 		    json_field_text(answer, "checksum"),
 		    json_field_flag(answer, "unchanged") ? "is unchanged, and was left as it is"
 		    : done                               ? done
-							 : "would be taken; nothing was changed");
+							 : "would be accepted; nothing was changed");
 }
 
 static void show_dry_run(const json_t *answer)
@@ -67,11 +69,11 @@ static void show_loaded(const json_t *answer)
 	if (json_array_size(json_object_get(answer, "retained_lost")))
 		output_line(
 			STYLE_BOLD,
-			"Retained values whose path or type is gone; those of a stored project return with 'rollback'");
-	show_fate(answer, "retained_lost", "lost", STYLE_RED);
+			"These retained values were reset: the variable was removed or its type changed. 'rollback' restores those of a stored project");
+	show_change(answer, "retained_lost", "lost", STYLE_RED);
 	if (json_array_size(json_object_get(sections, "dropped")))
-		output_line(STYLE_BOLD, "Sections that the new project does not have");
-	show_fate(sections, "dropped", "dropped", STYLE_RED);
+		output_line(STYLE_BOLD, "Sections removed by the new project");
+	show_change(sections, "dropped", "dropped", STYLE_RED);
 	show_outcome(answer, "is stored and loaded");
 }
 
@@ -146,7 +148,7 @@ enum exit_code online_download(const struct invocation *invocation)
 {
 	struct project_options options = { 0 };
 	if (invocation_option(invocation, "all"))
-		return orders_download(invocation);
+		return group_download(invocation);
 	if (online_lacks_all(invocation) || !offline_read_options(invocation, &options, NULL))
 		return EXIT_USAGE;
 	options.serve_endpoint = invocation_option(invocation, "modbus");

@@ -3,10 +3,10 @@
 
 #include "base/clock.h"
 #include "pss4kctl/answer.h"
-#include "pss4kctl/fleet/merge.h"
 #include "pss4kctl/online/client.h"
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/output.h"
+#include "pss4kctl/plant/merge.h"
 
 #define FOLLOW_PAUSE_NS MS(200)
 

@@ -8,7 +8,7 @@
 #include "base/log.h"
 #include "base/names.h"
 #include "control/network/remote.h"
-#include "pss4kctl/online/pins.h"
+#include "pss4kctl/online/known_hosts.h"
 #include "pss4kctl/online/prompt.h"
 
 enum {
@@ -32,7 +32,7 @@ const char *network_host(const struct client *client)
 static enum exit_code ask_about_key(struct client *client)
 {
 	struct error error;
-	const char *shown = pins_probe(&client->arena, client->base, &error);
+	const char *shown = known_hosts_probe(&client->arena, client->base, &error);
 	if (!shown) {
 		log_message(LOG_LEVEL_ERROR, "cannot reach pss4kd at %s: %s", client->base, error.message);
 		return EXIT_UNREACHABLE;
@@ -45,9 +45,9 @@ static enum exit_code ask_about_key(struct client *client)
 	struct text answer = { 0 };
 	if (can_ask && prompt_line("Is it the same? (yes/no) ", false, &answer) &&
 	    names_equal(text_string(&answer), "yes"))
-		client->new_pin = shown;
+		client->new_fingerprint = shown;
 	text_release(&answer);
-	return client->new_pin ? EXIT_DONE : EXIT_REFUSED;
+	return client->new_fingerprint ? EXIT_DONE : EXIT_REFUSED;
 }
 
 /* libcurl would take anything without the prefix for the name of a file. */
@@ -61,18 +61,19 @@ static const char *complete_fingerprint(struct arena *arena, const char *text)
 static enum exit_code pin_key(struct client *client)
 {
 	const char *given = invocation_option(client->invocation, "fingerprint");
-	const char *known = pins_find(&client->arena, client->place);
+	const char *known = known_hosts_find(&client->arena, client->place);
 	known = known ? complete_fingerprint(&client->arena, known) : NULL;
 	if (given && !(given = complete_fingerprint(&client->arena, given)))
 		return invocation_usage_error(client->invocation, "--fingerprint takes what 'certificate' prints");
 	if (given && (!known || strcmp(given, known) != 0))
-		client->new_pin = given;
+		client->new_fingerprint = given;
 	enum exit_code code = given || known ? EXIT_DONE : ask_about_key(client);
 	if (code != EXIT_DONE)
 		return code;
 	curl_easy_setopt(client->curl, CURLOPT_SSL_VERIFYPEER, 0L);
 	curl_easy_setopt(client->curl, CURLOPT_SSL_VERIFYHOST, 0L);
-	if (!curl_easy_setopt(client->curl, CURLOPT_PINNEDPUBLICKEY, client->new_pin ? client->new_pin : known))
+	if (!curl_easy_setopt(client->curl, CURLOPT_PINNEDPUBLICKEY,
+			      client->new_fingerprint ? client->new_fingerprint : known))
 		return EXIT_DONE;
 	log_message(LOG_LEVEL_ERROR, "this libcurl cannot pin a key");
 	return EXIT_REFUSED;
@@ -151,15 +152,15 @@ enum exit_code network_prepare(struct client *client, const char *host)
 
 void network_confirm(struct client *client)
 {
-	if (client->new_pin)
-		pins_remember(client->place, client->new_pin);
-	client->new_pin = NULL;
+	if (client->new_fingerprint)
+		known_hosts_store(client->place, client->new_fingerprint);
+	client->new_fingerprint = NULL;
 }
 
 enum exit_code network_report(struct client *client, int code)
 {
 	if (code == CURLE_SSL_PINNEDPUBKEYNOTMATCH) {
-		const char *shown = pins_probe(&client->arena, client->base, NULL);
+		const char *shown = known_hosts_probe(&client->arena, client->base, NULL);
 		log_message(
 			LOG_LEVEL_ERROR,
 			"%s shows another key than expected, %s, so nothing was sent. Somebody may be posing as the "

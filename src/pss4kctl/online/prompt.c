@@ -56,7 +56,7 @@ bool prompt_new_password(const char *name, struct text *password)
 	text_printf(&question, "New password of %s: ", name);
 	bool done = prompt_line(question.bytes, true, password);
 	if (done && prompt_has_terminal()) {
-		done = prompt_line("Once more: ", true, &again);
+		done = prompt_line("Repeat the password: ", true, &again);
 		if (done && strcmp(text_string(password), text_string(&again)) != 0) {
 			log_message(LOG_LEVEL_ERROR, "the two passwords differ");
 			done = false;

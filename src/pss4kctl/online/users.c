@@ -73,9 +73,10 @@ static const struct action {
 };
 
 static const struct command_option user_options[] = {
-	{ "no-password", NULL, "add: an account that only has tokens" },
-	{ "role", "viewer|operator|engineer|administrator", "token: a lower role than the account's" },
-	{ "for", "TIME", "token: it expires after this time" },
+	{ "no-password", NULL, "add: create an account without a password, for API tokens only" },
+	{ "role", "viewer|operator|engineer|administrator",
+	  "token: limit the token to a lower role than the account's" },
+	{ "for", "TIME", "token: let the token expire after this time" },
 	{ 0 },
 };
 
@@ -184,15 +185,16 @@ static enum exit_code run_link(const struct invocation *invocation)
 }
 
 static const struct command_option link_options[] = {
-	{ "role", "viewer|operator|engineer|administrator", "of the session; engineer unless given" },
+	{ "role", "viewer|operator|engineer|administrator", "role of the session (default: engineer)" },
 	{ 0 },
 };
 
 const struct command access_commands[] = {
-	{ "user", "[list|add|remove|role|password|token|revoke] [NAME] [ROLE|LABEL]", "manage accounts and API tokens",
-	  0, 3, user_options, run_user },
-	{ "link", "", "print a link that signs in to the web page once", 0, 0, link_options, run_link },
-	{ "whoami", "", "show your name and role on the device", 0, 0, NULL, run_whoami },
-	{ "certificate", "", "print the fingerprint that remote clients pin", 0, 0, NULL, run_certificate },
+	{ "user", "[list|add|remove|role|password|token|revoke] [NAME] [ROLE|LABEL]",
+	  "manage user accounts and API tokens", 0, 3, user_options, run_user },
+	{ "link", "", "print a one-time sign-in link for the web page", 0, 0, link_options, run_link },
+	{ "whoami", "", "show your user name and role on the device", 0, 0, NULL, run_whoami },
+	{ "certificate", "", "print the fingerprint of the device's TLS key, for remote clients to verify", 0, 0, NULL,
+	  run_certificate },
 	{ 0 },
 };

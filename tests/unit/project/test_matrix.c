@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "project/matrix.h"
+#include "project/mapping_matrix.h"
 
 /* The table follows from four rules, against which every cell is checked. */
 static enum matrix_verdict expected_verdict(struct matrix_datum source, struct matrix_datum sink)
