@@ -207,4 +207,4 @@ def test_a_viewer_has_no_controls_sees_stale_data_as_such_and_cannot_reuse_the_l
     page.gone(".stale")
     page.driver.execute_script("sessionStorage.clear()")
     page.driver.get(link)
-    page.find(".sign-in", "has been used")
+    page.find(".sign-in", "has already been used")

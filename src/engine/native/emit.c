@@ -74,14 +74,14 @@ static uint32_t *find_parts(struct emitter *emitter)
 {
 	uint32_t count = emitter->function->instructions.count;
 	uint32_t *parts = ARENA_ARRAY(&emitter->arena, uint32_t, count);
-	uint32_t *crossings = ARENA_ARRAY(&emitter->arena, uint32_t, count + 1);
-	visit_jumps(emitter->function, mark_span, crossings, NULL);
+	uint32_t *jumps_across = ARENA_ARRAY(&emitter->arena, uint32_t, count + 1);
+	visit_jumps(emitter->function, mark_span, jumps_across, NULL);
 	for (uint32_t i = 1; i < count; i++)
-		crossings[i] += crossings[i - 1];
+		jumps_across[i] += jumps_across[i - 1];
 	for (uint32_t start = 0, end; emitter->is_split && start < count; start = end) {
 		end = count - start <= 2 * PART_LENGTH ? count : start + PART_LENGTH;
 		for (uint32_t i = end; i < count && i < start + 2 * PART_LENGTH; i++)
-			if (crossings[i] < crossings[end])
+			if (jumps_across[i] < jumps_across[end])
 				end = i;
 		for (uint32_t i = start; i < end; i++)
 			parts[i] = start;

@@ -136,12 +136,12 @@ static void warn_of_duplicate_names(const struct scanner *scanner, struct arena 
 	LIST_EACH(found_device, scanner->found_devices) {
 		json_t *device = found_device->description;
 		const char *name = json_field_text(device, "device");
-		const json_t *twin = name_map_get(&names, name);
+		const json_t *duplicate = name_map_get(&names, name);
 		if (!json_field_flag(device, "named"))
 			continue;
-		if (twin && !json_equal(json_object_get(twin, "serial"), json_object_get(device, "serial")))
-			log_message(LOG_LEVEL_WARNING, "%s and %s are both named '%s'", json_field_text(twin, "url"),
-				    json_field_text(device, "url"), name);
+		if (duplicate && !json_equal(json_object_get(duplicate, "serial"), json_object_get(device, "serial")))
+			log_message(LOG_LEVEL_WARNING, "%s and %s are both named '%s'",
+				    json_field_text(duplicate, "url"), json_field_text(device, "url"), name);
 		name_map_put(&names, arena, name, device);
 	}
 }

@@ -14,9 +14,9 @@ struct node *type_literal(struct checker *checker, struct node *value, const str
 		return convert_kind(checker, value, hint->kind);
 	if (kind != IR_LREAL && constant_fits(value, IR_DINT))
 		kind = IR_DINT;
-	struct node *settled = node_copy(checker, convert_kind(checker, value, kind));
-	settled->flags |= IS_WIDENED;
-	return settled;
+	struct node *typed = node_copy(checker, convert_kind(checker, value, kind));
+	typed->flags |= IS_WIDENED;
+	return typed;
 }
 
 /* The smallest kind that holds the values of both, or else the widest. */
