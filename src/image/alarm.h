@@ -40,7 +40,7 @@ enum alarm_condition {
 extern const char *const alarm_condition_names[ALARM_CONDITION_COUNT];
 
 /* A scalar variable. */
-struct image_probe {
+struct image_variable {
 	const char *path;
 	uint32_t resource; /* index */
 };
@@ -56,7 +56,7 @@ struct image_alarm_level {
 /* It is Boolean if it has the level ALARM_RAISED. Every alarm has ALARM_NORMAL. */
 struct image_alarm {
 	const char *name; /* unique, ignoring case */
-	struct image_probe variable;
+	struct image_variable variable;
 	bool on_false;
 	double hysteresis;
 	struct image_alarm_level levels[ALARM_CONDITION_COUNT];

@@ -13,7 +13,7 @@ static void codec_real(struct codec *codec, double *value)
 		*value = number.real;
 }
 
-static void codec_probe(struct codec *codec, struct image_probe *probe)
+static void codec_probe(struct codec *codec, struct image_variable *probe)
 {
 	codec_text(codec, &probe->path);
 	codec_u32(codec, &probe->resource);
@@ -87,7 +87,7 @@ static bool claim_name(struct check *check, struct name_map *names, const char *
 	return true;
 }
 
-static bool check_probe(struct check *check, const struct image_probe *probe, unsigned classes)
+static bool check_probe(struct check *check, const struct image_variable *probe, unsigned classes)
 {
 	struct variable variable;
 	if (probe->resource >= check->image->resources.count)

@@ -33,7 +33,7 @@ static void read_real(struct reader *reader, const struct tree *node, double *va
 
 /* Returns the variable's kind, or IR_KIND_COUNT after an error. */
 static enum ir_kind read_probe(struct reader *reader, const struct tree *node, unsigned classes, const char *wanted,
-			       struct image_probe *probe)
+			       struct image_variable *probe)
 {
 	const char *path;
 	struct variable variable;
@@ -201,7 +201,7 @@ static void read_metrics(struct reader *reader, const struct tree *node)
 	}
 	struct name_map listed[IMAGE_RESOURCE_KIND_COUNT] = { 0 };
 	for (const struct tree *item = items; count--; item++) {
-		struct image_probe probe;
+		struct image_variable probe;
 		if (read_probe(reader, item, IMAGE_METRIC_CLASSES, "a BOOL, a number or a time", &probe) ==
 		    IR_KIND_COUNT)
 			continue;

@@ -115,7 +115,7 @@ uint32_t plan_task_of(const struct plan_device *device, uint32_t resource, const
 }
 
 bool plan_variable(struct plan *plan, const struct plan_device *device, const char *path, struct span span,
-		   struct image_probe *probe, struct variable *variable)
+		   struct image_variable *probe, struct variable *variable)
 {
 	struct image *image = device->image;
 	if (!image->resources.count) {
@@ -137,7 +137,7 @@ bool plan_variable(struct plan *plan, const struct plan_device *device, const ch
 bool plan_flag(struct plan *plan, const struct plan_device *device, const char *path, struct span span,
 	       struct image_flag *flag)
 {
-	struct image_probe probe;
+	struct image_variable probe;
 	struct variable variable;
 	if (!plan_variable(plan, device, path, span, &probe, &variable))
 		return false;

@@ -75,7 +75,7 @@ uint32_t plan_task_of(const struct plan_device *device, uint32_t resource, const
 
 /* Resolves the name of a variable of the device, and reports why not. */
 bool plan_variable(struct plan *plan, const struct plan_device *device, const char *path, struct span span,
-		   struct image_probe *probe, struct variable *variable);
+		   struct image_variable *probe, struct variable *variable);
 
 /* Resolves the name of a BOOL variable of the device. */
 bool plan_flag(struct plan *plan, const struct plan_device *device, const char *path, struct span span,

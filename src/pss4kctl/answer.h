@@ -3,9 +3,9 @@
 
 #include <jansson.h>
 
+#include "base/json.h"
 #include "base/report.h"
 #include "pss4kctl/command.h"
-#include "base/json.h"
 
 void answer_print(const json_t *value, size_t flags);
 

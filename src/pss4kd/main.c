@@ -8,14 +8,14 @@
 #include "base/log.h"
 #include "control/dbus/bus.h"
 #include "pss4kd/crashes.h"
-#include "pss4kd/servers.h"
 #include "pss4kd/journal.h"
 #include "pss4kd/notifier.h"
 #include "pss4kd/options.h"
+#include "pss4kd/servers.h"
+#include "runtime/device/assembly.h"
 #include "runtime/device/download.h"
 #include "runtime/device/transition.h"
 #include "section/offload.h"
-#include "runtime/device/assembly.h"
 
 enum {
 	EXIT_USAGE = 2
@@ -98,7 +98,8 @@ static void serve(void *context, const struct error *error, UNUSED const void *r
 	if (daemon->is_serving) {
 		announce(daemon);
 		if (daemon->options.bus_name)
-			daemon->bus = bus_open(&daemon->servers.control, daemon->options.bus_name, report_ready, daemon);
+			daemon->bus =
+				bus_open(&daemon->servers.control, daemon->options.bus_name, report_ready, daemon);
 		else
 			report_ready(daemon);
 		malloc_trim(0);

@@ -5,8 +5,8 @@
 #include <sys/param.h>
 #include <systemd/sd-daemon.h>
 
-#include "control/commands/overview.h"
 #include "base/json.h"
+#include "control/commands/overview.h"
 #include "runtime/storage/timer.h"
 
 #define LONGEST_TICK_NS MS(500)

@@ -1,8 +1,8 @@
 /* The ways in which commands reach the daemon. */
 #pragma once
 
-#include "control/network/scan_responder.h"
 #include "control/http/http.h"
+#include "control/network/scan_responder.h"
 #include "control/network/tls.h"
 #include "pss4kd/options.h"
 

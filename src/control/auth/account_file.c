@@ -9,9 +9,9 @@
 #include "base/clock.h"
 #include "base/durable.h"
 #include "base/file.h"
+#include "base/json.h"
 #include "base/sha256.h"
 #include "control/auth/secret.h"
-#include "base/json.h"
 #include "runtime/storage/store.h"
 
 enum {

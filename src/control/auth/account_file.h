@@ -1,4 +1,5 @@
-/* The content of accounts.json, whose format docs/internals/control-formats.md gives: reading it, changing it and looking into it. */
+/* The content of accounts.json, whose format docs/internals/control-formats.md gives: reading it, changing it and
+ * looking into it. */
 #pragma once
 
 #include <jansson.h>

@@ -22,7 +22,7 @@ struct accounts {
 	struct device *device;
 	const char *path;
 	struct worker *worker;
-	json_t *list;      /* the loop's */
+	json_t *list;        /* the loop's */
 	json_t *stored;      /* the worker's */
 	struct error damage; /* why both are NULL */
 	struct sessions sessions;
@@ -50,14 +50,14 @@ static void relay_verdict(void *context, const struct sign_in *result)
 {
 	struct relay *relay = context;
 	relay->done(relay->context,
-		    &(struct account_lookup_answer){ result->outcome == SIGN_IN_ACCEPTED,
-						 result->outcome == SIGN_IN_THROTTLED, result->caller.role,
-						 revision_of(&relay->accounts->account_lookup, result->caller.name) });
+		    &(struct account_lookup_answer){
+			    result->outcome == SIGN_IN_ACCEPTED, result->outcome == SIGN_IN_THROTTLED,
+			    result->caller.role, revision_of(&relay->accounts->account_lookup, result->caller.name) });
 	free(relay);
 }
 
-static void check_for_section(struct account_lookup *account_lookup, const char *name, const char *password, const char *origin,
-			      account_lookup_reader *done, void *context)
+static void check_for_section(struct account_lookup *account_lookup, const char *name, const char *password,
+			      const char *origin, account_lookup_reader *done, void *context)
 {
 	struct relay *relay = memory_allocate(1, sizeof(*relay));
 	*relay = (struct relay){ (struct accounts *)account_lookup, done, context };

@@ -133,7 +133,8 @@ void command_ack(struct request *request)
 	alarm_table_collect(&device->alarms);
 	struct acknowledgement *made = memory_copy(&(struct acknowledgement){ request, json_array() }, sizeof(*made));
 	for (size_t index = 0; index < json_array_size(names); index++)
-		acknowledge(made, alarm_table_find(&device->alarms, json_string_value(json_array_get(names, index)), NULL));
+		acknowledge(made,
+			    alarm_table_find(&device->alarms, json_string_value(json_array_get(names, index)), NULL));
 	for (uint32_t index = 0; !names && index < device->alarms.count; index++)
 		acknowledge(made, &device->alarms.items[index]);
 	event_log_read(device->alarms.event_log, &(struct record_filter){ .after = -1 }, reply_acknowledged, made);

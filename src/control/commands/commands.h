@@ -1,8 +1,8 @@
 /* The functions behind the table of commands, and what they share. The arguments have been checked. */
 #pragma once
 
-#include "control/commands/api.h"
 #include "base/json.h"
+#include "control/commands/api.h"
 
 typedef void command_function(struct request *request);
 

@@ -56,6 +56,6 @@ void command_log(struct request *request)
 {
 	device_poll(request->device);
 	diagnostic_log_read(request->device->diagnostics.log, request_integer(request, "after", -1),
-		     MIN(request_integer(request, "limit", USUAL_LOG_ENTRIES), MOST_LOG_ENTRIES), reply_entries,
-		     request);
+			    MIN(request_integer(request, "limit", USUAL_LOG_ENTRIES), MOST_LOG_ENTRIES), reply_entries,
+			    request);
 }

@@ -1,9 +1,10 @@
 #include "control/commands/leds.h"
 
-
 static const char *bus_led(const struct device *device, const struct hosted_section *bus)
 {
-	return deployment_has_major_error(device->deployment) ? "flashing red" : hosted_section_state(bus) == PSS4K_STATE_RUN ? "green" : "red";
+	return deployment_has_major_error(device->deployment) ? "flashing red"
+	       : hosted_section_state(bus) == PSS4K_STATE_RUN ? "green"
+							      : "red";
 }
 
 static const char *run_led(const struct device *device, enum image_resource_kind kind)
@@ -21,13 +22,13 @@ static const char *force_led(const struct device *device, enum image_resource_ki
 static json_t *common_leds(const struct device *device)
 {
 	const struct diagnostics *diagnostics = &device->diagnostics;
-	bool store_failed =
-		retain_saver_has_failed(&device->retain, IMAGE_RESOURCE_ST) || retain_saver_has_failed(&device->retain, IMAGE_RESOURCE_FS);
+	bool store_failed = retain_saver_has_failed(&device->retain, IMAGE_RESOURCE_ST) ||
+			    retain_saver_has_failed(&device->retain, IMAGE_RESOURCE_FS);
 	return json_pack("{ss ss ss ss ss ss}", "SD CARD",
 			 identity_is_blinking(&device->identity) ? "flashing orange"
-			 : store_failed               ? "red"
-			 : device->is_stored          ? "green"
-						      : "flashing green",
+			 : store_failed                          ? "red"
+			 : device->is_stored                     ? "green"
+								 : "flashing green",
 			 "DIAG",
 			 diagnostics_have(diagnostics, MESSAGE_ERROR)     ? "red"
 			 : diagnostics_have(diagnostics, MESSAGE_WARNING) ? "orange"

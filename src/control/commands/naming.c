@@ -22,7 +22,8 @@ void command_identify(struct request *request)
 {
 	if (!is_meant(request))
 		return;
-	identity_blink(&request->device->identity, &request->device->diagnostics, device_name(request->device), request_duration(request, "for", USUAL_BLINKING_NS));
+	identity_blink(&request->device->identity, &request->device->diagnostics, device_name(request->device),
+		       request_duration(request, "for", USUAL_BLINKING_NS));
 	request->reply(request, API_DONE, json_pack("{so}", "device", json_text(device_name(request->device))));
 }
 
@@ -30,5 +31,5 @@ void command_name(struct request *request)
 {
 	if (is_meant(request))
 		naming_request(request->device, request_text(request, "name"), request_flag(request, "erase"),
-				request_completion(request));
+			       request_completion(request));
 }

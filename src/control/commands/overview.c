@@ -19,7 +19,8 @@ static json_t *section_states(const struct device *device)
 	json_t *sections = json_object();
 	const struct deployment *deployment = device->deployment;
 	for (uint32_t index = 0; deployment && index < deployment->application->section_count; index++) {
-		const struct hosted_section *hosted = host_find_section(&device->host, &deployment->application->sections[index]);
+		const struct hosted_section *hosted =
+			host_find_section(&device->host, &deployment->application->sections[index]);
 		json_object_set_new(sections, deployment->image->sections.items[index].name,
 				    json_string(hosted && hosted->instance ? "run" : "stop"));
 	}

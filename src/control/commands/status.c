@@ -91,7 +91,8 @@ static json_t *forces_json(const struct device *device)
 	json_t *forces = json_array();
 	int64_t now_ns = clock_monotonic_ns();
 	for (const struct force *force = device->forcing.first; force; force = force->next) {
-		json_t *valid = force->value_count > 1 ? json_boolean(force->forced_values[1].patch.bytes[0]) : json_null();
+		json_t *valid =
+			force->value_count > 1 ? json_boolean(force->forced_values[1].patch.bytes[0]) : json_null();
 		json_t *left = force->until_ns ? json_integer(force->until_ns > now_ns ? force->until_ns - now_ns : 0)
 					       : json_null();
 		json_array_append_new(forces, json_pack("{so ss so so so ss sb}", "name", json_text(force->name),

@@ -61,14 +61,16 @@ void command_trace_start(struct request *request)
 	struct trace_order order;
 	struct error error;
 	if (read_order(request, &order, &error))
-		traces_start(&request->device->traces, &request->device->operations, &order, (struct completion){ reply_started, request });
+		traces_start(&request->device->traces, &request->device->operations, &order,
+			     (struct completion){ reply_started, request });
 	else
 		request_fail(request, API_MALFORMED, error.message);
 }
 
 void command_trace_stop(struct request *request)
 {
-	traces_stop(&request->device->traces, &request->device->operations, request_integer(request, "id", 0), request_completion(request));
+	traces_stop(&request->device->traces, &request->device->operations, request_integer(request, "id", 0),
+		    request_completion(request));
 }
 
 void command_traces(struct request *request)

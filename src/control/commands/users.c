@@ -91,7 +91,7 @@ void command_users(struct request *request)
 static struct account_edit edit_of(const struct request *request, enum account_action action)
 {
 	return (struct account_edit){ action, request_text(request, "name"), request_text(request, "role"),
-				     request_text(request, "password"), request_text(request, "label") };
+				      request_text(request, "password"), request_text(request, "label") };
 }
 
 static void submit(struct request *request, struct account_edit edit)
@@ -103,7 +103,7 @@ void command_password(struct request *request)
 {
 	if (has_given_password(request))
 		submit(request, (struct account_edit){ ACCOUNT_CHANGE, request->caller.name,
-						      .password = request_text(request, "password") });
+						       .password = request_text(request, "password") });
 }
 
 void command_user_add(struct request *request)

@@ -106,8 +106,8 @@ static void try_bus(struct bus_service *service)
 	if (result >= 0)
 		result = bus_properties_add(&service->properties, service->bus);
 	if (result >= 0)
-		result =
-			sd_bus_request_name_async(service->bus, NULL, COMMON_NAME, SD_BUS_NAME_QUEUE, ignore_reply, NULL);
+		result = sd_bus_request_name_async(service->bus, NULL, COMMON_NAME, SD_BUS_NAME_QUEUE, ignore_reply,
+						   NULL);
 	if (result >= 0)
 		result = sd_bus_request_name_async(service->bus, NULL, service->name, 0, take_name, service);
 	if (result < 0) {

@@ -189,8 +189,7 @@ static int take_user(sd_bus_message *answer, void *context, UNUSED sd_bus_error 
 	struct log_query *query = context;
 	uint32_t user;
 	if (sd_bus_message_is_method_error(answer, NULL) || sd_bus_message_read(answer, "u", &user) <= 0)
-		sd_bus_reply_method_errorf(query->call, SD_BUS_ERROR_ACCESS_DENIED,
-					   "the bus does not name the sender");
+		sd_bus_reply_method_errorf(query->call, SD_BUS_ERROR_ACCESS_DENIED, "the bus does not name the sender");
 	else
 		run(query->call, query->interface, caller_on_host(user, PSS4K_ROLE_ENGINEER, "D-Bus"));
 	return 1;

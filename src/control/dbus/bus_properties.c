@@ -1,8 +1,8 @@
 #include "control/dbus/bus_properties.h"
 
-#include "control/dbus/bus_methods.h"
-#include "control/commands/overview.h"
 #include "base/json.h"
+#include "control/commands/overview.h"
+#include "control/dbus/bus_methods.h"
 
 enum {
 	/* Signals to a bus that has stopped reading must not use up the memory. */

@@ -36,8 +36,7 @@ struct connection_limits {
 static void wind_clock(struct connection *connection)
 {
 	connection->is_held = false;
-	timer_start(connection->timer,
-		    SECONDS(connection->is_trusted ? HTTP_REQUEST_SECONDS : HTTP_ANONYMOUS_SECONDS));
+	timer_start(connection->timer, SECONDS(connection->is_trusted ? HTTP_REQUEST_SECONDS : HTTP_ANONYMOUS_SECONDS));
 }
 
 static void trust(struct connection *connection)

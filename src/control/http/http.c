@@ -7,12 +7,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "control/http/authorization.h"
 #include "control/commands/commands.h"
+#include "control/http/authorization.h"
+#include "control/http/connection_limits.h"
 #include "control/http/metrics.h"
 #include "control/http/origin.h"
 #include "control/http/page.h"
-#include "control/http/connection_limits.h"
 
 #define ROUTE_PREFIX "/api/v1/"
 
@@ -237,7 +237,7 @@ static void serve(struct evhttp_request *http, void *context)
 }
 
 struct http_server *http_open(struct control *control, int descriptor, enum http_access access, SSL_CTX *tls,
-			     struct error *error)
+			      struct error *error)
 {
 	struct http_server *server = memory_allocate(1, sizeof(*server));
 	*server = (struct http_server){ control, access, evhttp_new(control->device->events), .has_tls = tls };
@@ -247,7 +247,8 @@ struct http_server *http_open(struct control *control, int descriptor, enum http
 		http_close(server);
 		return NULL;
 	}
-	server->limits = connection_limits_open(server->listener, access == HTTP_ACCESS_ACCOUNTS ? control->accounts : NULL, tls);
+	server->limits = connection_limits_open(server->listener,
+						access == HTTP_ACCESS_ACCOUNTS ? control->accounts : NULL, tls);
 	/* Every method comes here, so that an anonymous client gets 401 whatever they try. */
 	evhttp_set_allowed_methods(server->listener, UINT16_MAX);
 	evhttp_set_gencb(server->listener, serve, server);

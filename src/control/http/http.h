@@ -14,7 +14,7 @@ struct http_server;
 
 /* Takes the listening descriptor, even after a failure. `tls` may be NULL, and must outlive the server. */
 struct http_server *http_open(struct control *control, int descriptor, enum http_access access, SSL_CTX *tls,
-			     struct error *error);
+			      struct error *error);
 
 /* After the device's last operation has completed. */
 void http_close(struct http_server *server);

@@ -7,8 +7,8 @@
 
 #include "base/number.h"
 #include "control/http/exposition.h"
-#include "runtime/device/access.h"
 #include "runtime/alarm/webhooks.h"
+#include "runtime/device/access.h"
 
 enum {
 	FIRST_BOUND_US = 4,
@@ -223,7 +223,7 @@ static void read_variables(struct scrape *scrape, struct device *device, const s
 	const char **names = ARENA_ARRAY(&scrape->arena, const char *, image->metrics.count);
 	scrape->resources = ARENA_ARRAY(&scrape->arena, const char *, image->metrics.count);
 	for (uint32_t index = 0; index < image->metrics.count; index++) {
-		const struct image_probe *probe = &image->metrics.items[index];
+		const struct image_variable *probe = &image->metrics.items[index];
 		scrape->resources[index] = image_resource_name(image->resources.items[probe->resource].kind);
 		names[index] = arena_format(&scrape->arena, "%s:%s", scrape->resources[index], probe->path);
 	}

@@ -1,4 +1,5 @@
-/* The datagrams of a network scan, and the interfaces that it uses. See docs/internals/control-formats.md for the format. */
+/* The datagrams of a network scan, and the interfaces that it uses. See docs/internals/control-formats.md for the
+ * format. */
 #pragma once
 
 #include <jansson.h>

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "control/network/scan.h"
 #include "base/json.h"
+#include "control/network/scan.h"
 #include "runtime/storage/timer.h"
 
 /* Interfaces may come up after the daemon. */
@@ -67,7 +67,8 @@ static void answer(evutil_socket_t descriptor, UNUSED short what, void *context)
 static bool listens_on(const struct scan_responder *responder, const struct scan_interface *interface)
 {
 	in_addr_t difference = responder->address.s_addr ^ interface->address.s_addr;
-	return !responder->address.s_addr || !(interface->is_loopback ? difference & interface->mask.s_addr : difference);
+	return !responder->address.s_addr ||
+	       !(interface->is_loopback ? difference & interface->mask.s_addr : difference);
 }
 
 /* Joining a second time fails, and does no harm. */

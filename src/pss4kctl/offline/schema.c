@@ -1,11 +1,11 @@
 /* The commands that describe pss4k to other tools. */
+#include "base/json.h"
 #include "base/log.h"
 #include "control/commands/openapi.h"
 #include "project_schema.h"
 #include "pss4kctl/answer.h"
 #include "pss4kctl/offline/offline.h"
 #include "pss4kctl/online/output.h"
-#include "base/json.h"
 #include "section/loader.h"
 
 static json_t *setting_schema(const struct pss4k_plugin *plugin, const struct pss4k_setting *row);

@@ -3,9 +3,9 @@
 
 #include <jansson.h>
 
+#include "base/json.h"
 #include "base/text.h"
 #include "pss4kctl/command.h"
-#include "base/json.h"
 
 /* A struct with only the invocation set is ready. It keeps its connection between calls. */
 struct client {

@@ -6,10 +6,10 @@
 #include "engine/value.h"
 #include "runtime/alarm/webhooks.h"
 
-void alarm_table_open(struct alarm_table *alarms, struct event_base *events, const char *path, struct failure_listener file_listener, struct failure_listener webhook_listener)
+void alarm_table_open(struct alarm_table *alarms, struct event_base *events, const char *path,
+		      struct failure_listener file_listener, struct failure_listener webhook_listener)
 {
-	alarms->event_log =
-		event_log_open(events, path, file_listener, &alarms->stored);
+	alarms->event_log = event_log_open(events, path, file_listener, &alarms->stored);
 	alarms->webhooks = webhooks_open(events, alarms->event_log, webhook_listener, &alarms->stored);
 }
 
@@ -90,7 +90,8 @@ static void take_changes(struct alarm_table *alarms)
 	struct arena arena = { 0 };
 	LIST_OF(struct alarm_change) changes = { 0 };
 	LIST_EACH(task, alarms->deployment->application->tasks)
-		for (uint32_t left = (*task)->alarm_sampler ? alarm_sampler_waiting((*task)->alarm_sampler) : 0; left; left--)
+		for (uint32_t left = (*task)->alarm_sampler ? alarm_sampler_waiting((*task)->alarm_sampler) : 0; left;
+		     left--)
 			LIST_PUSH(&arena, changes, alarm_sampler_take((*task)->alarm_sampler));
 	if (changes.count)
 		qsort(changes.items, changes.count, sizeof(*changes.items), compare_changes);
@@ -105,8 +106,8 @@ static void take_overflow(struct alarm_table *alarms, const struct task *task)
 	if (!wall_ns)
 		return;
 	struct text text = { 0 };
-	text_printf(&text, "The alarms of task %s.%s changed too fast; events are late or lost", image_resource_name(task->kind),
-		    task->image->name);
+	text_printf(&text, "The alarms of task %s.%s changed too fast; events are late or lost",
+		    image_resource_name(task->kind), task->image->name);
 	event_log_add(alarms->event_log,
 		      (struct record){ 0, wall_ns, RECORD_OVERFLOW, IMAGE_MAX_ALARM_PRIORITY, .text = text.bytes });
 	text_release(&text);
@@ -207,8 +208,8 @@ bool alarm_table_acknowledge(struct alarm_table *alarms, struct alarm *alarm, co
 	if (!state->pending.sequence)
 		return false;
 	struct image_alarm_level level = alarm_level(alarm, state->pending.condition);
-	event_log_add(alarms->event_log, (struct record){ 0, 0, RECORD_ACK, level.priority, false,
-								      state->name, level.text, .user = user });
+	event_log_add(alarms->event_log, (struct record){ 0, 0, RECORD_ACK, level.priority, false, state->name,
+							  level.text, .user = user });
 	state->pending = (struct alarm_entry){ 0 };
 	event_log_put_state(alarms->event_log, state);
 	return true;

@@ -20,7 +20,8 @@ struct alarm_table {
 };
 
 /* Fills a zeroed struct from the event file at `path`. It blocks. */
-void alarm_table_open(struct alarm_table *alarms, struct event_base *events, const char *path, struct failure_listener file_listener, struct failure_listener webhook_listener);
+void alarm_table_open(struct alarm_table *alarms, struct event_base *events, const char *path,
+		      struct failure_listener file_listener, struct failure_listener webhook_listener);
 void alarm_table_close(struct alarm_table *alarms);
 
 /* Takes in what the tasks have found. */

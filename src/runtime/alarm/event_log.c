@@ -3,11 +3,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/text.h"
 #include "runtime/storage/event_file.h"
 #include "runtime/storage/store.h"
 #include "runtime/storage/timer.h"
 #include "runtime/storage/worker.h"
-#include "base/text.h"
 
 /* Events that follow a write within this time share the next one, which spares the disk. */
 #define WRITE_PAUSE_NS MS(100)
@@ -175,8 +175,8 @@ struct event_log *event_log_open(struct event_base *events, const char *path, st
 				 struct record_batch *stored)
 {
 	struct event_log *event_log = memory_allocate(1, sizeof(*event_log));
-	*event_log = (struct event_log){ events, listener, .capacity = IMAGE_MAX_EVENT_CAPACITY,
-					 .job.file.path = path };
+	*event_log =
+		(struct event_log){ events, listener, .capacity = IMAGE_MAX_EVENT_CAPACITY, .job.file.path = path };
 	event_log->timer = evtimer_new(events, write_waiting, event_log);
 	typeof(event_log->job) *job = &event_log->job;
 	job->written = !store_has(path) ||

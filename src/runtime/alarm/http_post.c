@@ -88,7 +88,7 @@ static enum post_result perform(CURL *curl, const char *body, struct error *erro
 }
 
 enum post_result http_post(struct http_client *client, const struct image_webhook *webhook, const char *body,
-			     struct error *error)
+			   struct error *error)
 {
 	static pthread_once_t once = PTHREAD_ONCE_INIT;
 	pthread_once(&once, load);

@@ -19,5 +19,5 @@ enum post_result {
 
 /* The error does not show the URL's path, which may be a secret. */
 enum post_result http_post(struct http_client *client, const struct image_webhook *webhook, const char *body,
-			     struct error *error);
+			   struct error *error);
 void http_client_close(struct http_client *client);

@@ -79,7 +79,7 @@ static void report(struct failure_listener listener, const struct delivery *deli
 		failure_report(listener, delivery->address, NULL);
 	if (delivery->has_failed || delivery->rejected)
 		failure_report(listener, delivery->address,
-					 delivery->has_failed ? delivery->error.message : delivery->rejection.message);
+			       delivery->has_failed ? delivery->error.message : delivery->rejection.message);
 }
 
 static void finish(void *context)
@@ -97,8 +97,7 @@ static void finish(void *context)
 		report(webhooks->listener, delivery);
 	sender->counts.sent += delivery->sent;
 	sender->counts.failures += delivery->rejected + delivery->has_failed;
-	sender->pause_ns =
-		delivery->has_failed ? MIN(MAX(2 * sender->pause_ns, FIRST_PAUSE_NS), LONGEST_PAUSE_NS) : 0;
+	sender->pause_ns = delivery->has_failed ? MIN(MAX(2 * sender->pause_ns, FIRST_PAUSE_NS), LONGEST_PAUSE_NS) : 0;
 	sender->due_ns = clock_monotonic_ns() + sender->pause_ns;
 	sender->delivery = NULL;
 	json_decref(delivery->bodies);
@@ -184,15 +183,15 @@ void webhooks_adopt(struct webhooks *webhooks, const struct image *image)
 		if (record_batch_position(&marks, old->name))
 			continue;
 		event_log_put_bookmark(event_log, &(struct position){ old->name, -1 });
-		failure_report(webhooks->listener,
-					 address_of(&webhooks->marks.arena, old->name), NULL);
+		failure_report(webhooks->listener, address_of(&webhooks->marks.arena, old->name), NULL);
 	}
 	record_batch_release(&webhooks->marks);
 	webhooks->marks = marks;
 	webhooks->image = image;
 }
 
-struct webhooks *webhooks_open(struct event_base *events, struct event_log *event_log, struct failure_listener listener, const struct record_batch *stored)
+struct webhooks *webhooks_open(struct event_base *events, struct event_log *event_log, struct failure_listener listener,
+			       const struct record_batch *stored)
 {
 	struct webhooks *webhooks = memory_allocate(1, sizeof(*webhooks));
 	webhooks->events = events;

@@ -7,7 +7,8 @@
 struct webhooks;
 
 /* They go on from the positions in `stored`. */
-struct webhooks *webhooks_open(struct event_base *events, struct event_log *event_log, struct failure_listener listener, const struct record_batch *stored);
+struct webhooks *webhooks_open(struct event_base *events, struct event_log *event_log, struct failure_listener listener,
+			       const struct record_batch *stored);
 /* Ends the posts that are under way. The event log must be closed between this and webhooks_close(). */
 void webhooks_stop(struct webhooks *webhooks);
 void webhooks_close(struct webhooks *webhooks);

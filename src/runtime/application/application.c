@@ -52,7 +52,7 @@ static bool open_section(struct application *application, const struct image_sec
 		if (section_area_is_gated(layout))
 			data->areas[index].gate =
 				output_gate_create(&application->arena, layout->size,
-					    layout->failsafe ? &application->major_error.is_raised : NULL);
+						   layout->failsafe ? &application->major_error.is_raised : NULL);
 	}
 	return true;
 }
@@ -199,7 +199,8 @@ void application_clear_major_error(struct application *application)
 	atomic_store(&application->major_error.is_raised, false);
 }
 
-uint32_t application_find_unchanged_section(const struct application *application, uint32_t index, const struct application *other)
+uint32_t application_find_unchanged_section(const struct application *application, uint32_t index,
+					    const struct application *other)
 {
 	const struct image_section *section = &application->image->sections.items[index];
 	for (uint32_t counterpart = 0; other && counterpart < other->section_count; counterpart++) {

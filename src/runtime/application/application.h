@@ -1,8 +1,8 @@
 /* An image made ready to run: its resources, its sections' areas, and the mapping between them. It has no threads. */
 #pragma once
 
-#include "runtime/mapping/area.h"
 #include "runtime/application/resource.h"
+#include "runtime/mapping/area.h"
 #include "section/section.h"
 
 struct section_data {
@@ -20,7 +20,7 @@ struct application {
 	struct section_data *sections; /* likewise */
 	uint32_t section_count;
 	LIST_OF(struct task *) tasks; /* of all resources, the most urgent first */
-	struct block_readers readers;             /* those of the output areas */
+	struct block_readers readers; /* those of the output areas */
 	struct inhibit inhibit;
 	struct major_error major_error;
 };
@@ -43,9 +43,11 @@ void application_raise_major_error(struct application *application, const char *
 void application_clear_major_error(struct application *application);
 
 /* The index in `other`, which may be NULL, of section `index` with the same settings; else IR_NONE. */
-uint32_t application_find_unchanged_section(const struct application *application, uint32_t index, const struct application *other);
+uint32_t application_find_unchanged_section(const struct application *application, uint32_t index,
+					    const struct application *other);
 
-static inline bool application_shares_section(const struct application *application, uint32_t index, const struct application *other)
+static inline bool application_shares_section(const struct application *application, uint32_t index,
+					      const struct application *other)
 {
 	return application_find_unchanged_section(application, index, other) != IR_NONE;
 }

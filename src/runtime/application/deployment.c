@@ -105,7 +105,8 @@ struct runner *deployment_runner(const struct deployment *deployment, const stru
 	return runner;
 }
 
-bool deployment_find(const struct deployment *deployment, const char *name, struct arena *arena, struct target *target, struct error *error)
+bool deployment_find(const struct deployment *deployment, const char *name, struct arena *arena, struct target *target,
+		     struct error *error)
 {
 	if (deployment)
 		return target_find(deployment->application, name, arena, target, error);

@@ -4,10 +4,10 @@
 #include "image/format.h"
 #include "runtime/application/alarm_sensors.h"
 #include "runtime/application/application.h"
-#include "runtime/task/runner.h"
 #include "runtime/application/snapshot.h"
-#include "runtime/task/supervisor.h"
 #include "runtime/application/target.h"
+#include "runtime/task/runner.h"
+#include "runtime/task/supervisor.h"
 
 struct deployment {
 	struct image *image;
@@ -35,7 +35,8 @@ struct runner *deployment_runner(const struct deployment *deployment, const stru
 /* From here on the deployment may be NULL, for a device without a project. */
 
 /* As target_find(). */
-bool deployment_find(const struct deployment *deployment, const char *name, struct arena *arena, struct target *target, struct error *error);
+bool deployment_find(const struct deployment *deployment, const char *name, struct arena *arena, struct target *target,
+		     struct error *error);
 
 /* NULL if it has none of this kind. */
 struct resource *deployment_resource(const struct deployment *deployment, enum image_resource_kind kind);

@@ -55,7 +55,8 @@ static bool has_lost_mapping(const struct migration *migration, const struct ite
 	       !ranges_overlap(&migration->next->mapped_inputs, next->offset, next->size);
 }
 
-struct migration *migration_plan(struct resource *old, struct resource *next, struct change_list *changes, struct arena *arena)
+struct migration *migration_plan(struct resource *old, struct resource *next, struct change_list *changes,
+				 struct arena *arena)
 {
 	struct migration *migration = memory_allocate(1, sizeof(*migration));
 	migration->old = old;

@@ -11,7 +11,8 @@ struct change_list {
 struct migration;
 
 /* Adds to `changes`, in `arena`. It reads nothing that a running task changes. */
-struct migration *migration_plan(struct resource *old, struct resource *next, struct change_list *changes, struct arena *arena);
+struct migration *migration_plan(struct resource *old, struct resource *next, struct change_list *changes,
+				 struct arena *arena);
 void migration_destroy(struct migration *migration);
 
 /* A cautious guess at how long migration_run() takes. */

@@ -24,8 +24,8 @@ struct resource {
 	struct shared_variables *shared;
 	struct task *tasks;
 	uint32_t task_count;
-	struct ranges outputs; /* the layout of its tasks' blocks of mapped outputs */
-	struct ranges mapped_inputs;     /* mapped inputs and their valid bits */
+	struct ranges outputs;       /* the layout of its tasks' blocks of mapped outputs */
+	struct ranges mapped_inputs; /* mapped inputs and their valid bits */
 	struct catalog retained_items;
 	struct ranges retained; /* the layout of its tasks' blocks of retained values */
 };

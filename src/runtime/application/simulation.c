@@ -293,7 +293,8 @@ static void hold_input(struct simulation *simulation, struct resource *resource,
 {
 	struct forced_values **forced_values = forced_values_of(simulation, resource);
 	uint32_t count = *forced_values ? (*forced_values)->count : 0, kept = 0;
-	*forced_values = memory_resize(*forced_values, 1, sizeof(struct forced_values) + (count + 1) * sizeof(struct forced_value *));
+	*forced_values = memory_resize(*forced_values, 1,
+				       sizeof(struct forced_values) + (count + 1) * sizeof(struct forced_value *));
 	for (uint32_t index = 0; index < count; index++) {
 		const struct patch *old = &(*forced_values)->items[index]->patch;
 		if (old->offset != patch->offset || old->size != patch->size ||

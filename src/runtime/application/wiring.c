@@ -58,7 +58,8 @@ static void add_source(struct application *application, const struct image_mappi
 	}
 }
 
-static struct block_reader *reader_of_exchange(struct wiring *wiring, struct block_readers *readers, struct exchange *exchange)
+static struct block_reader *reader_of_exchange(struct wiring *wiring, struct block_readers *readers,
+					       struct exchange *exchange)
 {
 	LIST_EACH(reader, *readers)
 		if ((*reader)->source.exchange == exchange)
@@ -90,7 +91,8 @@ static struct feed *feed_of(struct wiring *wiring, struct feeds *feeds, struct b
 		LIST_PUSH(wiring->arena, feed->readers, reader_of_exchange(wiring, readers, area->exchange));
 	for (; publishers; publishers &= publishers - 1)
 		LIST_PUSH(wiring->arena, feed->readers,
-			  reader_of_exchange(wiring, readers, resource->tasks[__builtin_ctzll(publishers)].outputs.exchange));
+			  reader_of_exchange(wiring, readers,
+					     resource->tasks[__builtin_ctzll(publishers)].outputs.exchange));
 	return feed;
 }
 

@@ -1,8 +1,8 @@
 /* Reads and writes a running device's variables and I/O addresses by name. */
 #pragma once
 
-#include "runtime/device/device.h"
 #include "runtime/application/target.h"
+#include "runtime/device/device.h"
 
 struct reading {
 	const char *name, *type, *literal;

@@ -42,10 +42,13 @@ static bool open_parts(struct device *device, struct error *error)
 		return false;
 	device->retain = (struct retain_saver){ &device->store, &device->operations, diagnostics };
 	device->forcing = (struct forcing){ &device->operations, diagnostics, stop_resources, device };
-	device->host = (struct host){ device->events, &device->operations, device->store.directory, &host_calls, device };
-	diagnostics->log = diagnostic_log_open(device->events, device->store.log, (struct failure_listener){ report_log_failure, diagnostics }, error);
+	device->host =
+		(struct host){ device->events, &device->operations, device->store.directory, &host_calls, device };
+	diagnostics->log = diagnostic_log_open(device->events, device->store.log,
+					       (struct failure_listener){ report_log_failure, diagnostics }, error);
 	device->builder = worker_create(device->events, "builder", error);
-	return diagnostics->log && device->builder && operations_open(&device->operations, device->events, error) && retain_saver_open(&device->retain, device->events, error);
+	return diagnostics->log && device->builder && operations_open(&device->operations, device->events, error) &&
+	       retain_saver_open(&device->retain, device->events, error);
 }
 
 struct device *device_create(struct event_base *events, const struct device_options *options, struct error *error)
@@ -60,7 +63,9 @@ struct device *device_create(struct event_base *events, const struct device_opti
 	}
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		device->stopped[kind] = store_has(device->store.stopped[kind]) ? "before the daemon last ended" : NULL;
-	alarm_table_open(&device->alarms, events, device->store.events, (struct failure_listener){ report_event_file_failure, &device->diagnostics }, (struct failure_listener){ report_webhook_failure, &device->diagnostics });
+	alarm_table_open(&device->alarms, events, device->store.events,
+			 (struct failure_listener){ report_event_file_failure, &device->diagnostics },
+			 (struct failure_listener){ report_webhook_failure, &device->diagnostics });
 	identity_load(&device->identity, &device->store);
 	host_open(&device->host);
 	device->tick = event_new(events, -1, EV_PERSIST, tick, device);

@@ -34,7 +34,8 @@ void device_adopt(struct device *device, struct deployment *deployment)
 
 static enum ir_device_state state_for_programs(const struct device *device)
 {
-	bool has_stopped = false, has_error = host_has_error(&device->host) || deployment_has_major_error(device->deployment);
+	bool has_stopped = false,
+	     has_error = host_has_error(&device->host) || deployment_has_major_error(device->deployment);
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		has_stopped |= device_resource(device, kind) && !device_runs(device, kind);
 	DEPLOYMENT_EACH_RUNNER(runner, device->deployment)
@@ -82,7 +83,8 @@ bool device_hides_stored_project(const struct device *device)
 
 bool device_runs(const struct device *device, enum image_resource_kind kind)
 {
-	return device_resource(device, kind) && !device->stopped[kind] && !retain_saver_has_failed(&device->retain, kind) &&
+	return device_resource(device, kind) && !device->stopped[kind] &&
+	       !retain_saver_has_failed(&device->retain, kind) &&
 	       !(kind == IMAGE_RESOURCE_FS && deployment_has_major_error(device->deployment));
 }
 

@@ -10,10 +10,10 @@
 #include "runtime/device/parts/forcing.h"
 #include "runtime/device/parts/identity.h"
 #include "runtime/device/parts/loop_priority.h"
-#include "runtime/host/sections.h"
 #include "runtime/device/parts/retain_saver.h"
-#include "runtime/storage/store.h"
 #include "runtime/device/parts/traces.h"
+#include "runtime/host/sections.h"
+#include "runtime/storage/store.h"
 
 enum device_overflow {
 	DEVICE_OVERFLOW_AS_BUILT,
@@ -54,7 +54,8 @@ struct device {
 };
 
 /* As operation_create(), for steps that act on the device. */
-static inline struct operation *device_operation(struct device *device, const struct step *steps, size_t data_size, struct completion completion)
+static inline struct operation *device_operation(struct device *device, const struct step *steps, size_t data_size,
+						 struct completion completion)
 {
 	return operation_create(&device->operations, device, steps, data_size, completion);
 }
@@ -78,7 +79,6 @@ bool device_is_named(const struct device *device);
 
 /* The name from the options or from naming; NULL if the device has neither. */
 const char *device_given_name(const struct device *device);
-
 
 /* NULL if there is no project, or it has no such resource. */
 struct resource *device_resource(const struct device *device, enum image_resource_kind kind);

@@ -117,7 +117,8 @@ static void list_lost_values(struct application *old, struct application *next, 
 	APPLICATION_EACH_RESOURCE(resource, old) {
 		const struct resource *successor = application_resource(next, resource->image->kind);
 		LIST_EACH(item, resource->retained_items.items)
-			if (!(item->flags & IR_FIELD_HIDDEN) && !(successor && catalog_match(&successor->retained_items, item)))
+			if (!(item->flags & IR_FIELD_HIDDEN) &&
+			    !(successor && catalog_match(&successor->retained_items, item)))
 				LIST_PUSH(arena, result->retained_lost, arena_copy_text(arena, item->path));
 	}
 }
@@ -187,7 +188,9 @@ static enum step_result flush_if_needed(struct operation *operation)
 {
 	const struct download *download = download_of(operation);
 	retain_saver_pause(&device_of(operation)->retain, operation, is_rollback(download));
-	return is_rollback(download) || download->result.retained_lost.count ? retain_saver_flush(&device_of(operation)->retain, operation) : STEP_DONE;
+	return is_rollback(download) || download->result.retained_lost.count
+		       ? retain_saver_flush(&device_of(operation)->retain, operation)
+		       : STEP_DONE;
 }
 
 static enum step_result resume_saving(struct operation *operation)
@@ -209,13 +212,14 @@ static enum step_result load(struct operation *operation)
 {
 	struct download *download = download_of(operation);
 	struct device *device = device_of(operation);
-	enum load_mode mode =
-		download->origin == ORIGIN_COMMAND_LINE && device_hides_stored_project(device) ? LOAD_BESIDE_STORED : LOAD_WARM;
+	enum load_mode mode = download->origin == ORIGIN_COMMAND_LINE && device_hides_stored_project(device)
+				      ? LOAD_BESIDE_STORED
+				      : LOAD_WARM;
 	if (download->options.online && !is_rollback(download))
 		return STEP_DONE;
 	APPLICATION_EACH_RESOURCE(resource, download->next->application)
 		if (!retain_load(&device->store, download->next, resource, mode,
-				   &download->loadings[resource->image->kind], &operation->error))
+				 &download->loadings[resource->image->kind], &operation->error))
 			return STEP_FAILED;
 	return STEP_DONE;
 }
@@ -226,10 +230,12 @@ static enum step_result switch_sections(struct operation *operation)
 	struct device *device = device_of(operation);
 	struct application *next = download->next->application;
 	if (device->deployment)
-		host_stop_sections(&device->host, device->deployment->application, download->options.online ? next : NULL);
+		host_stop_sections(&device->host, device->deployment->application,
+				   download->options.online ? next : NULL);
 	if (download->options.online)
 		return step_from(host_start_changed_sections(&device->host, next, &operation->error));
-	return step_from(host_start_sections(&device->host, next, download->origin == ORIGIN_STORED ? NULL : &operation->error));
+	return step_from(
+		host_start_sections(&device->host, next, download->origin == ORIGIN_STORED ? NULL : &operation->error));
 }
 
 static enum step_result adopt(struct operation *operation)

@@ -10,8 +10,8 @@ struct download_options {
 
 struct download_result {
 	bool is_unchanged;                   /* the project was left running, and the lists are empty */
-	const struct change_list *variables;       /* NULL unless it is an online change */
-	struct change_list sections;               /* an initialised one is started anew */
+	const struct change_list *variables; /* NULL unless it is an online change */
+	struct change_list sections;         /* an initialised one is started anew */
 	LIST_OF(const char *) retained_lost; /* the paths of the values that it leaves behind */
 	const char *project, *checksum;
 };

@@ -16,7 +16,8 @@ static struct naming *naming_of(struct operation *operation)
 
 static enum step_result store_name(struct operation *operation)
 {
-	return step_from(identity_store_name(&device_of(operation)->store, naming_of(operation)->name, &operation->error));
+	return step_from(
+		identity_store_name(&device_of(operation)->store, naming_of(operation)->name, &operation->error));
 }
 
 static enum step_result take_name(struct operation *operation)

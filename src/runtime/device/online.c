@@ -3,9 +3,9 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "runtime/task/realtime.h"
-#include "runtime/device/parts/task_reports.h"
 #include "runtime/application/channels.h"
+#include "runtime/device/parts/task_reports.h"
+#include "runtime/task/realtime.h"
 
 /* For so long it waits for a gap that is wide enough, then for any gap, and then it gives up. */
 #define WIDE_GAP_TIMEOUT_NS SECONDS(1)
@@ -132,7 +132,8 @@ static void take_over(struct operation *operation, struct deployment *next, cons
 	}
 	DEPLOYMENT_EACH_RUNNER(runner, next) {
 		const struct runner *counterpart = find_counterpart(old, runner);
-		if (counterpart ? atomic_load(&counterpart->state) == TASK_RUNNING : device_runs(device, runner_kind(runner)))
+		if (counterpart ? atomic_load(&counterpart->state) == TASK_RUNNING
+				: device_runs(device, runner_kind(runner)))
 			operation_post(operation, runner, runner_resume, true);
 	}
 }
@@ -147,10 +148,11 @@ enum step_result online_swap(struct operation *operation, struct deployment *nex
 	int64_t now_ns = clock_monotonic_ns();
 	plan->first_try_ns = plan->first_try_ns ? plan->first_try_ns : now_ns;
 	int64_t waited_ns = now_ns - plan->first_try_ns;
-	bool swapped =
-		(waited_ns > WIDE_GAP_TIMEOUT_NS || has_wide_gap(old, now_ns, plan->duration_ns)) && task_group_retire(&old->group);
+	bool swapped = (waited_ns > WIDE_GAP_TIMEOUT_NS || has_wide_gap(old, now_ns, plan->duration_ns)) &&
+		       task_group_retire(&old->group);
 	if (swapped && deployment_has_major_error(device->deployment))
-		application_raise_major_error(next->application, "online change", "it arose just before the swap; see the log");
+		application_raise_major_error(next->application, "online change",
+					      "it arose just before the swap; see the log");
 	if (swapped)
 		take_over(operation, next, plan, now_ns);
 	realtime_restore(before);

@@ -1,8 +1,8 @@
 /* An online change: a new deployment takes over from the running one between two cycles. */
 #pragma once
 
-#include "runtime/device/device.h"
 #include "runtime/application/migration.h"
+#include "runtime/device/device.h"
 
 /* What it keeps and what it does not. */
 struct online_plan {

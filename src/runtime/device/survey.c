@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "runtime/host/service.h"
 #include "runtime/device/device.h"
+#include "runtime/host/service.h"
 
 static struct device *surveyed(struct pss4k_survey *survey)
 {
@@ -136,7 +136,7 @@ static void read_log(struct pss4k_survey *survey, int64_t after, uint32_t limit,
 	struct log_query *query = memory_allocate(1, sizeof(*query));
 	*query = (struct log_query){ service_hold(SERVICE_OF(survey, survey)), done, context };
 	diagnostic_log_read(surveyed(survey)->diagnostics.log, after, MIN(limit, 2 * DIAGNOSTIC_LOG_CAPACITY),
-		     deliver_log, query);
+			    deliver_log, query);
 }
 
 const struct pss4k_survey device_survey = { overview, visit_tasks, visit_section, visit_messages, revision, read_log };

@@ -1,8 +1,8 @@
 #include "runtime/device/transition.h"
 
 #include "runtime/device/parts/task_reports.h"
-#include "runtime/storage/timer.h"
 #include "runtime/device/steps.h"
+#include "runtime/storage/timer.h"
 
 /* How long a cycle may go on once the daemon is told to end. */
 #define EXIT_TIMEOUT_NS SECONDS(2)
@@ -112,7 +112,8 @@ static enum step_result check_step(struct operation *operation)
 
 static enum step_result check_if_warm(struct operation *operation)
 {
-	return effect_of(operation)->keeps_retained ? retain_saver_check(&device_of(operation)->retain, operation) : STEP_DONE;
+	return effect_of(operation)->keeps_retained ? retain_saver_check(&device_of(operation)->retain, operation)
+						    : STEP_DONE;
 }
 
 static enum step_result clear_reports(struct operation *operation)
@@ -126,7 +127,7 @@ static enum step_result initialise(struct operation *operation)
 	struct device *device = device_of(operation);
 	struct change *change = change_of(operation);
 	enum load_mode mode = !effect_of(operation)->keeps_retained ? LOAD_COLD
-			      : device_hides_stored_project(device)             ? LOAD_BESIDE_STORED
+			      : device_hides_stored_project(device) ? LOAD_BESIDE_STORED
 								    : LOAD_WARM;
 	APPLICATION_EACH_RESOURCE(resource, device->deployment->application) {
 		enum image_resource_kind kind = resource->image->kind;
@@ -135,7 +136,7 @@ static enum step_result initialise(struct operation *operation)
 		if (mode == LOAD_COLD && change->was_damaged[kind])
 			store_set_aside(device->store.retained[kind]);
 		if (!retain_load(&device->store, device->deployment, resource, mode, &change->loadings[kind],
-				   &operation->error))
+				 &operation->error))
 			return STEP_FAILED;
 	}
 	return STEP_DONE;

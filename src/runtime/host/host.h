@@ -7,7 +7,8 @@
 
 /* What the host asks of the device. Each function gets the host's `context`. */
 struct host_owner {
-	void (*diagnose)(void *context, const char *section, const struct pss4k_diagnostic *diagnostic, const char *location, const char *text, bool active);
+	void (*diagnose)(void *context, const char *section, const struct pss4k_diagnostic *diagnostic,
+			 const char *location, const char *text, bool active);
 	/* A section could not be started. With a NULL cause, that no longer applies. */
 	void (*report_stopped)(void *context, const char *section, const char *cause);
 	/* Entries of the log: the section's own, and one about the variables that it has written. */

@@ -13,8 +13,9 @@ struct operation *operation_create(struct operations *queue, void *owner, const 
 				   struct completion completion)
 {
 	struct operation *operation = memory_allocate(1, sizeof(*operation));
-	*operation =
-		(struct operation){ .queue = queue, .owner = owner, .step = steps, .completion = completion, .kinds = ALL_KINDS };
+	*operation = (struct operation){
+		.queue = queue, .owner = owner, .step = steps, .completion = completion, .kinds = ALL_KINDS
+	};
 	operation->data = arena_allocate(&operation->arena, 1, data_size);
 	return operation;
 }

@@ -46,7 +46,7 @@ struct operation {
 	struct completion completion; /* may be zeroed */
 	void *data;
 	const void *result;
-	unsigned kinds;      /* the resources that it is about: a bit for each enum image_resource_kind */
+	unsigned kinds;     /* the resources that it is about: a bit for each enum image_resource_kind */
 	int64_t timeout_ns; /* if not 0, it fails when a task does not begin its job in this time */
 	bool failed;
 	struct error error;
@@ -64,7 +64,7 @@ struct operations {
 	struct worker *worker;
 	struct event *timer;
 	struct deployment *deployment; /* whose tasks get the jobs; NULL without a project */
-	bool closed; /* further operations fail */
+	bool closed;                   /* further operations fail */
 };
 
 bool operations_open(struct operations *operations, struct event_base *events, struct error *error);

@@ -86,7 +86,9 @@ static void take_samples(struct runner *runner, void *context)
 
 static bool is_forced(const struct host *host, const struct source_place *place)
 {
-	struct target target = { .size = place->size, .resource = deployment_resource(host_deployment(host), place->home->kind), .variable.offset = place->offset };
+	struct target target = { .size = place->size,
+				 .resource = deployment_resource(host_deployment(host), place->home->kind),
+				 .variable.offset = place->offset };
 	return host->owner->is_forced(host->context, &target);
 }
 
@@ -113,8 +115,8 @@ static enum step_result post_sampling(struct operation *operation)
 	for (const struct sample *sample = sampling->samples; sample < sampling->samples + sampling->count; sample++)
 		if (sample->bytes && sample->place.home != last) {
 			last = sample->place.home;
-			operation_post(operation, deployment_runner(operation_deployment(operation), last), take_samples,
-				       false);
+			operation_post(operation, deployment_runner(operation_deployment(operation), last),
+				       take_samples, false);
 		}
 	return STEP_DONE;
 }

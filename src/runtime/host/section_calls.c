@@ -33,18 +33,21 @@ static void write_back(void *context, uint32_t index, uint32_t bit_offset, uint3
 	write_back_request(hosted->host);
 }
 
-static void diagnose(void *context, const struct pss4k_diagnostic *diagnostic, const char *location, const char *text, bool active)
+static void diagnose(void *context, const struct pss4k_diagnostic *diagnostic, const char *location, const char *text,
+		     bool active)
 {
 	struct hosted_section *hosted = context;
 	if (diagnostic->severity == PSS4K_SEVERITY_ERROR)
 		hosted->errors += active ? 1 : -1;
-	hosted->host->owner->diagnose(hosted->host->context, hosted_section_name(hosted), diagnostic, location, text, active);
+	hosted->host->owner->diagnose(hosted->host->context, hosted_section_name(hosted), diagnostic, location, text,
+				      active);
 }
 
 static uint32_t device_flags(void *context)
 {
 	const struct hosted_section *hosted = context;
-	return (atomic_load(&hosted->application->major_error.is_raised) ? PSS4K_DEVICE_MAJOR_FS_ERROR : 0) | hosted->host->owner->device_flags(hosted->host->context);
+	return (atomic_load(&hosted->application->major_error.is_raised) ? PSS4K_DEVICE_MAJOR_FS_ERROR : 0) |
+	       hosted->host->owner->device_flags(hosted->host->context);
 }
 
 static void fail_safe(void *context, const char *cause)
@@ -74,4 +77,4 @@ static void complete_host(void *context, struct pss4k_host *host)
 }
 
 const struct section_owner section_calls = { publish,   fetch,    write_back, diagnose,     device_flags,
-					  fail_safe, suppress, note,       complete_host };
+					     fail_safe, suppress, note,       complete_host };

@@ -4,9 +4,9 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "runtime/host/section_calls.h"
 #include "runtime/host/service.h"
 #include "runtime/storage/timer.h"
-#include "runtime/host/section_calls.h"
 
 /* Whether the running tasks that read the input, of which there must be one if any reads it, have all seen it. */
 static bool is_consumed(const struct deployment *deployment, const struct area *area)
@@ -127,7 +127,8 @@ enum pss4k_state host_network_state(const struct host *host, bool failsafe)
 	const struct hosted_section *hosted = host_section_named(host, "rtfn");
 	if (!hosted)
 		return PSS4K_STATE_ABSENT;
-	struct network_survey survey = { hosted->data->areas, hosted->data->areas + hosted->data->area_count, failsafe };
+	struct network_survey survey = { hosted->data->areas, hosted->data->areas + hosted->data->area_count,
+					 failsafe };
 	for (const struct area *area = survey.next; area < survey.end; area++)
 		if (area->layout->failsafe == failsafe)
 			survey.state = PSS4K_STATE_RUN;
@@ -140,8 +141,8 @@ enum pss4k_state host_network_state(const struct host *host, bool failsafe)
 	return survey.state;
 }
 
-static bool start_sections(struct host *host, struct application *application,
-			   const struct application *predecessor, struct error *error)
+static bool start_sections(struct host *host, struct application *application, const struct application *predecessor,
+			   struct error *error)
 {
 	for (uint32_t index = 0; index < application->section_count; index++) {
 		struct section_data *data = &application->sections[index];
@@ -153,9 +154,11 @@ static bool start_sections(struct host *host, struct application *application,
 		hosted->service = service_open(host, hosted_section_name(hosted));
 		hosted->instance = section_start(data->section, host->events, &section_calls, hosted, &hosted->failure);
 		if (!hosted->instance && error)
-			return error_set(error, "section '%s': %s", hosted_section_name(hosted), hosted->failure.message);
+			return error_set(error, "section '%s': %s", hosted_section_name(hosted),
+					 hosted->failure.message);
 		if (!hosted->instance)
-			host->owner->report_stopped(host->context, hosted_section_name(hosted), hosted->failure.message);
+			host->owner->report_stopped(host->context, hosted_section_name(hosted),
+						    hosted->failure.message);
 	}
 	return true;
 }
@@ -220,8 +223,8 @@ void host_hand_over(struct host *host, struct application *next)
 	for (struct hosted_section *hosted = host->first; hosted; hosted = hosted->next)
 		if (hosted->application != next)
 			move_section(hosted, next,
-				  &next->sections[application_find_unchanged_section(hosted->application,
-								 hosted->data - hosted->application->sections, next)]);
+				     &next->sections[application_find_unchanged_section(
+					     hosted->application, hosted->data - hosted->application->sections, next)]);
 }
 
 bool host_has_error(const struct host *host)

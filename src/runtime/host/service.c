@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-
 struct service *service_open(struct host *host, const char *section)
 {
 	struct service *service = memory_allocate(1, sizeof(*service));
@@ -31,8 +30,8 @@ struct operation *service_operation(struct service *service, const struct step *
 {
 	if (service->host->operations->closed)
 		return NULL;
-	struct operation *operation =
-		operation_create(service->host->operations, service_hold(service)->host, steps, data_size, (struct completion){ done });
+	struct operation *operation = operation_create(service->host->operations, service_hold(service)->host, steps,
+						       data_size, (struct completion){ done });
 	operation->completion.context = operation->data;
 	operation->timeout_ns = OPERATION_TASK_TIMEOUT_NS;
 	operation_queue(operation);

@@ -62,7 +62,8 @@ static const char *path_of(const struct host *host, const struct target *target,
 {
 	struct target other;
 	if (target->resource->image->kind == IMAGE_RESOURCE_FS &&
-	    deployment_find(host_deployment(host), target->name, arena, &other, NULL) && other.resource != target->resource)
+	    deployment_find(host_deployment(host), target->name, arena, &other, NULL) &&
+	    other.resource != target->resource)
 		return arena_format(arena, "%s:%s", target->resource->name, target->name);
 	return target->name;
 }
@@ -138,8 +139,9 @@ static enum variable_step visit_part(void *context, const char *path, const stru
 		return VARIABLE_SKIP;
 	}
 	const struct ir_module *module = traversal->resource->module;
-	struct symbol symbol = symbol_of(&(struct target){
-		path, module, variable->type, module->types.items[variable->type].size, traversal->resource, *variable });
+	struct symbol symbol =
+		symbol_of(&(struct target){ path, module, variable->type, module->types.items[variable->type].size,
+					    traversal->resource, *variable });
 	struct arena arena = { 0 };
 	bool goes_on = traversal->visit(traversal->context, describe(traversal->host, &symbol, &arena));
 	arena_release(&arena);

@@ -57,8 +57,8 @@ static void sign_in(struct pss4k_users *users, const char *name, const char *pas
 	struct account_lookup *account_lookup = service->host->account_lookup;
 	struct sign_in_attempt *attempt = memory_allocate(1, sizeof(*attempt));
 	*attempt = (struct sign_in_attempt){ .service = service_hold(service), .done = done, .context = context };
-	attempt->user = (struct pss4k_user){ arena_copy_text(&attempt->arena, name),
-					       arena_copy_text(&attempt->arena, origin) };
+	attempt->user =
+		(struct pss4k_user){ arena_copy_text(&attempt->arena, name), arena_copy_text(&attempt->arena, origin) };
 	if (account_lookup)
 		account_lookup->check(account_lookup, name, password, origin, take_answer, attempt);
 	else
@@ -68,8 +68,8 @@ static void sign_in(struct pss4k_users *users, const char *name, const char *pas
 static bool is_signed_in(struct pss4k_users *users, const struct pss4k_user *user)
 {
 	struct account_lookup *account_lookup = SERVICE_OF(users, users)->host->account_lookup;
-	return account_lookup &&
-	       account_lookup->revision(account_lookup, user->name) == ((const struct sign_in_attempt *)user)->answer.revision;
+	return account_lookup && account_lookup->revision(account_lookup, user->name) ==
+					 ((const struct sign_in_attempt *)user)->answer.revision;
 }
 
 void service_offer_users(struct service *service)

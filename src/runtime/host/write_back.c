@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "runtime/mapping/range_check.h"
 #include "runtime/host/hosted_section.h"
+#include "runtime/mapping/range_check.h"
 
 struct share {
 	LIST_OF(struct patch) patches;
@@ -27,7 +27,8 @@ static void apply_share(struct runner *runner, void *context)
 	struct share *share = share_of(context, runner);
 	task_refresh(runner->task);
 	for (uint32_t index = 0; index < share->patches.count; index++)
-		range_checks_filter_patch(share->feeds.items[index], runner->task->memory, &share->patches.items[index]);
+		range_checks_filter_patch(share->feeds.items[index], runner->task->memory,
+					  &share->patches.items[index]);
 	task_patch(runner->task, share->patches.items, share->patches.count);
 	share->stamp = atomic_load(runner->task->stamps);
 }
@@ -91,7 +92,8 @@ static enum step_result post_shares(struct operation *operation)
 		return STEP_LAST;
 	operation->data = ARENA_ARRAY(&operation->arena, struct share, host_deployment(host)->runner_count);
 	for (struct hosted_section *hosted = host->first; hosted; hosted = hosted->next)
-		for (struct area *area = hosted->data->areas; area < hosted->data->areas + hosted->data->area_count; area++)
+		for (struct area *area = hosted->data->areas; area < hosted->data->areas + hosted->data->area_count;
+		     area++)
 			if (area->write_back_count)
 				take_area(operation, area);
 	DEPLOYMENT_EACH_RUNNER(runner, host_deployment(host))
@@ -107,7 +109,8 @@ static enum step_result note_stamp(struct operation *operation)
 	DEPLOYMENT_EACH_RUNNER(runner, operation_deployment(operation))
 		stamp = MAX(stamp, share_of(operation, runner)->stamp);
 	for (struct hosted_section *hosted = host->first; hosted; hosted = hosted->next)
-		for (struct area *area = hosted->data->areas; area < hosted->data->areas + hosted->data->area_count; area++)
+		for (struct area *area = hosted->data->areas; area < hosted->data->areas + hosted->data->area_count;
+		     area++)
 			area_restamp(area, WRITE_BACK_TAKEN, stamp);
 	return STEP_DONE;
 }

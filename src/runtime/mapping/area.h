@@ -28,7 +28,7 @@ struct area {
 	/* An output. */
 	struct feeds feeds;
 	struct output_gate *gate; /* NULL unless it is FS data or the module bus */
-	bool changed;      /* since the section was last told */
+	bool changed;             /* since the section was last told */
 	struct write_back *write_backs;
 	uint32_t write_back_count;
 };

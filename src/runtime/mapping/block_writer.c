@@ -25,7 +25,7 @@ void block_writer_touch(struct block_writer *writer)
 }
 
 bool block_writer_publish(struct block_writer *writer, const uint8_t *memory, uint64_t stamp, int64_t now_ns,
-		    enum validity validity)
+			  enum validity validity)
 {
 	if (!writer->exchange)
 		return true;

@@ -22,7 +22,7 @@ void block_writer_touch(struct block_writer *writer);
 
 /* False, and nothing is published, if what it has copied differs from the mirror. */
 bool block_writer_publish(struct block_writer *writer, const uint8_t *memory, uint64_t stamp, int64_t now_ns,
-		    enum validity validity);
+			  enum validity validity);
 
 /* Begins a block with the data of the last one, for the caller to change and publish. NULL if it is closed. */
 struct block *block_writer_amend(struct block_writer *writer, uint64_t stamp);

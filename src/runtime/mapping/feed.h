@@ -30,10 +30,10 @@ struct range_check {
 };
 
 struct feed {
-	const void *source;         /* an area or a resource */
-	uint64_t publishers;        /* the tasks of that resource */
-	uint32_t source_size;       /* bytes of data in a block */
-	const uint8_t *zeros;       /* as many as that */
+	const void *source;                     /* an area or a resource */
+	uint64_t publishers;                    /* the tasks of that resource */
+	uint32_t source_size;                   /* bytes of data in a block */
+	const uint8_t *zeros;                   /* as many as that */
 	LIST_OF(struct block_reader *) readers; /* several if several tasks write the source */
 	LIST_OF(struct link) links;
 	LIST_OF(struct range_check) range_checks;

@@ -4,12 +4,12 @@ struct output_gate *output_gate_create(struct arena *arena, uint32_t size, const
 {
 	struct output_gate *gate = ARENA_NEW(arena, struct output_gate);
 	*gate = (struct output_gate){ .size = size,
-			       .data = arena_allocate(arena, size, 1),
-			       .valid = arena_allocate(arena, size, 1),
-			       .suppressed = arena_allocate(arena, size, 1),
-			       .enabled = arena_allocate(arena, size, 1),
-			       .signal_valid = arena_allocate(arena, size, 1),
-			       .major_error = major_error };
+				      .data = arena_allocate(arena, size, 1),
+				      .valid = arena_allocate(arena, size, 1),
+				      .suppressed = arena_allocate(arena, size, 1),
+				      .enabled = arena_allocate(arena, size, 1),
+				      .signal_valid = arena_allocate(arena, size, 1),
+				      .major_error = major_error };
 	return gate;
 }
 

@@ -22,7 +22,7 @@ static void find_users(const struct image_resource *resource, struct owned_field
 
 /* A program's home is the task that runs it. Another field's is its first writer, or else its first user. */
 static struct owned_field describe_field(const struct image_resource *resource, const struct ir_field *field,
-				 const struct name_map *program_tasks, struct owned_field owned)
+					 const struct name_map *program_tasks, struct owned_field owned)
 {
 	const struct image_task *task =
 		field->flags & IR_FIELD_PROGRAM ? name_map_get(program_tasks, field->name) : NULL;

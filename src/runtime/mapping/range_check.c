@@ -13,7 +13,8 @@ struct check_builder {
 static void add_parts(const struct check_builder *builder, const struct ir_type *type, uint32_t offset)
 {
 	if (type->is_subrange || type->enumerator_count)
-		LIST_PUSH(builder->arena, builder->feed->range_checks, (struct range_check){ type, offset, builder->link });
+		LIST_PUSH(builder->arena, builder->feed->range_checks,
+			  (struct range_check){ type, offset, builder->link });
 	for (uint32_t index = 0; type->kind == IR_STRUCT && !type->is_union && index < type->field_count; index++)
 		add_parts(builder, &builder->types[type->fields[index].type], offset + type->fields[index].offset);
 	uint32_t before = builder->feed->range_checks.count;
@@ -25,7 +26,8 @@ static void add_parts(const struct check_builder *builder, const struct ir_type 
 	}
 }
 
-void range_checks_add(struct feed *feed, struct arena *arena, const struct ir_module *module, const struct variable_index *variables, struct link link)
+void range_checks_add(struct feed *feed, struct arena *arena, const struct ir_module *module,
+		      const struct variable_index *variables, struct link link)
 {
 	const struct ir_type *types = module->types.items;
 	const struct image_mapping *mapping = link.mapping;

@@ -65,7 +65,8 @@ static uint64_t *stamps_of(const struct shared_variables *shared, const struct b
 	return (uint64_t *)(block->data + shared->data_size) + chunk->stamps;
 }
 
-static void add_cells(struct shared_variables *shared, const struct ir_module *module, uint32_t type_index, uint32_t offset)
+static void add_cells(struct shared_variables *shared, const struct ir_module *module, uint32_t type_index,
+		      uint32_t offset)
 {
 	const struct ir_type *type = &module->types.items[type_index];
 	if (!type->size)
@@ -104,7 +105,8 @@ static void add_chunk(struct shared_variables *shared, const struct owned_field 
 	}
 }
 
-static void add_contested(struct shared_variables *shared, const struct ir_module *module, const struct owned_field *field)
+static void add_contested(struct shared_variables *shared, const struct ir_module *module,
+			  const struct owned_field *field)
 {
 	uint32_t first = shared->cells.count;
 	add_cells(shared, module, field->type, field->offset);
@@ -172,8 +174,8 @@ static void open_exchange(struct shared_variables *shared, uint32_t writer)
 	}
 }
 
-struct shared_variables *shared_variables_create(const struct ir_module *module, const struct ownership *ownership, uint32_t task_count,
-			       _Atomic uint64_t *stamps)
+struct shared_variables *shared_variables_create(const struct ir_module *module, const struct ownership *ownership,
+						 uint32_t task_count, _Atomic uint64_t *stamps)
 {
 	struct shared_variables *shared = memory_allocate(1, sizeof(*shared));
 	shared->stamps = stamps;
@@ -199,7 +201,7 @@ struct shared_variables *shared_variables_create(const struct ir_module *module,
 			copy->agreed = memory_allocate(1, block_size(shared));
 		LIST_EACH(chunk, copy->used)
 			memory_touch(stamps_of(shared, copy->agreed, *chunk),
-				       (1 + (*chunk)->cell_count) * sizeof(uint64_t));
+				     (1 + (*chunk)->cell_count) * sizeof(uint64_t));
 	}
 	return shared;
 }
@@ -227,14 +229,16 @@ void shared_copy_mirror(struct shared_copy *copy, uint8_t *mirror)
 	copy->mirror = mirror;
 }
 
-static void deliver(const struct shared_copy *copy, uint8_t *memory, uint32_t offset, const uint8_t *bytes, uint32_t size)
+static void deliver(const struct shared_copy *copy, uint8_t *memory, uint32_t offset, const uint8_t *bytes,
+		    uint32_t size)
 {
 	memcpy(memory + offset, bytes, size);
 	if (copy->mirror)
 		memcpy(copy->mirror + offset, bytes, size);
 }
 
-static void import_chunk(struct shared_copy *copy, const struct chunk *chunk, const struct block *block, uint8_t *memory)
+static void import_chunk(struct shared_copy *copy, const struct chunk *chunk, const struct block *block,
+			 uint8_t *memory)
 {
 	const struct shared_variables *shared = copy->shared;
 	const uint64_t *theirs = stamps_of(shared, block, chunk) + 1;
@@ -311,8 +315,7 @@ bool shared_copy_export(struct shared_copy *copy, const uint8_t *memory)
 		const uint64_t *stamps = stamps_of(shared, copy->agreed, chunk);
 		if (stamps[0] <= block->stamp)
 			continue;
-		memcpy(block->data + chunk->range.packed, copy->agreed->data + chunk->range.packed,
-		       chunk->range.size);
+		memcpy(block->data + chunk->range.packed, copy->agreed->data + chunk->range.packed, chunk->range.size);
 		memcpy(stamps_of(shared, block, chunk), stamps, (1 + chunk->cell_count) * sizeof(uint64_t));
 	}
 	if (copy->mirror && !agrees_with_mirror(copy, block))
@@ -343,7 +346,7 @@ void shared_copy_settle(struct shared_copy *copy, const uint8_t *memory)
 }
 
 void shared_copy_copy_contested(const struct shared_copy *copy, const uint8_t *memory, const struct ranges *ranges,
-			   uint8_t *packed)
+				uint8_t *packed)
 {
 	for (uint32_t index = 0; index < copy->written.chunks.count; index++) {
 		const struct range *range = &copy->written.chunks.items[index]->range;

@@ -13,8 +13,8 @@ struct shared_variables;
 /* One task's side. Only the thread that owns the task's memory may use it. */
 struct shared_copy;
 
-struct shared_variables *shared_variables_create(const struct ir_module *module, const struct ownership *ownership, uint32_t task_count,
-			       _Atomic uint64_t *stamps);
+struct shared_variables *shared_variables_create(const struct ir_module *module, const struct ownership *ownership,
+						 uint32_t task_count, _Atomic uint64_t *stamps);
 void shared_variables_destroy(struct shared_variables *shared);
 
 /* NULL if the task shares nothing. */
@@ -37,4 +37,4 @@ void shared_copy_settle(struct shared_copy *copy, const uint8_t *memory);
 
 /* Packs those parts of `ranges` that other tasks write as well. */
 void shared_copy_copy_contested(const struct shared_copy *copy, const uint8_t *memory, const struct ranges *ranges,
-			   uint8_t *packed);
+				uint8_t *packed);

@@ -56,11 +56,11 @@ static void finish_job(void *context)
 	free(job);
 }
 
-void diagnostic_log_read(struct diagnostic_log *log, int64_t after, uint32_t limit, diagnostic_log_reader *reader, void *context)
+void diagnostic_log_read(struct diagnostic_log *log, int64_t after, uint32_t limit, diagnostic_log_reader *reader,
+			 void *context)
 {
 	struct job *job = memory_allocate(1, sizeof(*job));
-	*job = (struct job){ log,        log->waiting, .after = after,
-			     .limit = limit, .reader = reader, .context = context };
+	*job = (struct job){ log, log->waiting, .after = after, .limit = limit, .reader = reader, .context = context };
 	log->waiting = (struct log_entries){ 0 };
 	log->jobs++;
 	worker_submit(log->worker, do_job, finish_job, job);
@@ -78,8 +78,8 @@ static void end_pause(UNUSED evutil_socket_t descriptor, UNUSED short what, void
 		write_waiting(log);
 }
 
-struct diagnostic_log *diagnostic_log_open(struct event_base *events, const char *path, struct failure_listener listener,
-			     struct error *error)
+struct diagnostic_log *diagnostic_log_open(struct event_base *events, const char *path,
+					   struct failure_listener listener, struct error *error)
 {
 	struct worker *worker = worker_create(events, "log", error);
 	if (!worker)

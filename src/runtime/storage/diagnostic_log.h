@@ -36,8 +36,8 @@ struct log_entry {
 
 struct diagnostic_log;
 
-struct diagnostic_log *diagnostic_log_open(struct event_base *events, const char *path, struct failure_listener listener,
-			     struct error *error);
+struct diagnostic_log *diagnostic_log_open(struct event_base *events, const char *path,
+					   struct failure_listener listener, struct error *error);
 /* Writes what is still waiting. */
 void diagnostic_log_close(struct diagnostic_log *log);
 
@@ -47,4 +47,5 @@ void diagnostic_log_append(struct diagnostic_log *log, const struct log_entry *e
 typedef void diagnostic_log_reader(void *context, const struct log_entry *entries, uint32_t count);
 
 /* Hands over, oldest first, the first `limit` entries after sequence `after`; if that is negative, the last ones. */
-void diagnostic_log_read(struct diagnostic_log *log, int64_t after, uint32_t limit, diagnostic_log_reader *reader, void *context);
+void diagnostic_log_read(struct diagnostic_log *log, int64_t after, uint32_t limit, diagnostic_log_reader *reader,
+			 void *context);

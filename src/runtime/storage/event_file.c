@@ -77,7 +77,7 @@ static void take_position(sqlite3_stmt *row, void *batch)
 }
 
 bool event_file_load(struct event_file *file, struct record_batch *stored, int64_t *sequence, uint32_t *count,
-		  struct error *error)
+		     struct error *error)
 {
 	int64_t rows = 0;
 	int status = open_database(file);
@@ -191,8 +191,7 @@ static void read_rows(struct event_file *file, const struct record_filter *filte
 	const char *query = filter->after < 0 ? "SELECT * FROM events WHERE sequence > ? ORDER BY sequence DESC"
 					      : "SELECT * FROM events WHERE sequence > ? ORDER BY sequence";
 	sqlite3_stmt *row;
-	if (!store_has(file->path) || open_database(file) ||
-	    sqlite3_prepare_v2(file->database, query, -1, &row, NULL))
+	if (!store_has(file->path) || open_database(file) || sqlite3_prepare_v2(file->database, query, -1, &row, NULL))
 		return;
 	sqlite3_bind_int64(row, 1, filter->after);
 	for (bool more = true; more && sqlite3_step(row) == SQLITE_ROW;)
@@ -206,7 +205,7 @@ static void read_rows(struct event_file *file, const struct record_filter *filte
 }
 
 void event_file_read(struct event_file *file, const struct record_batch *unwritten, const struct record_filter *filter,
-		  struct record_batch *found)
+		     struct record_batch *found)
 {
 	if (filter->after >= 0) {
 		read_rows(file, filter, found);

@@ -71,8 +71,9 @@ static int write_entries(sqlite3 *database, const struct log_entries *entries)
 		status = status ?: insert_entry(inserting, entry);
 	for (int is_operational = 0; is_operational <= 1; is_operational++)
 		status = status
-				 ?: database_run_with(trimming, (const int64_t[]){ is_operational, DIAGNOSTIC_LOG_CAPACITY },
-						      2, NULL, 0);
+				 ?: database_run_with(trimming,
+						      (const int64_t[]){ is_operational, DIAGNOSTIC_LOG_CAPACITY }, 2,
+						      NULL, 0);
 	status = status ?: database_execute(database, "COMMIT");
 	sqlite3_finalize(inserting);
 	sqlite3_finalize(trimming);

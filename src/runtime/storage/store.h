@@ -1,4 +1,5 @@
-/* The state directory. See docs/internals/stored-formats.md for its files. The functions block, and any thread may call them. */
+/* The state directory. See docs/internals/stored-formats.md for its files. The functions block, and any thread may call
+ * them. */
 #pragma once
 
 #include "base/arena.h"

@@ -21,8 +21,7 @@ void message_sampler_scan(struct message_sampler *sampler, const uint8_t *memory
 		uint32_t added = atomic_load(&sampler->added);
 		if (added - atomic_load(&sampler->taken) == sampler->capacity)
 			return;
-		sampler->edges[added % sampler->capacity] =
-			(struct message_edge){ watched->message, level, wall_ns };
+		sampler->edges[added % sampler->capacity] = (struct message_edge){ watched->message, level, wall_ns };
 		atomic_store(&sampler->added, added + 1);
 		watched->level = level;
 	}

@@ -54,7 +54,8 @@ static enum variable_step visit(void *context, const char *path, const struct va
 	return VARIABLE_ENTER;
 }
 
-void second_channel_name_difference(const struct second_channel *second, const struct ir_module *module, struct text *path)
+void second_channel_name_difference(const struct second_channel *second, const struct ir_module *module,
+				    struct text *path)
 {
 	if (second->difference != IR_NONE)
 		variable_walk(module, visit, &(struct search){ module, second->difference, path });

@@ -34,4 +34,5 @@ bool second_channel_differs(const struct second_channel *second, const uint8_t *
 void second_channel_raise_major_error(struct second_channel *second, const uint8_t *first_memory);
 
 /* Fills an empty text with the path of the variable in which a channel with `has_differed` did so, if that is known. */
-void second_channel_name_difference(const struct second_channel *second, const struct ir_module *module, struct text *path);
+void second_channel_name_difference(const struct second_channel *second, const struct ir_module *module,
+				    struct text *path);

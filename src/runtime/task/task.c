@@ -3,7 +3,6 @@
 #include <string.h>
 #include <sys/param.h>
 
-
 bool task_is_isolated(const struct task *task)
 {
 	return !task->shared_copy && !task->feeds.count && !task->outputs.exchange && !task->retained.exchange &&
@@ -42,7 +41,8 @@ bool task_execute_twice(struct task *task)
 		task->fault = fault;
 		return false;
 	}
-	if (done != second_done || (!done && !is_same_fault(&task->fault, &fault)) || second_channel_differs(task->second, task->memory))
+	if (done != second_done || (!done && !is_same_fault(&task->fault, &fault)) ||
+	    second_channel_differs(task->second, task->memory))
 		return raise_major_error(task);
 	return done;
 }
@@ -51,7 +51,8 @@ void task_describe_major_error(const struct task *task, struct text *text)
 {
 	struct text path = { 0 };
 	second_channel_name_difference(task->second, task->module, &path);
-	text_printf(text, "the two channels of task '%s' differ%s%s", task->image->name, path.length ? " in " : "", text_string(&path));
+	text_printf(text, "the two channels of task '%s' differ%s%s", task->image->name, path.length ? " in " : "",
+		    text_string(&path));
 	text_release(&path);
 }
 

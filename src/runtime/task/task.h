@@ -5,12 +5,12 @@
 #pragma once
 
 #include "engine/engine.h"
-#include "runtime/mapping/feed.h"
 #include "runtime/mapping/block_writer.h"
+#include "runtime/mapping/feed.h"
 #include "runtime/mapping/patch.h"
 #include "runtime/mapping/shared_variables.h"
-#include "runtime/task/message_sampler.h"
 #include "runtime/task/alarm_sampler.h"
+#include "runtime/task/message_sampler.h"
 #include "runtime/task/second_channel.h"
 
 /* The start of a task with `single`. */
@@ -28,7 +28,7 @@ struct inhibit {
 struct task {
 	const struct image_task *image;
 	enum image_resource_kind kind; /* of its resource */
-	uint32_t index; /* in the resource */
+	uint32_t index;                /* in the resource */
 	const struct ir_module *module;
 	uint8_t *memory;
 	struct executor *executor;

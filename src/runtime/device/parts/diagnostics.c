@@ -63,9 +63,9 @@ static void record(struct diagnostics *diagnostics, const struct message *messag
 		   int64_t wall_ns, const struct log_field *fields)
 {
 	diagnostic_log_append(diagnostics->log,
-		       &(struct log_entry){ 0, wall_ns ? wall_ns : clock_wall_ns(), change, message->priority,
-					    message->id, message->text, message->address, message->location,
-					    message->equipment });
+			      &(struct log_entry){ 0, wall_ns ? wall_ns : clock_wall_ns(), change, message->priority,
+						   message->id, message->text, message->address, message->location,
+						   message->equipment });
 	diagnostics->revision++;
 	if (message->id[0] == 'S')
 		print(message, change, fields);
@@ -197,7 +197,8 @@ void diagnostics_clear_system(struct diagnostics *diagnostics, enum system_messa
 	diagnostics_clear(diagnostics, system_messages[kind].id, address, 0);
 }
 
-void diagnostics_set_system(struct diagnostics *diagnostics, enum system_message kind, const char *address, const char *text)
+void diagnostics_set_system(struct diagnostics *diagnostics, enum system_message kind, const char *address,
+			    const char *text)
 {
 	if (text)
 		diagnostics_raise_system(diagnostics, kind, address, "%s", text);

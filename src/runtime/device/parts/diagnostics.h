@@ -104,7 +104,8 @@ void diagnostics_raise_system(struct diagnostics *diagnostics, enum system_messa
 void diagnostics_clear_system(struct diagnostics *diagnostics, enum system_message kind, const char *address);
 
 /* Raises the message with this text, or with NULL clears it. */
-void diagnostics_set_system(struct diagnostics *diagnostics, enum system_message kind, const char *address, const char *text);
+void diagnostics_set_system(struct diagnostics *diagnostics, enum system_message kind, const char *address,
+			    const char *text);
 
 /* The numbers of operational entries, in class 9000. */
 enum note {

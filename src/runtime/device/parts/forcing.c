@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-
 struct request {
 	struct force_order order;
 	struct force *force;
@@ -51,8 +50,8 @@ enum step_result forcing_select_all(struct forcing *forcing, struct operation *o
 
 static struct forced_values *list_forced_values(struct forcing *forcing, enum image_resource_kind kind)
 {
-	struct forced_values *forced_values =
-		memory_allocate(1, sizeof(*forced_values) + 2 * forcing_count(forcing, kind) * sizeof(struct forced_value *));
+	struct forced_values *forced_values = memory_allocate(
+		1, sizeof(*forced_values) + 2 * forcing_count(forcing, kind) * sizeof(struct forced_value *));
 	for (struct force *force = forcing->first; force; force = force->next)
 		for (uint32_t index = 0; force->kind == kind && !force->is_ending && index < force->value_count;
 		     index++)
@@ -189,7 +188,8 @@ static bool is_allowed(struct operation *operation, const struct force_order *or
 static bool fill_force(struct force *force, const struct force_order *order, const struct target *target,
 		       const struct image_forcing *rules, struct error *error)
 {
-	if (!target_parse(target, order->literal, &force->arena, &force->forced_values[force->value_count++].patch, error))
+	if (!target_parse(target, order->literal, &force->arena, &force->forced_values[force->value_count++].patch,
+			  error))
 		return false;
 	if (target->variable.valid_offset != IR_NONE && order->validity != FORCE_VALIDITY_FREE)
 		force->forced_values[force->value_count++].patch =
@@ -268,7 +268,8 @@ static enum step_result add_force(struct operation *operation)
 static void queue_request(struct forcing *forcing, const struct step *steps, const struct force_order *order,
 			  struct completion completion)
 {
-	struct operation *operation = operation_create(forcing->operations, forcing, steps, sizeof(struct request), completion);
+	struct operation *operation =
+		operation_create(forcing->operations, forcing, steps, sizeof(struct request), completion);
 	struct force_order *copy = &((struct request *)operation->data)->order;
 	*copy = *order;
 	copy->name = order->name ? arena_copy_text(&operation->arena, order->name) : NULL;
@@ -278,8 +279,8 @@ static void queue_request(struct forcing *forcing, const struct step *steps, con
 
 void forcing_begin(struct forcing *forcing, const struct force_order *order, struct completion completion)
 {
-	static const struct step steps[] = { { prepare_force },   { add_force },       { install },
-					     { restore }, { release }, { 0 } };
+	static const struct step steps[] = { { prepare_force }, { add_force }, { install },
+					     { restore },       { release },   { 0 } };
 	queue_request(forcing, steps, order, completion);
 }
 
@@ -303,9 +304,7 @@ static enum step_result select_named(struct operation *operation)
 
 void forcing_end(struct forcing *forcing, const char *name, struct completion completion)
 {
-	static const struct step steps[] = {
-		{ select_named }, { install }, { restore }, { release }, { 0 }
-	};
+	static const struct step steps[] = { { select_named }, { install }, { restore }, { release }, { 0 } };
 	queue_request(forcing, steps, &(struct force_order){ name }, completion);
 }
 
@@ -330,9 +329,7 @@ static enum step_result select_forbidden(struct operation *operation)
 /* A resource that is to stop does so first, so that no cycle runs on the process values. */
 void forcing_poll(struct forcing *forcing)
 {
-	static const struct step steps[] = {
-		{ select_forbidden }, { install }, { restore }, { release }, { 0 }
-	};
+	static const struct step steps[] = { { select_forbidden }, { install }, { restore }, { release }, { 0 } };
 	if (!forcing->first || forcing->ending_queued)
 		return;
 	int64_t now_ns = clock_monotonic_ns();
@@ -347,7 +344,8 @@ void forcing_poll(struct forcing *forcing)
 		return;
 	if (stopping)
 		forcing->stop(forcing->context, stopping, "when forcing reached its time limit");
-	struct operation *operation = operation_create(forcing->operations, forcing, steps, sizeof(now_ns), (struct completion){ 0 });
+	struct operation *operation =
+		operation_create(forcing->operations, forcing, steps, sizeof(now_ns), (struct completion){ 0 });
 	*(int64_t *)operation->data = now_ns;
 	forcing->ending_queued = true;
 	operation_queue(operation);

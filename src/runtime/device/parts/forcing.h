@@ -1,8 +1,8 @@
 /* Holds variables at given values, whatever their programs and their mappings say. */
 #pragma once
 
-#include "runtime/host/operation.h"
 #include "runtime/device/parts/diagnostics.h"
+#include "runtime/host/operation.h"
 
 struct force {
 	struct arena arena;
@@ -10,7 +10,7 @@ struct force {
 	const struct resource *resource;
 	enum image_resource_kind kind;
 	struct forced_value forced_values[2]; /* the value, and perhaps the valid bit */
-	uint8_t *before[2];     /* what they held when forcing began */
+	uint8_t *before[2];                   /* what they held when forcing began */
 	uint32_t value_count;
 	int64_t until_ns; /* on the monotonic clock; 0 without a limit */
 	bool stops;       /* the resource, when that time comes */

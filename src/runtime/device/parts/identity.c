@@ -5,9 +5,9 @@
 #include <string.h>
 #include <sys/random.h>
 
+#include "base/clock.h"
 #include "base/durable.h"
 #include "base/file.h"
-#include "base/clock.h"
 
 bool identity_is_name(const char *text)
 {
@@ -65,7 +65,8 @@ bool identity_store_name(const struct store *store, const char *name, struct err
 	return store_word(store->name, name, error);
 }
 
-void identity_blink(struct identity *identity, struct diagnostics *diagnostics, const char *device_name, int64_t duration_ns)
+void identity_blink(struct identity *identity, struct diagnostics *diagnostics, const char *device_name,
+		    int64_t duration_ns)
 {
 	char text[DURATION_TEXT_SIZE];
 	identity->blinks_until_ns = clock_monotonic_ns() + duration_ns;

@@ -25,5 +25,6 @@ void identity_ensure_serial(struct identity *identity, const struct store *store
 /* The caller then puts it into the struct. */
 bool identity_store_name(const struct store *store, const char *name, struct error *error);
 
-void identity_blink(struct identity *identity, struct diagnostics *diagnostics, const char *device_name, int64_t duration_ns);
+void identity_blink(struct identity *identity, struct diagnostics *diagnostics, const char *device_name,
+		    int64_t duration_ns);
 bool identity_is_blinking(const struct identity *identity);

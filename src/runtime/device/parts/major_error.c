@@ -7,8 +7,7 @@ static void report(struct diagnostics *diagnostics, const struct application *ap
 	LIST_EACH(task, application->tasks)
 		if (!cause.length && (*task)->second && atomic_load(&(*task)->second->has_differed))
 			task_describe_major_error(*task, &cause);
-	diagnostics_raise_system(diagnostics, SYSTEM_MAJOR_FS_ERROR, "fs", "major FS error: %s",
-				 text_string(&cause));
+	diagnostics_raise_system(diagnostics, SYSTEM_MAJOR_FS_ERROR, "fs", "major FS error: %s", text_string(&cause));
 	text_release(&cause);
 }
 

@@ -70,11 +70,12 @@ static void save_if_changed(struct retain_saver *saver, enum image_resource_kind
 	    (!snapshot_collect(snapshot) && !retained->is_unsaved))
 		return;
 	struct save *save = memory_allocate(1, sizeof(*save));
-	*save = (struct save){
-		saver,           kind,
-		snapshot,         memory_copy(snapshot->values, snapshot->resource->retained.packed_size),
-		snapshot->now_ns, clock_monotonic_ns()
-	};
+	*save = (struct save){ saver,
+			       kind,
+			       snapshot,
+			       memory_copy(snapshot->values, snapshot->resource->retained.packed_size),
+			       snapshot->now_ns,
+			       clock_monotonic_ns() };
 	retained->is_unsaved = false;
 	retained->is_saving = true;
 	worker_submit(saver->worker, write_save, finish_save, save);
@@ -84,8 +85,7 @@ static void save_if_changed(struct retain_saver *saver, enum image_resource_kind
 static void schedule(struct retain_saver *saver)
 {
 	int64_t interval_ns = saver->operations->deployment->image->retain_interval_ns;
-	timer_start(saver->timer,
-		    MAX(interval_ns / 2, interval_ns - interval_ns / 10 - 2 * saver->save_ns));
+	timer_start(saver->timer, MAX(interval_ns / 2, interval_ns - interval_ns / 10 - 2 * saver->save_ns));
 }
 
 static void save_changes(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
@@ -193,7 +193,7 @@ void retain_keep_foreign(const struct store *store, struct deployment *deploymen
 }
 
 bool retain_load(const struct store *store, struct deployment *deployment, struct resource *resource,
-		   enum load_mode mode, struct loading *loading, struct error *error)
+		 enum load_mode mode, struct loading *loading, struct error *error)
 {
 	struct snapshot *snapshot = &deployment->snapshots[resource->image->kind];
 	uint8_t *memory = resource_initial_memory(resource, error);

@@ -1,9 +1,9 @@
 /* Saves a device's retained values when they change, and loads them. A failure stops the resource. */
 #pragma once
 
+#include "runtime/device/parts/diagnostics.h"
 #include "runtime/host/operation.h"
 #include "runtime/storage/store.h"
-#include "runtime/device/parts/diagnostics.h"
 
 enum retention {
 	RETENTION_WORKS,
@@ -62,10 +62,11 @@ enum load_mode {
 
 /* Initialises a stopped resource, with the stored values. It blocks. A damaged file is no failure. */
 bool retain_load(const struct store *store, struct deployment *deployment, struct resource *resource,
-		   enum load_mode mode, struct loading *loading, struct error *error);
+		 enum load_mode mode, struct loading *loading, struct error *error);
 
 /* Takes in the result, once that deployment is the device's. */
 void retain_saver_accept(struct retain_saver *saver, enum image_resource_kind kind, const struct loading *loading);
 
-/* For a project from the command line that arrives by an online change: it too writes the stored project's values back. It blocks. */
+/* For a project from the command line that arrives by an online change: it too writes the stored project's values back.
+ * It blocks. */
 void retain_keep_foreign(const struct store *store, struct deployment *deployment, struct resource *resource);

@@ -51,7 +51,8 @@ static void collect_failure(struct diagnostics *diagnostics, struct runner *runn
 	text_release(&cause);
 }
 
-static void take_edge(struct diagnostics *diagnostics, const struct deployment *deployment, const struct message_edge *edge)
+static void take_edge(struct diagnostics *diagnostics, const struct deployment *deployment,
+		      const struct message_edge *edge)
 {
 	const struct image_message *declared = &deployment->image->messages.items[edge->message];
 	char id[NAME_SIZE];
@@ -71,8 +72,8 @@ void task_reports_collect(struct diagnostics *diagnostics, const struct deployme
 	DEPLOYMENT_EACH_RUNNER(runner, deployment) {
 		collect_failure(diagnostics, runner);
 		struct message_edge edge;
-		for (uint32_t left = runner->task->message_sampler.capacity; left && message_sampler_take(&runner->task->message_sampler, &edge);
-		     left--)
+		for (uint32_t left = runner->task->message_sampler.capacity;
+		     left && message_sampler_take(&runner->task->message_sampler, &edge); left--)
 			take_edge(diagnostics, deployment, &edge);
 	}
 }
@@ -112,7 +113,8 @@ static struct name_map index_watched(struct arena *arena, struct deployment *dep
 	return index;
 }
 
-void task_reports_hand_over(struct diagnostics *diagnostics, const struct deployment *deployment, struct deployment *next)
+void task_reports_hand_over(struct diagnostics *diagnostics, const struct deployment *deployment,
+			    struct deployment *next)
 {
 	task_reports_collect(diagnostics, deployment);
 	struct arena arena = { 0 };

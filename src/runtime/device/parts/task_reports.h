@@ -13,4 +13,5 @@ void task_reports_clear_failure(struct diagnostics *diagnostics, struct runner *
 void task_reports_clear(struct diagnostics *diagnostics, const struct deployment *deployment, unsigned kinds);
 
 /* For an online change: clears the messages that `next` does not have, and tells it which others are active. */
-void task_reports_hand_over(struct diagnostics *diagnostics, const struct deployment *deployment, struct deployment *next);
+void task_reports_hand_over(struct diagnostics *diagnostics, const struct deployment *deployment,
+			    struct deployment *next);

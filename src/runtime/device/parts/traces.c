@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-
 #define EACH_PLACE(each, traces) \
 	for (typeof (&*(traces)->places)(each) = (traces)->places; (each) < (traces)->places + MOST_TRACES; (each)++)
 
@@ -81,8 +80,9 @@ static void link_recorder(struct runner *runner, void *context)
 static struct task *choose_task(const struct starting *starting)
 {
 	struct task *home = target_home(&starting->first);
-	return starting->tasks & task_bit(home->index) ? home
-						       : &starting->first.resource->tasks[__builtin_ctzll(starting->tasks)];
+	return starting->tasks & task_bit(home->index)
+		       ? home
+		       : &starting->first.resource->tasks[__builtin_ctzll(starting->tasks)];
 }
 
 static enum step_result post_start(struct operation *operation)
@@ -139,7 +139,8 @@ static struct trace *create(const struct trace_order *order)
 	return trace;
 }
 
-void traces_start(struct traces *traces, struct operations *operations, const struct trace_order *order, struct completion completion)
+void traces_start(struct traces *traces, struct operations *operations, const struct trace_order *order,
+		  struct completion completion)
 {
 	static const struct step steps[] = { { post_start }, { keep }, { discard, STEP_UNDOES }, { 0 } };
 	struct operation *operation = operation_create(operations, traces, steps, sizeof(struct starting), completion);

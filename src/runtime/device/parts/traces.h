@@ -35,7 +35,8 @@ struct traces {
 };
 
 /* Copies the order. If all places are taken, the oldest trace that has ended goes. The result is the struct trace. */
-void traces_start(struct traces *traces, struct operations *operations, const struct trace_order *order, struct completion completion);
+void traces_start(struct traces *traces, struct operations *operations, const struct trace_order *order,
+		  struct completion completion);
 /* What was recorded stays. */
 void traces_stop(struct traces *traces, struct operations *operations, int64_t id, struct completion completion);
 
