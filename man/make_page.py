@@ -82,7 +82,7 @@ def compose(name: str, summary: Optional[str], program: Optional[str], pages: li
     topics = (adapt(page, not program and not index) for index, page in enumerate(pages))
     see_also = ", ".join(page for page in SEE_ALSO if not page.startswith(name + "("))
     return "\n".join([f"# NAME\n\n{name} - {escape(summary)}\n", reference, *topics,
-                      f"# SEE ALSO\n\n{see_also}, and the manual in {DOCS_DIRECTORY}\n"])
+                      f"# SEE ALSO\n\n{see_also}, and the manual, whose contents page is {DOCS_DIRECTORY}/README.md\n"])
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ if not find_program('lowdown', required: get_option('man')).found()
   subdir_done()
 endif
 
-# Each page has its topics in docs/, and may have a summary and a program. A plugin's topic has the plugin's name.
+# Each page has its topics in docs/, and may have a summary and a program. A plugin's is reference/NAME.
 pages = {
   'pss4kd.8': [['guides/service', 'guides/remote', 'reference/api', 'reference/dbus'], 'PLC runtime daemon', pss4kd],
   'pss4kctl.1': [['reference/command-line', 'reference/online', 'guides/devices', 'reference/timing'],

@@ -5,7 +5,9 @@ import re
 
 from daemons import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+CONTENTS = ROOT / "docs/README.md"
+TOPICS = sorted(set(ROOT.glob("docs/**/*.md")) - {CONTENTS})
+PAGES = [ROOT / "README.md", CONTENTS, *TOPICS]
 FENCE = re.compile(r"(?m)^(?P<notes>(?:<!-- .* -->\n)*)(?P<indent> *)```(?P<kind>.*)\n(?P<text>(?:.*\n)*?) *```$")
 
 
@@ -19,7 +21,11 @@ class Block:
     instead: list
 
     def __str__(self):
-        return f"{self.page.name}:{self.line}"
+        return f"{page_id(self.page)}:{self.line}"
+
+
+def page_id(page):
+    return str(page.relative_to(ROOT))
 
 
 def given(page):

@@ -9,17 +9,18 @@ import yaml
 
 from box import Box, install
 from daemons import PSS4KCTL, PSS4KD, ROOT, wait_for
-from manual import PAGES, anchors, blocks, given, links, prose
+from manual import CONTENTS, PAGES, TOPICS, anchors, blocks, given, links, page_id, prose
 from offline import Folder
 from reader import Reader, matches
 
 TYPED = {"sh": Reader.run_script, "console": Reader.run_console, "diff": Reader.edit}
 TOP_LEVEL = {"format", "project", "sources", "devices", "mapping", "sntp", "rtfn"}
+PARTS = {"getting-started", "guides", "reference", "internals"}
 # Their readers have not yet joined the group pss4k.
 FIRST_PAGES = {"README.md", "tutorial.md"}
 BLOCKS = [block for page in PAGES for block in blocks(page)]
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=page_id)
 
 
 def each_block(kind):
@@ -84,7 +85,7 @@ def is_typed(block):
     return block.kind in TYPED and not block.tested_by
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if any(map(is_typed, blocks(page)))], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if any(map(is_typed, blocks(page)))], ids=page_id)
 def test_commands_work_from_top_to_bottom(page, prefix):
     groups = "" if page.name in FIRST_PAGES else "pss4k"
     with Box("--local", prefix) as box, Reader(box, groups, given(page)) as reader:
@@ -134,9 +135,20 @@ def test_links_and_anchors_resolve(page):
     assert not broken
 
 
-def test_the_readme_lists_each_page_once():
-    listed = links(prose(PAGES[0]).partition("## Documentation")[2])
-    assert sorted(link for link in listed if link.startswith("docs/")) == sorted(f"docs/{p.name}" for p in PAGES[1:])
+def test_the_contents_page_lists_each_page_once():
+    assert sorted(CONTENTS.parent / link for link in links(prose(CONTENTS))) == TOPICS
+
+
+def test_each_page_is_in_one_of_the_four_parts():
+    outside = [page_id(page) for page in TOPICS if page.parent not in {CONTENTS.parent / part for part in PARTS}]
+    assert outside == ["docs/status.md"]
+
+
+def test_each_folder_of_given_files_belongs_to_one_page():
+    """tests/docs/STEM does not name the part, so two pages of one stem would share their files."""
+    stems = [page.stem for page in TOPICS]
+    assert sorted(stems) == sorted(set(stems))
+    assert not {folder.name for folder in ROOT.glob("tests/docs/*/")} - set(stems)
 
 
 def output(*command):

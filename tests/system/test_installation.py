@@ -41,7 +41,8 @@ def render(tmp_path, page, topic, *options):
 
 
 def test_the_manual_pages_name_every_command_and_option(tmp_path):
-    for page, topic, program in ("pss4kctl.1", "command-line", PSS4KCTL), ("pss4kd.8", "service", PSS4KD):
+    pages = ("pss4kctl.1", "reference/command-line", PSS4KCTL), ("pss4kd.8", "guides/service", PSS4KD)
+    for page, topic, program in pages:
         text, overview = render(tmp_path, page, topic, "--program", program), output(program, "--help")
         commands = re.findall(r"(?m)^  ([a-z]+) ", overview)
         for command in commands:
@@ -54,7 +55,7 @@ def test_each_plugin_has_the_topic_that_becomes_its_manual_page(tmp_path):
     plugins = [file.stem for file in BUILD.glob("plugins/*.so")]
     assert "modbus" in plugins
     for plugin in plugins:
-        text = render(tmp_path, f"pss4k-{plugin}.7", plugin)
+        text = render(tmp_path, f"pss4k-{plugin}.7", f"reference/{plugin}")
         assert f"pss4k-{plugin} - " in text and "|---" not in text
 
 
