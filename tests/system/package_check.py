@@ -65,7 +65,8 @@ def test_it_installs_runs_upgrades_and_goes(packages, tmp_path):
         assert float(re.search(r"level for \S+ ([\d.]+)", box.run("systemd-analyze security pss4kd"))[1]) <= 3.0
         box.run("cd /usr/share; ls ../include/pss4k/plugin.h ../lib/*/pkgconfig/pss4k.pc pss4k/project.schema.json "
                 "man/man{1/pss4kctl.1,5/pss4k-project.5,7/pss4k-modbus.7,8/pss4kd.8}.gz "
-                "bash-completion/completions/pss4k{ctl,d}")
+                "bash-completion/completions/pss4k{ctl,d} "
+                "doc/pss4k/{README,getting-started/tutorial,guides/service,reference/modbus,internals/engine}.md")
 
         box.run("cd /usr/share/doc/pss4k/examples; pss4kctl test tank; pss4kctl download tank")
         resource = json.loads(box.run("pss4kctl --json status"))["resources"]["st"]
