@@ -1,0 +1,5 @@
+PROGRAM Line
+  VAR
+    speed AT %Q* : INT := 1200;
+  END_VAR
+END_PROGRAM
