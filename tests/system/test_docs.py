@@ -1,4 +1,4 @@
-"""Every code block of the manual runs, and every link leads somewhere. docs/internals/development.md has the conventions."""
+"""Every code block of the manual runs, and every link leads somewhere. See docs/internals/development.md."""
 import json
 import re
 import shutil
@@ -169,7 +169,8 @@ def test_the_text_has_all_commands_and_options_and_no_others():
 
 
 def test_the_api_page_has_every_route_with_its_role():
-    rows = re.findall(r"(?m)^\| (`.*?`) \| (viewer|operator|engineer|administrator)", prose(ROOT / "docs/reference/api.md"))
+    page = prose(ROOT / "docs/reference/api.md")
+    rows = re.findall(r"(?m)^\| (`.*?`) \| (viewer|operator|engineer|administrator)", page)
     documented = {f"/api/v1/{name}": role for names, role in rows for name in re.findall(r"\w+", names)}
     paths = json.loads(output(PSS4KCTL, "openapi"))["paths"]
     assert documented == {path: methods["post"]["x-role"] for path, methods in paths.items()}
