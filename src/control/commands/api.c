@@ -143,14 +143,6 @@ const struct api_command *api_find(const char *name)
 	return NULL;
 }
 
-const struct parameter *api_parameter(const struct api_command *command, const char *name)
-{
-	API_EACH_PARAMETER(parameter, command)
-		if (strcmp(parameter->name, name) == 0)
-			return parameter;
-	return NULL;
-}
-
 static bool is_texts(const json_t *value)
 {
 	for (size_t index = 0; index < json_array_size(value); index++)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/json.h"
-#include "control/commands/api.h"
+#include "control/commands/request.h"
 
 typedef void command_function(struct request *request);
 
@@ -18,29 +18,6 @@ command_function command_users, command_user_add, command_user_change, command_u
 command_function command_token_add, command_token_remove, command_link;
 command_function command_watch, command_browse, command_sources, command_mappings;
 command_function command_trace_start, command_trace_stop, command_trace, command_traces;
-
-/* NULL if it was not given. */
-const char *request_text(const struct request *request, const char *name);
-bool request_text_is(const struct request *request, const char *name, const char *text);
-bool request_flag(const struct request *request, const char *name);
-int64_t request_integer(const struct request *request, const char *name, int64_t fallback);
-int64_t request_duration(const struct request *request, const char *name, int64_t fallback_ns);
-/* Release the array with free(). */
-const char **request_texts(const struct request *request, const char *name, uint32_t *count);
-
-void request_fail(struct request *request, enum api_status status, const char *message);
-
-/* Replies the error, unless it is NULL. Returns whether it did. */
-bool request_refuse(struct request *request, const struct error *error);
-/* Replies {} or the error. */
-struct completion request_completion(struct request *request);
-
-/* NULL if the device has no project. */
-struct application *request_application(const struct request *request, struct error *error);
-
-/* Replies what `inspect` returns, or its error after NULL. It runs on a worker, while no other operation does. */
-typedef json_t *inspector(const struct request *request, struct error *error);
-void request_inspect(struct request *request, inspector *inspect);
 
 /* The names of a variable's flags. */
 json_t *attributes_json(uint32_t flags);

@@ -1,5 +1,6 @@
 #include "control/commands/openapi.h"
 
+#include "control/commands/api.h"
 #include "control/commands/commands.h"
 #include "control/network/remote.h"
 

@@ -1,6 +1,8 @@
+#include "control/commands/request.h"
+
 #include <string.h>
 
-#include "control/commands/commands.h"
+#include "base/json.h"
 
 const char *request_text(const struct request *request, const char *name)
 {
@@ -93,4 +95,12 @@ void request_inspect(struct request *request, inspector *inspect)
 						       (struct completion){ reply_inspected, request });
 	*(inspector **)operation->data = inspect;
 	operation_queue(operation);
+}
+
+const struct parameter *api_parameter(const struct api_command *command, const char *name)
+{
+	API_EACH_PARAMETER(parameter, command)
+		if (strcmp(parameter->name, name) == 0)
+			return parameter;
+	return NULL;
 }

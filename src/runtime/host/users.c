@@ -11,7 +11,7 @@ struct sign_in_attempt {
 	struct account_lookup_answer answer;
 	pss4k_sign_in_reader *done;
 	void *context;
-	STAILQ_ENTRY(attempt) link;
+	STAILQ_ENTRY(sign_in_attempt) link;
 };
 
 static void sign_out(UNUSED struct pss4k_users *users, struct pss4k_user *user)

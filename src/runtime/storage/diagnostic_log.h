@@ -6,33 +6,9 @@
 #include "base/arena.h"
 #include "base/error.h"
 #include "runtime/storage/failure_listener.h"
+#include "runtime/storage/log_entry.h"
 
 struct event_base;
-
-enum {
-	/* Entries that are kept: this many operational ones, and as many of the others. */
-	DIAGNOSTIC_LOG_CAPACITY = 10000
-};
-
-/* Stored: append only. */
-enum log_change {
-	LOG_OPERATIONAL,
-	LOG_ARRIVED,
-	LOG_CLEARED
-};
-
-static inline const char *log_change_name(enum log_change change)
-{
-	return change == LOG_ARRIVED ? "arrived" : change == LOG_CLEARED ? "cleared" : "operational";
-}
-
-struct log_entry {
-	int64_t sequence; /* rises with each entry; the log sets it */
-	int64_t wall_ns;
-	enum log_change change;
-	uint32_t priority;
-	const char *id, *text, *address, *location, *equipment;
-};
 
 struct diagnostic_log;
 

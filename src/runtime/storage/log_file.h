@@ -1,7 +1,9 @@
 /* The SQLite file of the diagnostic log. Its functions block, and are for one thread at a time. */
 #pragma once
 
-#include "runtime/storage/diagnostic_log.h"
+#include "base/arena.h"
+#include "base/error.h"
+#include "runtime/storage/log_entry.h"
 
 struct log_entries {
 	struct arena arena;

@@ -3,7 +3,7 @@
 #include "project/mapping_matrix.h"
 
 /* The table follows from four rules, against which every cell is checked. */
-static enum matrix_verdict expected_verdict(struct matrix_datum source, struct matrix_datum sink)
+static enum matrix_permission expected_permission(struct matrix_datum source, struct matrix_datum sink)
 {
 	if (source.origin == MATRIX_MODULE_BUS && sink.origin == MATRIX_MODULE_BUS)
 		return MATRIX_FORBIDDEN;
@@ -19,7 +19,7 @@ TEST(every_cell_follows_the_rules)
 	for (unsigned row = 0; row < 2 * MATRIX_ORIGIN_COUNT; row++)
 		for (unsigned column = 0; column < 2 * MATRIX_ORIGIN_COUNT; column++) {
 			struct matrix_datum source = { row / 2, row % 2 }, sink = { column / 2, column % 2 };
-			assert_int_equal(matrix_judge(source, sink), expected_verdict(source, sink));
+			assert_int_equal(matrix_look_up(source, sink), expected_permission(source, sink));
 		}
 }
 

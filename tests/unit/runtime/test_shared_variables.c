@@ -25,7 +25,7 @@ static struct world *world_create(uint64_t writers)
 	LIST_PUSH(&module->arena, module->types,
 		  (struct ir_type){ IR_ARRAY, .size = CELLS * 4, .length = CELLS, .element = IR_DINT });
 	LIST_PUSH(&module->arena, world->ownership.fields,
-		  (struct field_use){ 0, CELLS * 4, module->types.count - 1, 7, writers });
+		  (struct owned_field){ 0, CELLS * 4, module->types.count - 1, 7, writers });
 	world->shared = shared_variables_create(module, &world->ownership, TASKS, &world->stamps);
 	return world;
 }
