@@ -25,11 +25,6 @@ struct application {
 	struct major_error major_error;
 };
 
-/* The variables have their initial values. The image must outlive it. It may run the C compiler. */
-struct application *application_create(const struct image *image, const struct resource_options *options,
-				       struct error *error);
-void application_destroy(struct application *application);
-
 /* NULL if it has none of this kind. */
 struct resource *application_resource(struct application *application, enum image_resource_kind kind);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "runtime/application/build.h"
 #include "runtime/task/futex.h"
 #include "runtime/task/realtime.h"
 

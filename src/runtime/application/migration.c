@@ -168,3 +168,16 @@ void migration_run(const struct migration *migration)
 		deliver(migration, move, &reference);
 	}
 }
+
+void migration_copy_channels(struct resource *old, struct resource *next)
+{
+	for (uint32_t index = 0; index < next->task_count; index++) {
+		struct task *from = &old->tasks[index], *to = &next->tasks[index];
+		task_refresh(from);
+		task_refresh(to);
+		LIST_EACH(range, to->second->compared.list) {
+			memcpy(to->memory + range->offset, from->memory + range->offset, range->size);
+			memcpy(to->second->memory + range->offset, from->second->memory + range->offset, range->size);
+		}
+	}
+}

@@ -20,3 +20,6 @@ int64_t migration_duration_ns(const struct migration *migration);
 
 /* No task of either resource may be in a cycle. A reference to something that is gone becomes NULL. */
 void migration_run(const struct migration *migration);
+
+/* For an online change, which leaves the FS resource as it is. No task of either may be in a cycle. */
+void migration_copy_channels(struct resource *old, struct resource *next);

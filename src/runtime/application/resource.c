@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/thread.h"
-#include "runtime/application/channels.h"
 
 /* Each writer publishes a retained variable, so that it is still saved when one of them has stopped. */
 static void open_retained(struct resource *resource)
@@ -38,6 +37,44 @@ static void open_task(struct resource *resource, uint32_t index, _Atomic uint64_
 	task->system[IR_SYSTEM_CYCLE_TIME] = task->image->cycle_ns;
 }
 
+static void open_channel(struct resource *resource, struct task *task)
+{
+	struct second_channel *second = task->second = ARENA_NEW(&resource->arena, struct second_channel);
+	second->memory = memory_allocate(1, ir_memory_size(resource->module) + 1);
+	second->executor = executor_create(resource->second_engine, second->memory);
+	LIST_EACH(field, resource->ownership.fields)
+		if (field->users & task_bit(task->index))
+			ranges_add(&second->compared, &resource->arena, field->offset, field->size);
+	ranges_join(&second->compared, 0);
+	task->outputs.mirror = task->retained.mirror = second->memory;
+	if (task->shared_copy)
+		shared_copy_mirror(task->shared_copy, second->memory);
+}
+
+static bool open_channels(struct resource *resource, struct error *error)
+{
+	resource->second_engine = engine_create(
+		resource->module, &(struct engine_options){ ENGINE_INTERPRETER, resource->image->wrap }, error);
+	if (!resource->second_engine)
+		return false;
+	if (engine_stack_size(resource->second_engine) > resource->stack_size)
+		resource->stack_size = engine_stack_size(resource->second_engine);
+	for (uint32_t index = 0; index < resource->task_count; index++)
+		open_channel(resource, &resource->tasks[index]);
+	return true;
+}
+
+static void close_channels(struct resource *resource)
+{
+	if (!resource->second_engine)
+		return;
+	for (uint32_t index = 0; index < resource->task_count; index++) {
+		executor_destroy(resource->tasks[index].second->executor);
+		free(resource->tasks[index].second->memory);
+	}
+	engine_destroy(resource->second_engine);
+}
+
 bool resource_open(struct resource *resource, const struct image_resource *image,
 		   const struct resource_options *options, _Atomic uint64_t *stamps, struct error *error)
 {
@@ -61,12 +98,12 @@ bool resource_open(struct resource *resource, const struct image_resource *image
 		open_task(resource, index, stamps);
 	if (options->retains)
 		open_retained(resource);
-	return image->kind != IMAGE_RESOURCE_FS || channels_open(resource, error);
+	return image->kind != IMAGE_RESOURCE_FS || open_channels(resource, error);
 }
 
 void resource_release(struct resource *resource)
 {
-	channels_close(resource);
+	close_channels(resource);
 	for (uint32_t index = 0; index < resource->task_count; index++) {
 		struct task *task = &resource->tasks[index];
 		block_writer_close(&task->outputs);

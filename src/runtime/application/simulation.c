@@ -6,6 +6,7 @@
 
 #include "base/thread.h"
 #include "engine/value.h"
+#include "runtime/application/build.h"
 #include "runtime/application/lookup.h"
 #include "runtime/task/supervisor.h"
 

@@ -119,7 +119,7 @@ static void add_area_sink(struct wiring *wiring, const struct image_mapping *map
 	feed_add(feed, wiring->arena, link);
 	if (area->layout->writable && mapping->source.kind == IMAGE_END_VARIABLE) {
 		const struct resource *resource = &wiring->application->resources[mapping->source.owner];
-		range_checks_add(feed, wiring->arena, resource->module, resource->variables, link);
+		range_checks_add(&feed->range_checks, wiring->arena, resource->module, resource->variables, link);
 	}
 }
 
@@ -143,7 +143,8 @@ static void add_variable_sink(struct wiring *wiring, const struct image_mapping 
 		struct feed *feed = feed_of(wiring, &task->feeds, &task->readers, mapping);
 		feed_add(feed, wiring->arena, link);
 		if (mapping->source.kind == IMAGE_END_AREA)
-			range_checks_add(feed, wiring->arena, resource->module, resource->variables, link);
+			range_checks_add(&feed->range_checks, wiring->arena, resource->module, resource->variables,
+					 link);
 	}
 	for (const struct image_run *run = link.runs; run < link.runs + mapping->runs.count; run++)
 		ranges_add(&resource->mapped_inputs, &resource->arena, run->sink.offset,

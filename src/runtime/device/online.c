@@ -3,7 +3,6 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "runtime/application/channels.h"
 #include "runtime/device/parts/task_reports.h"
 #include "runtime/task/realtime.h"
 
@@ -116,7 +115,7 @@ static void take_over(struct operation *operation, struct deployment *next, cons
 			task_restore_retained(runner->task);
 	APPLICATION_EACH_RESOURCE(resource, next->application) {
 		if (resource->image->kind == IMAGE_RESOURCE_FS)
-			channels_carry_over(device_resource(device, IMAGE_RESOURCE_FS), resource);
+			migration_copy_channels(device_resource(device, IMAGE_RESOURCE_FS), resource);
 		else
 			migration_run(plan->migrations[resource->image->kind]);
 		resource_settle(resource, now_ns);

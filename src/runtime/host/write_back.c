@@ -27,7 +27,7 @@ static void apply_share(struct runner *runner, void *context)
 	struct share *share = share_of(context, runner);
 	task_refresh(runner->task);
 	for (uint32_t index = 0; index < share->patches.count; index++)
-		range_checks_filter_patch(share->feeds.items[index], runner->task->memory,
+		range_checks_filter_patch(&share->feeds.items[index]->range_checks, runner->task->memory,
 					  &share->patches.items[index]);
 	task_patch(runner->task, share->patches.items, share->patches.count);
 	share->stamp = atomic_load(runner->task->stamps);

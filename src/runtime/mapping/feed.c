@@ -1,7 +1,5 @@
 #include "runtime/mapping/feed.h"
 
-#include "runtime/mapping/range_check.h"
-
 void feed_add(struct feed *feed, struct arena *arena, struct link link)
 {
 	const struct image_mapping *mapping = link.mapping;
@@ -27,12 +25,6 @@ static const struct block *feed_block(const struct feed *feed)
 		if (feed->readers.items[index]->block->stamp > newest->stamp)
 			newest = feed->readers.items[index]->block;
 	return newest;
-}
-
-void link_fill(const struct link *link, uint8_t *sink, bool value)
-{
-	for (const struct image_run *run = link->runs; run < link->runs + link->mapping->runs.count; run++)
-		mask_fill(sink, transfer_extent(&link->mapping->sink, run, run->sink), value);
 }
 
 static bool link_is_valid(const struct feed *feed, const struct link *link, const struct block *block)
@@ -66,7 +58,7 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory)
 	}
 	transfers_apply(&feed->values, block->data, memory);
 	transfers_apply(&feed->valid_bits, &yes, memory);
-	range_checks_apply(feed, memory);
+	range_checks_apply(&feed->range_checks, memory);
 	if (block->validity == VALIDITY_ALL)
 		return;
 	for (const struct link *link = feed->links.items; link < feed->links.items + feed->links.count; link++) {

@@ -3,7 +3,7 @@
 
 #include "runtime/mapping/block.h"
 #include "runtime/mapping/exchange.h"
-#include "runtime/mapping/transfer.h"
+#include "runtime/mapping/range_check.h"
 
 /* One thread's view of an exchange of blocks. */
 struct block_reader {
@@ -17,18 +17,6 @@ static inline void block_reader_update(struct block_reader *reader)
 	reader->block = exchange_latest(&reader->source);
 }
 
-struct link {
-	const struct image_mapping *mapping;
-	const struct image_run *runs; /* the mapping's, with source positions in the block */
-};
-
-/* A scalar that is written from outside, and has a subrange or an enumeration. */
-struct range_check {
-	const struct ir_type *type;
-	uint32_t offset;
-	struct link link;
-};
-
 struct feed {
 	const void *source;                     /* an area or a resource */
 	uint64_t publishers;                    /* the tasks of that resource */
@@ -36,7 +24,7 @@ struct feed {
 	const uint8_t *zeros;                   /* as many as that */
 	LIST_OF(struct block_reader *) readers; /* several if several tasks write the source */
 	LIST_OF(struct link) links;
-	LIST_OF(struct range_check) range_checks;
+	struct range_checks range_checks;
 	bool holds; /* the source supplies the substitutes for its invalid values */
 	struct transfers values, valid_bits;
 	/* For an area: the block that it was last given. */
@@ -64,6 +52,3 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory);
 
 /* Renews the readers, and writes values and the mask of valid bits. False if no feed had a new block. */
 bool feeds_into_area(struct feeds *feeds, uint8_t *data, uint8_t *valid, bool keep_last_valid);
-
-/* Sets or clears the bits that a link writes at its sink. */
-void link_fill(const struct link *link, uint8_t *sink, bool value);

@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include "project/project.h"
+#include "runtime/application/build.h"
 #include "runtime/application/target.h"
 
 enum {
