@@ -15,6 +15,7 @@ struct source {
 	const char *text; /* UTF-8 with LF line ends, followed by a zero byte */
 	uint32_t length;
 	LIST_OF(uint32_t) line_starts;
+	uint8_t dialect; /* of the code in it, as the compiler numbers them; 0 is the standard */
 };
 
 /* Copies the path and the text. */

@@ -32,6 +32,24 @@ static bool check_sizes(const struct source *const *sources, size_t count, struc
 	return true;
 }
 
+/* The parts of the library that the sources can see. */
+static bool parse_library(struct iec_unit *unit, const struct source *const *sources, size_t count, file_list *files,
+			  struct parse_totals *totals, struct report *report)
+{
+	bool is_used[DIALECT_COUNT] = { [DIALECT_IEC] = true };
+	for (size_t i = 0; i < count; i++)
+		is_used[sources[i]->dialect] = true;
+	for (const struct library_file *file = library_files; file->path; file++) {
+		if (!is_used[file->dialect])
+			continue;
+		const struct source *source = source_create(&unit->arena, file->path, file->text, strlen(file->text));
+		dialect_assign(source, file->dialect);
+		if (!parse_into(unit, source, files, totals, report))
+			return false;
+	}
+	return true;
+}
+
 struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report)
 {
 	struct iec_unit *unit = memory_allocate(1, sizeof(*unit));
@@ -39,10 +57,8 @@ struct iec_unit *iec_compile(const struct source *const *sources, size_t count, 
 	file_list library = { 0 }, files = { 0 };
 	unsigned errors = report->errors;
 	size_t earlier_text = report->text.length;
-	bool is_parsed = check_sizes(sources, count, report);
-	for (const struct library_file *file = library_files; file->path && is_parsed; file++)
-		is_parsed = parse_into(unit, source_create(&unit->arena, file->path, file->text, strlen(file->text)),
-				       &library, &totals, report);
+	bool is_parsed =
+		check_sizes(sources, count, report) && parse_library(unit, sources, count, &library, &totals, report);
 	for (size_t i = 0; i < count && is_parsed; i++)
 		is_parsed = parse_into(unit, sources[i], &files, &totals, report);
 	if (is_parsed)

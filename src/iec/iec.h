@@ -6,6 +6,7 @@
 
 #include "base/report.h"
 #include "engine/ir.h"
+#include "iec/dialect.h"
 
 enum {
 	IEC_MAX_SOURCE_SIZE = 16 << 20, /* bytes in one file */

@@ -43,9 +43,8 @@ static bool check_format(struct report *report, const struct tree *root)
 
 bool input_take_document(struct plan *plan, const char *path, const char *text, size_t length)
 {
-	static const char *const keys[] = {
-		"format", "project", "sources", "devices", "mapping", "rtfn", "sntp", NULL
-	};
+	static const char *const keys[] = { "format",  "project", "sources", "dialect", "devices",
+					    "mapping", "rtfn",    "sntp",    NULL };
 	const struct tree *root = document_parse(&plan->arena, path, text, length, plan->report);
 	if (!root)
 		return false;
@@ -164,6 +163,8 @@ bool input_read(struct plan *plan, const char *const *paths, size_t count)
 	}
 	if (project && !(path_is_directory(project) ? read_folder : read_project_file)(plan, project))
 		return false;
+	if (plan->is_built && plan->options->dialect)
+		return report_error(plan->report, NOWHERE, "%s is built, so its dialect cannot be changed", project);
 	if (plan->is_built)
 		return count == 1 ||
 		       report_error(plan->report, NOWHERE, "%s is built, so no sources can be added", project);

@@ -139,9 +139,10 @@ static void summarise(struct image *image, struct text *summary)
 	text_append_char(summary, '\n');
 }
 
-bool project_check(const char *const *paths, size_t count, struct text *summary, struct report *report)
+bool project_check(const char *const *paths, size_t count, const struct project_options *options, struct text *summary,
+		   struct report *report)
 {
-	struct plan plan = { .report = report, .options = &(struct project_options){ 0 } };
+	struct plan plan = { .report = report, .options = options };
 	unsigned errors = report->errors;
 	bool is_read = read_and_compile(&plan, paths, count);
 	if (is_read && is_library(&plan))
@@ -163,9 +164,9 @@ static bool tests_wrap(const struct plan *plan)
 	for (uint32_t index = 0; devices && index < devices->count; index++) {
 		const struct tree *resource = tree_get(tree_get(&devices->items[index], "resources"), "st");
 		if (resource)
-			return resource_wraps(plan->report, resource);
+			return resource_wraps(plan, resource, IMAGE_RESOURCE_ST);
 	}
-	return false;
+	return resource_wraps(plan, NULL, IMAGE_RESOURCE_ST);
 }
 
 static void build_tests(struct plan *plan, struct project_tests *tests)

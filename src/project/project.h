@@ -16,7 +16,8 @@ enum project_overflow {
 struct project_options {
 	const char *device; /* may be NULL if the project has only one */
 	enum project_overflow overflow;
-	int64_t cycle_ns; /* if not 0, the cycle of every periodic task */
+	const char *dialect; /* one of dialect_names, for all sources; NULL leaves each its own */
+	int64_t cycle_ns;    /* if not 0, the cycle of every periodic task */
 	/* Adds this section, listening on `serve_endpoint`, and maps the fixed addresses to it as its plugin says. */
 	const char *serve_section, *serve_endpoint;
 };
@@ -49,7 +50,8 @@ void project_devices_release(struct project_devices *devices);
 
 /* Checks every device. Bare sources without a PROGRAM pass as a library. Unless errors were reported, appends what it
  * found. */
-bool project_check(const char *const *paths, size_t count, struct text *summary, struct report *report);
+bool project_check(const char *const *paths, size_t count, const struct project_options *options, struct text *summary,
+		   struct report *report);
 
 /* Whether the path is a source file, and not a project file, a folder or an image. */
 bool project_is_source(const char *path);

@@ -5,6 +5,7 @@
 
 #include "project/field.h"
 #include "project/module_cache.h"
+#include "project/sources.h"
 
 #define DEFAULT_CYCLE_NS MS(100)
 #define BARE_CYCLE_NS MS(10)
@@ -221,11 +222,11 @@ static void read_tasks(struct builder *builder, const struct tree *tasks)
 		read_task(builder, &tasks->items[index]);
 }
 
-bool resource_wraps(struct report *report, const struct tree *node)
+bool resource_wraps(const struct plan *plan, const struct tree *node, enum image_resource_kind kind)
 {
 	static const char *const modes[] = { "fault", "wrap", NULL };
-	uint32_t mode = 0;
-	field_choice(report, tree_get(node, "overflow"), modes, &mode);
+	uint32_t mode = kind == IMAGE_RESOURCE_ST && sources_all_wrap(plan);
+	field_choice(plan->report, tree_get(node, "overflow"), modes, &mode);
 	return mode;
 }
 
@@ -258,7 +259,7 @@ static void add_resource(struct plan *plan, struct plan_device *device, enum ima
 		read_tasks(&builder, tree_get(node, "tasks"));
 	else if (plan->unit && plan->report->errors == errors)
 		add_tasks_of_sources(&builder, node ? node->key_span : NOWHERE);
-	builder.resource.wrap = resource_wraps(plan->report, node);
+	builder.resource.wrap = resource_wraps(plan, node, kind);
 	if (builder.resource.wrap && kind == IMAGE_RESOURCE_FS)
 		report_error(plan->report, tree_get(node, "overflow")->span,
 			     "an overflow on the FS resource is always a fault");

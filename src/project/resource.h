@@ -15,5 +15,5 @@ void resource_add_bare(struct plan *plan, struct plan_device *device);
 /* Makes the variables of the image's resources known to the plan. */
 void resource_index(struct plan *plan, struct plan_device *device);
 
-/* Whether the `overflow` key of a resource, which may be NULL, selects wrapping. */
-bool resource_wraps(struct report *report, const struct tree *node);
+/* Whether the `overflow` key of a resource, which may be NULL, or else the dialect, selects wrapping. */
+bool resource_wraps(const struct plan *plan, const struct tree *node, enum image_resource_kind kind);

@@ -90,8 +90,28 @@ void sources_add_listed(struct plan *plan, const struct tree *list)
 			plan->lacks_sources = true;
 }
 
+/* The option comes before the project file's key, and that before what a source's format implies. */
+static void override_dialects(struct plan *plan)
+{
+	uint32_t dialect = DIALECT_COUNT;
+	field_choice(plan->report, tree_get(plan->root, "dialect"), dialect_names, &dialect);
+	if (plan->options->dialect)
+		dialect = dialect_named(plan->options->dialect);
+	for (uint32_t index = 0; index < plan->sources.count && dialect != DIALECT_COUNT; index++)
+		dialect_assign(plan->sources.items[index].source, dialect);
+}
+
+bool sources_all_wrap(const struct plan *plan)
+{
+	LIST_EACH(own, plan->sources)
+		if (!dialects[own->source->dialect].wraps)
+			return false;
+	return plan->sources.count;
+}
+
 void sources_compile(struct plan *plan)
 {
+	override_dialects(plan);
 	if (plan->lacks_sources)
 		return;
 	const struct source **sources = ARENA_ARRAY(&plan->arena, const struct source *, plan->sources.count);

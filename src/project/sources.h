@@ -17,3 +17,6 @@ void sources_store(const struct plan *plan, struct image *image, const struct im
 
 /* Gives the module's files their stored paths. */
 void sources_rename(const struct plan *plan, struct ir_module *module);
+
+/* Whether the dialect of every source lets integers wrap around. */
+bool sources_all_wrap(const struct plan *plan);

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "control/network/socket.h"
+#include "iec/dialect.h"
 
 static const char help[] =
 	"usage: pss4kd [OPTION]... [PROJECT]\n"
@@ -24,17 +25,25 @@ static const char help[] =
 	"  --device NAME        which of the project's devices this is\n"
 	"  --engine E           auto, native or interpreter\n"
 	"  --overflow O         fault or wrap, whatever the project says\n"
+	"  --dialect NAME       compile PROJECT as iec, openplc or codesys\n"
 	"  --modbus HOST:PORT   serve PROJECT's fixed addresses over Modbus/TCP\n"
 	"  -h, --help           show this help\n"
 	"  --version            show the version\n";
 
 static const struct option known[] = {
-	{ "state-dir", required_argument, NULL, 'd' }, { "socket", required_argument, NULL, 's' },
-	{ "group-access", no_argument, NULL, 'g' },    { "listen", required_argument, NULL, 'l' },
-	{ "dbus", required_argument, NULL, 'b' },      { "device", required_argument, NULL, 'n' },
-	{ "engine", required_argument, NULL, 'e' },    { "overflow", required_argument, NULL, 'o' },
-	{ "modbus", required_argument, NULL, 'm' },    { "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'v' },         { 0 },
+	{ "state-dir", required_argument, NULL, 'd' },
+	{ "socket", required_argument, NULL, 's' },
+	{ "group-access", no_argument, NULL, 'g' },
+	{ "listen", required_argument, NULL, 'l' },
+	{ "dbus", required_argument, NULL, 'b' },
+	{ "device", required_argument, NULL, 'n' },
+	{ "engine", required_argument, NULL, 'e' },
+	{ "overflow", required_argument, NULL, 'o' },
+	{ "modbus", required_argument, NULL, 'm' },
+	{ "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'v' },
+	{ "dialect", required_argument, NULL, 'D' },
+	{ 0 },
 };
 
 static const char *default_state_directory(struct arena *arena)
@@ -96,6 +105,10 @@ static bool take_option(struct options *options, int letter, const char *word, s
 		return take_engine(options, optarg, error);
 	case 'o':
 		return take_overflow(options, optarg, error);
+	case 'D':
+		options->project.dialect = optarg;
+		return dialect_named(optarg) != DIALECT_COUNT ||
+		       error_set(error, "--dialect takes iec, openplc or codesys, not '%s'", optarg);
 	case 'm':
 		options->project.serve_section = "modbus";
 		options->project.serve_endpoint = optarg;
@@ -145,6 +158,10 @@ enum options_result options_parse(struct options *options, int argc, char **argv
 	options->path_count = argc - optind;
 	if (options->project.serve_endpoint && !options->path_count) {
 		error_set(error, "--modbus needs a PROJECT; for a stored one, give it to 'pss4kctl download'");
+		return OPTIONS_WRONG;
+	}
+	if (options->project.dialect && !options->path_count) {
+		error_set(error, "--dialect needs a PROJECT; for a stored one, give it to 'pss4kctl download'");
 		return OPTIONS_WRONG;
 	}
 	take_defaults(options);

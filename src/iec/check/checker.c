@@ -64,6 +64,16 @@ static void name_vendors_scopes(struct checker *checker)
 		name_map_put(&checker->file_lists, checker->arena, libraries[i], checker->library->members);
 }
 
+static void declare_library_file(struct checker *checker, const struct namespace_syntax *file)
+{
+	enum dialect_id dialect = file->source->dialect;
+	declare_namespace(checker,
+			  dialect == DIALECT_IEC
+				  ? checker->library
+				  : scope_create(checker, checker->library, &checker->dialect_libraries[dialect]),
+			  file);
+}
+
 void check_unit(struct iec_unit *unit, file_list library, file_list files, struct parse_totals totals,
 		struct report *report)
 {
@@ -76,7 +86,7 @@ void check_unit(struct iec_unit *unit, file_list library, file_list files, struc
 	types_create_elementary(&checker);
 	standard_functions_register(&checker);
 	LIST_EACH(file, library)
-		declare_namespace(&checker, checker.library, *file);
+		declare_library_file(&checker, *file);
 	LIST_EACH(pou, unit->pous)
 		adopt_into_library(&checker, *pou);
 	LIST_EACH(file, files)

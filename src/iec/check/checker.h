@@ -24,6 +24,7 @@ struct checker {
 	bool is_aborted; /* a limit was passed */
 
 	struct scope *library;
+	struct members dialect_libraries[DIALECT_COUNT]; /* what hides or adds to the library in one dialect */
 	struct name_map file_lists; /* the global members, by the name of each file that adds variables to them */
 	struct name_map located;    /* the variables behind fixed addresses */
 	struct name_map standard_functions, test_names, string_types, unknown_names;
@@ -43,6 +44,12 @@ struct checker {
 static inline struct type *elementary(const struct checker *checker, enum ir_kind kind)
 {
 	return checker->unit->elementary[kind];
+}
+
+/* That of the text which is being checked. */
+static inline const struct dialect *dialect_of(const struct checker *checker)
+{
+	return &dialects[checker->context.scope->dialect];
 }
 
 /* message.c */
@@ -111,6 +118,9 @@ struct found {
 
 struct found find_name(struct checker *checker, struct scope *scope, struct iec_name name, unsigned wanted);
 struct found find_in_members(const struct members *members, const char *name, unsigned wanted);
+/* The same, but what the dialect adds to the library counts as part of it. */
+struct found find_in_namespace(const struct checker *checker, const struct members *members, const char *name,
+			       unsigned wanted);
 struct found find_in_record(const struct record *record, const char *name, unsigned wanted);
 /* Its own or an inherited one. */
 struct variable *find_in_pou(const struct pou *pou, const char *name);

@@ -80,6 +80,7 @@ struct scope {
 	struct members *members;
 	const expression_list *using_names;
 	LIST_OF(struct members *) usings;
+	enum dialect_id dialect;
 	struct record *record; /* whose inherited members are visible here */
 	struct pou *pou;
 };

@@ -3,6 +3,8 @@
 Typed variants are written once. A line `@for A:X B:Y`, continued by lines that start with `@and`,
 repeats the text up to the next `@for` for each row, with the row's parts in place of $1, $2 and so on.
 In a row, `~` stands for a space.
+
+A file in a folder that is named after a dialect belongs to that dialect.
 """
 import pathlib
 import re
@@ -26,7 +28,9 @@ def literal(data: bytes) -> str:
 def main(output: str, *paths: str) -> None:
     lines = ['#include "iec/library/library.h"', "", "const struct library_file library_files[] = {"]
     for path in map(pathlib.Path, paths):
-        lines.append(f'\t{{ "<library>/{path.name}",')
+        folder = path.parent.name
+        name, dialect = (path.name, "iec") if folder == "library" else (f"{folder}/{path.name}", folder)
+        lines.append(f'\t{{ "<library>/{name}", DIALECT_{dialect.upper()},')
         text = expand(path.read_text(encoding="utf-8"))
         lines += ["\t  " + literal(line) for line in text.encode().splitlines(keepends=True)]
         lines.append("\t},")

@@ -4,9 +4,13 @@
 
 enum exit_code offline_check(const struct invocation *invocation)
 {
+	struct project_options options;
+	if (!offline_read_options(invocation, &options, NULL))
+		return EXIT_USAGE;
 	struct report report = { 0 };
 	struct text summary = { 0 };
-	bool is_right = project_check(invocation->arguments.items, invocation->arguments.count, &summary, &report);
+	bool is_right =
+		project_check(invocation->arguments.items, invocation->arguments.count, &options, &summary, &report);
 	if (invocation->json)
 		answer_give(json_pack("{sb si si so}", "ok", is_right, "errors", (int)report.errors, "warnings",
 				      (int)report.warnings, "messages", answer_messages(&report)));

@@ -6,6 +6,7 @@
 #include "base/durable.h"
 #include "base/log.h"
 #include "base/path.h"
+#include "iec/dialect.h"
 #include "pss4kctl/answer.h"
 #include "runtime/application/simulation.h"
 
@@ -19,13 +20,17 @@ bool offline_read_options(const struct invocation *invocation, struct project_op
 						 [PROJECT_OVERFLOW_FAULT] = "fault",
 						 [PROJECT_OVERFLOW_WRAP] = "wrap",
 						 NULL };
-	unsigned engine_index = engine ? *engine : ENGINE_AUTO, overflow = PROJECT_OVERFLOW_AS_WRITTEN;
+	unsigned engine_index = engine ? *engine : ENGINE_AUTO, overflow = PROJECT_OVERFLOW_AS_WRITTEN,
+		 dialect = DIALECT_COUNT;
 	if (!invocation_choice(invocation, "engine", engines, &engine_index) ||
-	    !invocation_choice(invocation, "overflow", overflows, &overflow))
+	    !invocation_choice(invocation, "overflow", overflows, &overflow) ||
+	    !invocation_choice(invocation, "dialect", dialect_names, &dialect))
 		return false;
 	if (engine)
 		*engine = engine_index;
-	*options = (struct project_options){ .device = invocation_option(invocation, "device"), .overflow = overflow };
+	*options = (struct project_options){ .device = invocation_option(invocation, "device"),
+					     .overflow = overflow,
+					     .dialect = dialect_names[dialect] };
 	return true;
 }
 

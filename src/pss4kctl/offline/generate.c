@@ -49,8 +49,10 @@ static bool generate(struct image *image, const char *directory, json_t *paths)
 
 enum exit_code offline_generate(const struct invocation *invocation)
 {
-	struct image *image = offline_load(
-		invocation, &(struct project_options){ .device = invocation_option(invocation, "device") });
+	struct project_options options;
+	if (!offline_read_options(invocation, &options, NULL))
+		return EXIT_USAGE;
+	struct image *image = offline_load(invocation, &options);
 	json_t *paths = json_array();
 	const char *directory = invocation_option(invocation, "output");
 	if (image && directory)

@@ -9,17 +9,26 @@
 		"overflow", "MODE", "on integer overflow: fault or wrap (default: the project's setting)" \
 	}
 
+#define DIALECT_OPTION                                                                                         \
+	{                                                                                                      \
+		"dialect", "NAME", "compile the sources as iec, openplc or codesys (default: by their format)" \
+	}
+
+static const struct command_option check_options[] = { DIALECT_OPTION, { 0 } };
+
 static const struct command_option build_options[] = {
 	{ "output", "FILE", "output file for the image (default: DEVICE.p4k)", 'o' },
 	DEVICE_OPTION,
 	{ "engine", "ENGINE", "native: include machine code from $CC; interpreter: omit it; auto (default): try $CC" },
 	OVERFLOW_OPTION,
+	DIALECT_OPTION,
 	{ 0 },
 };
 
 static const struct command_option generate_options[] = {
 	{ "output", "DIR", "output directory (default: the current directory)", 'o' },
 	DEVICE_OPTION,
+	DIALECT_OPTION,
 	{ 0 },
 };
 
@@ -31,6 +40,7 @@ static const struct command_option sim_options[] = {
 	{ "trace", "FILE.csv", "record the printed variables (default: all) to a CSV file after each cycle" },
 	{ "engine", "ENGINE", "execution engine: auto (default), native or interpreter" },
 	OVERFLOW_OPTION,
+	DIALECT_OPTION,
 	{ "device", "NAME", "simulate only this device (default: all devices)" },
 	{ 0 },
 };
@@ -40,18 +50,21 @@ static const struct command_option test_options[] = {
 	{ "filter", "TEXT", "run only the tests whose name contains TEXT" },
 	{ "engine", "ENGINE", "execution engine: interpreter (default), native or auto" },
 	OVERFLOW_OPTION,
+	DIALECT_OPTION,
 	{ 0 },
 };
 
 static const struct command_option timing_options[] = {
 	{ "from", "TEXT", "only inputs whose address contains TEXT" },
 	{ "to", "TEXT", "only outputs whose address contains TEXT" },
+	DIALECT_OPTION,
 	{ 0 },
 };
 
 const struct command offline_commands[] = {
 	{ "new", "DIR", "create a starter project with an example program and a test", 1, 1, NULL, offline_new },
-	{ "check", "PROJECT", "check the project for errors and warnings", 1, ANY_NUMBER, NULL, offline_check },
+	{ "check", "PROJECT", "check the project for errors and warnings", 1, ANY_NUMBER, check_options,
+	  offline_check },
 	{ "sim", "PROJECT... --cycles N", "simulate the project on a virtual clock, as fast as possible", 1, ANY_NUMBER,
 	  sim_options, offline_sim },
 	{ "test", "PROJECT...", "run the unit tests (TEST blocks)", 1, ANY_NUMBER, test_options, offline_test },

@@ -129,11 +129,14 @@ static void warn_of_long_watchdogs(const struct project_devices *devices)
 
 enum exit_code offline_timing(const struct invocation *invocation)
 {
+	struct project_options options;
+	if (!offline_read_options(invocation, &options, NULL))
+		return EXIT_USAGE;
 	struct project_devices devices = { 0 };
 	struct report report = { 0 };
 	struct flow flow = { 0 };
-	bool is_traced = project_load_all(invocation->arguments.items, invocation->arguments.count,
-					  &(struct project_options){ 0 }, &devices, &report) &&
+	bool is_traced = project_load_all(invocation->arguments.items, invocation->arguments.count, &options, &devices,
+					  &report) &&
 			 flow_trace(&flow, &devices, &report);
 	offline_show(&report);
 	bool is_shown = is_traced && show_reactions(invocation, &flow);

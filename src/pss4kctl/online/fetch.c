@@ -76,6 +76,8 @@ enum exit_code fetch_image(const struct invocation *invocation, struct text *byt
 	    invocation_option(invocation, "modbus"))
 		return invocation_usage_error(
 			invocation, "the image at a URL is sent as it is, without --device, --overflow or --modbus");
+	if (invocation_option(invocation, "dialect"))
+		return invocation_usage_error(invocation, "the image at a URL is built, so --dialect cannot change it");
 	struct error error;
 	if (transfer(url, bytes, &error) && verify(bytes, expected, &error))
 		return EXIT_DONE;

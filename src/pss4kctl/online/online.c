@@ -97,6 +97,7 @@ static const struct command_option download_options[] = {
 	{ "dry-run", NULL, "check only, and list what an online change would keep" },
 	{ "device", "NAME", "select a device of the project (default: the one with the target device's name)" },
 	{ "overflow", "fault|wrap", "override the project's setting for integer overflow" },
+	{ "dialect", "NAME", "compile the sources as iec, openplc or codesys (default: by their format)" },
 	{ "modbus", "HOST:PORT", "serve the fixed addresses over Modbus/TCP" },
 	{ "sha256", "HEX", "checksum of the image; required if PROJECT is an http or https URL" },
 	{ "all", NULL, "download to all devices of the project" },

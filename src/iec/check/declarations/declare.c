@@ -205,6 +205,7 @@ void declare_namespace(struct checker *checker, struct scope *parent, const stru
 					   : scope_create(checker, parent, parent->members);
 	if (checker->is_aborted)
 		return;
+	scope->dialect = syntax->source->dialect;
 	scope->using_names = &syntax->usings;
 	if (!syntax->name && syntax->globals.count)
 		scope = name_list_after_file(checker, scope, syntax);

@@ -9,6 +9,7 @@ struct scope *scope_create(struct checker *checker, struct scope *parent, struct
 {
 	struct scope *scope = ARENA_NEW(checker->arena, struct scope);
 	scope->parent = parent;
+	scope->dialect = parent ? parent->dialect : DIALECT_IEC;
 	scope->members = members ? members : ARENA_NEW(checker->arena, struct members);
 	LIST_PUSH(checker->arena, checker->scopes, scope);
 	return scope;
@@ -54,6 +55,15 @@ struct found find_in_members(const struct members *members, const char *name, un
 	return found;
 }
 
+struct found find_in_namespace(const struct checker *checker, const struct members *members, const char *name,
+			       unsigned wanted)
+{
+	struct found found = { 0 };
+	if (members == checker->library->members)
+		found = find_in_members(&checker->dialect_libraries[checker->context.scope->dialect], name, wanted);
+	return is_found(found) ? found : find_in_members(members, name, wanted);
+}
+
 struct found find_in_record(const struct record *record, const char *name, unsigned wanted)
 {
 	struct found found = { 0 };
@@ -95,7 +105,11 @@ static struct found find_in_usings(struct checker *checker, const struct scope *
 struct found find_name(struct checker *checker, struct scope *scope, struct iec_name name, unsigned wanted)
 {
 	struct found found = { 0 };
+	const struct members *dialect_library = &checker->dialect_libraries[scope->dialect];
 	for (; scope && !is_found(found); scope = scope->parent) {
+		if (scope->members == checker->library->members &&
+		    is_found(found = find_in_members(dialect_library, name.name, wanted)))
+			break;
 		/* A structure's fields are not names within it, so `max : INT := MAX` reads a constant. */
 		if (!scope->record)
 			found = find_in_members(scope->members, name.name, wanted);
@@ -120,7 +134,7 @@ struct symbol *find_symbol(struct checker *checker, const struct expression *nam
 		return find_name(checker, checker->context.scope, quiet, wanted).symbol;
 	}
 	struct members *members = name->kind == EXPRESSION_MEMBER ? find_namespace(checker, name->left) : NULL;
-	struct symbol *symbol = members ? find_in_members(members, name->name, wanted).symbol : NULL;
+	struct symbol *symbol = members ? find_in_namespace(checker, members, name->name, wanted).symbol : NULL;
 	if (symbol && !(wanted & WANT_VARIABLE))
 		check_internal(checker, symbol, name->span);
 	return symbol;
@@ -209,6 +223,7 @@ static void offer_visible(struct checker *checker, struct suggestion *suggestion
 		LIST_EACH(members, scope->usings)
 			offer_members(suggestion, *members, wanted);
 	}
+	offer_members(suggestion, &checker->dialect_libraries[checker->context.scope->dialect], wanted);
 	if (wanted & WANT_SYMBOL)
 		standard_functions_offer(checker, suggestion);
 	if (wanted & WANT_ENUMERATOR) {

@@ -194,9 +194,9 @@ struct node *check_member(struct checker *checker, const struct expression *expr
 {
 	const struct members *members = find_namespace(checker, expression->left);
 	if (members)
-		return found_value(
-			checker, expression,
-			find_in_members(members, expression->name, WANT_VARIABLE | WANT_ENUMERATOR | WANT_SYMBOL));
+		return found_value(checker, expression,
+				   find_in_namespace(checker, members, expression->name,
+						     WANT_VARIABLE | WANT_ENUMERATOR | WANT_SYMBOL));
 	struct node *value = member_of_type(checker, expression);
 	/* The value of an enumeration has no members, so here it does not hide a program of its name. */
 	const struct symbol *owner = find_symbol(checker, expression->left, WANT_VARIABLE | WANT_TYPE);

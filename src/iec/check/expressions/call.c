@@ -86,7 +86,7 @@ static bool resolve_member(struct checker *checker, const struct expression *nam
 	if (members == checker->library->members && standard_find(checker, name->name, &callee->standard))
 		return true;
 	if (members) {
-		struct found found = find_in_members(members, name->name, WANT_VARIABLE | WANT_SYMBOL);
+		struct found found = find_in_namespace(checker, members, name->name, WANT_VARIABLE | WANT_SYMBOL);
 		if (!found.variable && !found.symbol)
 			report_unknown(checker, name, "function or block instance", WANT_VARIABLE | WANT_SYMBOL);
 		return found.symbol ? call_symbol(checker, found.symbol, name, callee)
