@@ -17,6 +17,15 @@ struct pss4k_view {
 	const uint8_t *valid;
 };
 
+#define PSS4K_FOREVER INT64_MAX
+
+/* Fixed. Bits of an input that turn invalid at a time of CLOCK_MONOTONIC, in nanoseconds, or at PSS4K_FOREVER. */
+struct pss4k_expiry {
+	uint32_t bit_offset, bit_count;
+	int64_t until_ns;
+	int64_t hold_ns; /* in an area with `holds_invalid`: how long they then keep their value before they are zero */
+};
+
 /* A kind of diagnostic message. Define each as a static constant: it is known by its address. */
 struct pss4k_diagnostic {
 	const char *id; /* unique in the plugin: "connection-lost"; the number that users see follows from it */
@@ -47,6 +56,9 @@ struct pss4k_host {
 	 * bit of `data`; NULL means all of them. A variable is valid if all its bits are, and else reads zero.
 	 * But see `holds_invalid`. An input is invalid until it is first published, and zero and invalid after
 	 * invalidate(). A call on an area of the wrong kind, here and below, is logged and ignored.
+	 *
+	 * The plugin can only withdraw the input while the loop runs, so tasks take it as invalid whenever the loop has
+	 * stood still for 2 s. For a partner that has a timeout, use publish_until().
 	 */
 	void (*publish)(struct pss4k_host *host, uint32_t area, const void *data, const void *valid);
 	void (*invalidate)(struct pss4k_host *host, uint32_t area);
@@ -122,4 +134,15 @@ struct pss4k_host {
 
 	/* Writes an operational entry to the diagnostic log. */
 	PSS4K_PRINTF(2) void (*note)(struct pss4k_host *host, const char *format, ...);
+
+	/*
+	 * From version 2. As publish(), but the input holds until this time of CLOCK_MONOTONIC, or PSS4K_FOREVER,
+	 * whatever the loop does. Each reader checks the time itself. An input with `notify` is a queue: a task
+	 * runs one cycle on it before the time counts for that task.
+	 */
+	void (*publish_until)(struct pss4k_host *host, uint32_t area, const void *data, const void *valid,
+			      int64_t until_ns);
+	/* From version 2. As publish(), and each part also turns invalid at its own time. See `expiry_count`. */
+	void (*publish_parts)(struct pss4k_host *host, uint32_t area, const void *data, const void *valid,
+			      const struct pss4k_expiry *parts, uint32_t count);
 };

@@ -52,6 +52,8 @@ struct pss4k_area {
 	int64_t cycle_ns;
 	/* An ST input that hands on what the plugin publishes in its invalid bits, in place of zeros. */
 	bool holds_invalid;
+	/* From version 2. The most parts that publish_parts() gets for this input. */
+	uint32_t expiry_count;
 };
 
 /*

@@ -17,7 +17,7 @@
 #include "pss4k/layout.h"
 #include "pss4k/settings.h"
 
-#define PSS4K_API_VERSION 1
+#define PSS4K_API_VERSION 2
 
 /* Where a plugin writes text. It lasts until the function that got it returns, as struct pss4k_status does. */
 struct pss4k_output {

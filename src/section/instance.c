@@ -64,16 +64,42 @@ static bool expect_area(struct section_instance *instance, uint32_t area, enum p
 		      area);
 }
 
-static void publish(struct pss4k_host *host, uint32_t area, const void *data, const void *valid)
+static bool parts_fit(const struct pss4k_area *area, const struct section_expiry *expiry)
+{
+	for (uint32_t index = 0; index < expiry->part_count; index++)
+		if ((uint64_t)expiry->parts[index].bit_offset + expiry->parts[index].bit_count > 8ULL * area->size)
+			return false;
+	return expiry->part_count <= area->expiry_count;
+}
+
+static void publish_expiring(struct pss4k_host *host, uint32_t area, const void *data, const void *valid,
+			     struct section_expiry expiry)
 {
 	struct section_instance *instance = instance_of(host);
-	if (expect_area(instance, area, PSS4K_INPUT, "publish"))
-		instance->owner->publish(instance->context, area, data, valid ? valid : instance->ones);
+	if (expect_area(instance, area, PSS4K_INPUT, "publish") &&
+	    expect(instance, parts_fit(section_area(instance->section, area), &expiry), "publish_parts", area))
+		instance->owner->publish(instance->context, area, data, valid ? valid : instance->ones, &expiry);
+}
+
+static void publish_parts(struct pss4k_host *host, uint32_t area, const void *data, const void *valid,
+			  const struct pss4k_expiry *parts, uint32_t count)
+{
+	publish_expiring(host, area, data, valid, (struct section_expiry){ PSS4K_FOREVER, true, parts, count });
+}
+
+static void publish(struct pss4k_host *host, uint32_t area, const void *data, const void *valid)
+{
+	publish_parts(host, area, data, valid, NULL, 0);
+}
+
+static void publish_until(struct pss4k_host *host, uint32_t area, const void *data, const void *valid, int64_t until_ns)
+{
+	publish_expiring(host, area, data, valid, (struct section_expiry){ until_ns });
 }
 
 static void invalidate(struct pss4k_host *host, uint32_t area)
 {
-	publish(host, area, instance_of(host)->zeros, instance_of(host)->zeros);
+	publish_until(host, area, instance_of(host)->zeros, instance_of(host)->zeros, PSS4K_FOREVER);
 }
 
 static struct pss4k_view fetch(struct pss4k_host *host, uint32_t area)
@@ -247,9 +273,26 @@ struct section_instance *section_start(const struct section *section, struct eve
 		return NULL;
 	struct section_instance *instance = memory_allocate(1, sizeof(*instance));
 	*instance = (struct section_instance){
-		.host = { section_device(section), events, publish, invalidate, fetch, write_back, raise_diagnostic,
-			  clear_diagnostic, refuse, device_flags, repeat, watch, offload, fail_safe, suppress, wall_ns,
-			  set_wall_offset, .note = note },
+		.host = { section_device(section),
+			  events,
+			  publish,
+			  invalidate,
+			  fetch,
+			  write_back,
+			  raise_diagnostic,
+			  clear_diagnostic,
+			  refuse,
+			  device_flags,
+			  repeat,
+			  watch,
+			  offload,
+			  fail_safe,
+			  suppress,
+			  wall_ns,
+			  set_wall_offset,
+			  .note = note,
+			  .publish_until = publish_until,
+			  .publish_parts = publish_parts },
 		.section = section,
 		.owner = owner,
 		.context = context,

@@ -3,10 +3,19 @@
 
 #include "section/section.h"
 
+/* How long a published input holds. */
+struct section_expiry {
+	int64_t until_ns;
+	bool needs_loop; /* it holds only while the loop runs */
+	const struct pss4k_expiry *parts;
+	uint32_t part_count;
+};
+
 /* What the owner does for the plugin; see struct pss4k_host. Area numbers, directions and ranges are checked. */
 struct section_owner {
 	/* `valid` is never NULL. An invalidated area comes as zeros in both. */
-	void (*publish)(void *context, uint32_t area, const uint8_t *data, const uint8_t *valid);
+	void (*publish)(void *context, uint32_t area, const uint8_t *data, const uint8_t *valid,
+			const struct section_expiry *expiry);
 	struct pss4k_view (*fetch)(void *context, uint32_t area);
 	void (*write_back)(void *context, uint32_t area, uint32_t bit_offset, uint32_t bit_count, const uint8_t *data);
 	/* Called once when a diagnostic arrives, and once, with the same text, when it is cleared. */

@@ -36,13 +36,15 @@ static uint32_t add_area(struct pss4k_layout *layout, const struct pss4k_area *g
 {
 	struct builder *builder = (struct builder *)layout;
 	struct section *section = builder->section;
-	struct pss4k_area area = *given;
+	struct pss4k_area area = { 0 };
+	memcpy(&area, given,
+	       section->plugin->api_version < 2 ? offsetof(struct pss4k_area, expiry_count) : sizeof(area));
 	area.name = arena_copy_text(&section->arena, area.name ? area.name : "");
 	if (area.size > PSS4K_MAX_AREA_SIZE)
 		report_error(builder->reader.report, builder->where, "the area '%s' is larger than the limit of %d MiB",
 			     area.name, PSS4K_MAX_AREA_SIZE >> 20);
 	else if (!area.size || area.direction > PSS4K_OUTPUT || area.order > PSS4K_ORDER_DCBA ||
-		 (area.writable && area.direction != PSS4K_OUTPUT) ||
+		 (area.writable && area.direction != PSS4K_OUTPUT) || area.expiry_count > 8 * area.size ||
 		 (section_area_is_gated(&area) && (area.writable || area.substitute != PSS4K_SUBSTITUTE_ZERO)))
 		report_plugin_error(builder, "area", area.name);
 	LIST_PUSH(&section->arena, section->areas, area);

@@ -43,7 +43,7 @@ static void add_source(struct application *application, const struct image_mappi
 	if (source->kind == IMAGE_END_AREA) {
 		struct area *area = area_of(application, source);
 		if (!area->exchange)
-			area->exchange = exchange_create(sizeof(struct block) + 2 * area->layout->size);
+			area_open_exchange(area);
 		for (const struct image_run *run = mapping->runs.items; run < end; run++)
 			mask_fill(area->used, transfer_extent(source, run, run->source), true);
 		return;
@@ -59,13 +59,15 @@ static void add_source(struct application *application, const struct image_mappi
 }
 
 static struct block_reader *reader_of_exchange(struct wiring *wiring, struct block_readers *readers,
-					       struct exchange *exchange)
+					       struct exchange *exchange, uint32_t area_size)
 {
 	LIST_EACH(reader, *readers)
 		if ((*reader)->source.exchange == exchange)
 			return *reader;
 	struct block_reader *reader = ARENA_NEW(wiring->arena, struct block_reader);
 	reader->source = exchange_add_reader(exchange);
+	if (area_size)
+		block_reader_open_area(reader, wiring->arena, area_size);
 	block_reader_update(reader);
 	LIST_PUSH(wiring->arena, *readers, reader);
 	return reader;
@@ -88,11 +90,12 @@ static struct feed *feed_of(struct wiring *wiring, struct feeds *feeds, struct b
 			       wiring->zeros };
 	feed->holds = area && area->layout->holds_invalid && !area->layout->failsafe;
 	if (area)
-		LIST_PUSH(wiring->arena, feed->readers, reader_of_exchange(wiring, readers, area->exchange));
+		LIST_PUSH(wiring->arena, feed->readers,
+			  reader_of_exchange(wiring, readers, area->exchange, area->layout->size));
 	for (; publishers; publishers &= publishers - 1)
 		LIST_PUSH(wiring->arena, feed->readers,
 			  reader_of_exchange(wiring, readers,
-					     resource->tasks[__builtin_ctzll(publishers)].outputs.exchange));
+					     resource->tasks[__builtin_ctzll(publishers)].outputs.exchange, 0));
 	return feed;
 }
 

@@ -32,7 +32,9 @@ struct host {
 
 	uint64_t generation; /* counts the deployments */
 	struct hosted_section *first;
-	struct event *timer; /* polls the areas with `notify` */
+	struct event *timer;     /* polls the areas with `notify` */
+	struct event *heartbeat; /* tells the tasks that the loop runs */
+	int64_t last_heartbeat_ns;
 	bool write_back_queued;
 };
 

@@ -6,7 +6,8 @@
 #include "runtime/host/service.h"
 #include "runtime/host/write_back.h"
 
-static void publish(void *context, uint32_t index, const uint8_t *data, const uint8_t *valid)
+static void publish(void *context, uint32_t index, const uint8_t *data, const uint8_t *valid,
+		    const struct section_expiry *expiry)
 {
 	struct hosted_section *hosted = context;
 	struct area *area = &hosted->data->areas[index];
@@ -16,6 +17,7 @@ static void publish(void *context, uint32_t index, const uint8_t *data, const ui
 	}
 	memcpy(area->data, data, area->layout->size);
 	memcpy(area->valid, valid, area->layout->size);
+	area_set_expiry(area, expiry->until_ns, expiry->needs_loop, expiry->parts, expiry->part_count);
 	area_publish(area);
 }
 

@@ -8,6 +8,10 @@
 #include "runtime/host/service.h"
 #include "runtime/storage/timer.h"
 
+/* An input that was published without a time holds this long after the loop has last been seen to run. */
+#define LOOP_TIMEOUT_NS SECONDS(2)
+#define HEARTBEAT_NS MS(100)
+
 /* Whether the running tasks that read the input, of which there must be one if any reads it, have all seen it. */
 static bool is_consumed(const struct deployment *deployment, const struct area *area)
 {
@@ -52,8 +56,19 @@ static void notify_all(UNUSED evutil_socket_t descriptor, UNUSED short what, voi
 	}
 }
 
+/* After a stall, the sections get one interval to find out what they have missed. */
+static void beat(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct host *host = context;
+	int64_t now_ns = clock_monotonic_ns();
+	if (host_deployment(host) && now_ns - host->last_heartbeat_ns < LOOP_TIMEOUT_NS)
+		atomic_store(&host_deployment(host)->group.loop_until_ns, now_ns + LOOP_TIMEOUT_NS);
+	host->last_heartbeat_ns = now_ns;
+}
+
 void host_open(struct host *host)
 {
+	host->heartbeat = event_new(host->events, -1, EV_PERSIST, beat, host);
 	host->timer = event_new(host->events, -1, EV_PERSIST, notify_all, host);
 }
 
@@ -62,6 +77,7 @@ void host_close(struct host *host)
 	while (host->first)
 		host_stop_sections(host, host->first->application, NULL);
 	timer_free(host->timer);
+	timer_free(host->heartbeat);
 }
 
 /* A task makes no system call, so the loop looks for its outputs four times a cycle, within limits. */
@@ -69,8 +85,12 @@ void host_rebind(struct host *host)
 {
 	host->generation++;
 	event_del(host->timer);
+	event_del(host->heartbeat);
 	if (!host_deployment(host))
 		return;
+	host->last_heartbeat_ns = clock_monotonic_ns();
+	beat(-1, 0, host);
+	timer_start(host->heartbeat, HEARTBEAT_NS);
 	int64_t period_ns = MS(5);
 	DEPLOYMENT_EACH_RUNNER(runner, host_deployment(host))
 		period_ns = MAX(MIN(period_ns, runner->period_ns / 4), US(500));

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
+
 enum {
 	MAX_WRITE_BACKS = 1024
 };
@@ -13,14 +15,27 @@ void area_open(struct area *area, struct arena *arena, const struct pss4k_area *
 	area->stamps = stamps;
 	area->data = arena_allocate(arena, layout->size, 1);
 	area->valid = arena_allocate(arena, layout->size, 1);
-	if (layout->direction == PSS4K_INPUT)
-		area->used = arena_allocate(arena, layout->size, 1);
+	if (layout->direction != PSS4K_INPUT)
+		return;
+	area->used = arena_allocate(arena, layout->size, 1);
+	area->expiry = arena_allocate(arena, expiry_size(1 + layout->expiry_count), 1);
+	area_set_expiry(area, PSS4K_FOREVER, false, NULL, 0);
+}
+
+static size_t block_size(const struct pss4k_area *layout)
+{
+	return block_expiry_offset(layout->size) + expiry_size(1 + layout->expiry_count);
+}
+
+void area_open_exchange(struct area *area)
+{
+	area->exchange = exchange_create(block_size(area->layout));
 }
 
 void area_finish(struct area *area, struct arena *arena)
 {
 	if (area->exchange)
-		exchange_touch(area->exchange, 0, sizeof(struct block) + 2 * area->layout->size);
+		exchange_touch(area->exchange, 0, block_size(area->layout));
 	LIST_EACH(feed, area->feeds)
 		feed_finish(feed);
 	if (area->gate)
@@ -58,6 +73,24 @@ static bool is_all_valid(const struct area *area)
 	return !missing;
 }
 
+void area_set_expiry(struct area *area, int64_t until_ns, bool needs_loop, const struct pss4k_expiry *parts,
+		     uint32_t count)
+{
+	const struct pss4k_area *layout = area->layout;
+	struct expiry *expiry = area->expiry;
+	bool holds = layout->holds_invalid && !layout->failsafe;
+	*expiry = (struct expiry){ .needs_loop = needs_loop,
+				   .is_queued = layout->notify && !layout->failsafe,
+				   .count = 1 + count };
+	expiry->parts[0] = (struct pss4k_expiry){ 0, 8 * layout->size, until_ns, holds ? PSS4K_FOREVER : 0 };
+	for (uint32_t index = 0; index < count; index++) {
+		expiry->parts[1 + index] = parts[index];
+		if (!holds)
+			expiry->parts[1 + index].hold_ns = 0;
+	}
+	expiry_finish(expiry);
+}
+
 void area_publish(struct area *area)
 {
 	area->unconsumed = stamp_next(area->stamps);
@@ -72,8 +105,8 @@ void area_publish(struct area *area)
 	struct block *block = exchange_begin(area->exchange);
 	*block = (struct block){ area->unconsumed, 0, validity };
 	memcpy(block->data, area->data, size);
-	if (validity == VALIDITY_PART)
-		memcpy(block->data + size, area->valid, size);
+	memcpy(block->data + size, area->valid, size);
+	memcpy((char *)block + block_expiry_offset(size), area->expiry, expiry_size(area->expiry->count));
 	exchange_publish(area->exchange);
 }
 
@@ -81,6 +114,7 @@ void area_invalidate(struct area *area)
 {
 	memset(area->data, 0, area->layout->size);
 	memset(area->valid, 0, area->layout->size);
+	area_set_expiry(area, PSS4K_FOREVER, false, NULL, 0);
 	area_publish(area);
 }
 
@@ -101,8 +135,23 @@ static bool show_write_back(struct area *area, const struct write_back *write)
 	return shown;
 }
 
+static void expire_input(struct area *area)
+{
+	if (area->expiry->next_ns == PSS4K_FOREVER)
+		return;
+	int64_t now_ns = clock_monotonic_ns();
+	if (now_ns < area->expiry->next_ns)
+		return;
+	expiry_apply(area->expiry, now_ns, PSS4K_FOREVER, area->data, area->valid);
+	expiry_forget(area->expiry, now_ns);
+}
+
 void area_refresh(struct area *area)
 {
+	if (area->layout->direction == PSS4K_INPUT) {
+		expire_input(area);
+		return;
+	}
 	bool changed = area->gate ? output_gate_pass(area->gate, &area->feeds, area->data, area->valid)
 				  : feeds_into_area(&area->feeds, area->data, area->valid,
 						    area->layout->substitute == PSS4K_SUBSTITUTE_LAST_VALID);
@@ -151,14 +200,31 @@ void area_restamp(struct area *area, uint64_t from, uint64_t to)
 			feed->stamp = to;
 }
 
+/* A queued input that no cycle has run on is taken as it was published, even if its time has passed. */
+static void adopt_input(struct area *area, struct area *old)
+{
+	uint32_t size = area->layout->size;
+	const uint8_t *data = old->data, *valid = old->valid;
+	const struct expiry *expiry = old->expiry;
+	if (expiry->is_queued && old->unconsumed && old->exchange) {
+		const struct block *block = exchange_published(old->exchange);
+		data = block->data;
+		valid = block->data + size;
+		expiry = (const void *)((const char *)block + block_expiry_offset(size));
+	}
+	memcpy(area->data, data, size);
+	memcpy(area->valid, valid, size);
+	memcpy(area->expiry, expiry, expiry_size(expiry->count));
+	area->expiry->is_queued &= old->unconsumed != 0;
+	area_publish(area);
+	area->unconsumed = old->unconsumed ? area->unconsumed : 0;
+}
+
 void area_adopt(struct area *area, struct area *old)
 {
 	uint32_t size = area->layout->size;
 	if (area->layout->direction == PSS4K_INPUT) {
-		memcpy(area->data, old->data, size);
-		memcpy(area->valid, old->valid, size);
-		area_publish(area);
-		area->unconsumed = old->unconsumed ? area->unconsumed : 0;
+		adopt_input(area, old);
 		return;
 	}
 	if (area->gate) {

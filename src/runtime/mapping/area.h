@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pss4k/layout.h"
+#include "runtime/mapping/expiry.h"
 #include "runtime/mapping/output_gate.h"
 
 /* Bits that a section wrote into an output. They are shown until a cycle has run on them. */
@@ -21,6 +22,7 @@ struct area {
 
 	/* An input. */
 	struct exchange *exchange;     /* NULL if nothing is mapped from it */
+	struct expiry *expiry;         /* of what is still valid in `data` */
 	uint8_t *used;                 /* the bits that mappings read */
 	LIST_OF(struct area *) served; /* outputs that are mapped from it */
 	uint64_t unconsumed;           /* the stamp of the last block, until the section was told that it was read */
@@ -38,13 +40,20 @@ void area_open(struct area *area, struct arena *arena, const struct pss4k_area *
 void area_finish(struct area *area, struct arena *arena);
 void area_close(struct area *area);
 
-/* Hands an input's `data` and `valid` to those that read it. */
+/* For the first mapping from an input. */
+void area_open_exchange(struct area *area);
+
+/* Says how long the input that is published next holds: all of it until `until_ns`, and the parts as they say. */
+void area_set_expiry(struct area *area, int64_t until_ns, bool needs_loop, const struct pss4k_expiry *parts,
+		     uint32_t count);
+
+/* Hands an input's `data`, `valid` and `expiry` to those that read it. */
 void area_publish(struct area *area);
 
 /* The same with all of it zero and invalid. */
 void area_invalidate(struct area *area);
 
-/* Brings an output's `data` and `valid` up to date. */
+/* Brings `data` and `valid` up to date: an output's with its sources, an input's with the time. */
 void area_refresh(struct area *area);
 
 /* Shows the bits at once, and notes them as waiting. Those that nothing is mapped to simply stay. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum validity {
@@ -17,6 +18,12 @@ struct block {
 	enum validity validity;
 	_Alignas(8) uint8_t data[];
 };
+
+/* In the block of an input area, the data is always followed by the mask, and then by a struct expiry. */
+static inline size_t block_expiry_offset(uint32_t area_size)
+{
+	return sizeof(struct block) + (2 * (size_t)area_size + 7) / 8 * 8;
+}
 
 static inline uint64_t stamp_next(_Atomic uint64_t *stamps)
 {

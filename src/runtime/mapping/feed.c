@@ -71,11 +71,9 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory)
 	}
 }
 
-static bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid)
+static void block_into_area(struct feed *feed, const struct block *block, uint8_t *data, uint8_t *valid,
+			    bool keep_last_valid)
 {
-	const struct block *block = feed_block(feed);
-	if (block->stamp == feed->stamp)
-		return false;
 	if (block->validity == VALIDITY_ALL && feed->validity == VALIDITY_ALL) {
 		transfers_apply(&feed->values, block->data, data);
 	} else {
@@ -91,6 +89,19 @@ static bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, boo
 	}
 	feed->stamp = block->stamp;
 	feed->validity = block->validity;
+}
+
+static bool feed_into_area(struct feed *feed, uint8_t *data, uint8_t *valid, bool keep_last_valid)
+{
+	const struct block *block = feed_block(feed);
+	const struct block_reader *first = feed->readers.items[0];
+	if (block->stamp == feed->stamp && first->expirations == feed->expirations)
+		return false;
+	/* An output that holds its last valid value must see that value before it has expired. */
+	if (keep_last_valid && block == first->expired)
+		block_into_area(feed, first->published, data, valid, true);
+	block_into_area(feed, block, data, valid, keep_last_valid);
+	feed->expirations = first->expirations;
 	return true;
 }
 
@@ -99,7 +110,7 @@ bool feeds_into_area(struct feeds *feeds, uint8_t *data, uint8_t *valid, bool ke
 	bool changed = false;
 	LIST_EACH(feed, *feeds) {
 		LIST_EACH(reader, feed->readers)
-			block_reader_update(*reader);
+			block_reader_update_now(*reader);
 		changed |= feed_into_area(feed, data, valid, keep_last_valid);
 	}
 	return changed;

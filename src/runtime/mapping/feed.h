@@ -1,21 +1,8 @@
 /* The mappings from one consistency range to one sink, which is a task's memory or an area. */
 #pragma once
 
-#include "runtime/mapping/block.h"
-#include "runtime/mapping/exchange.h"
+#include "runtime/mapping/block_reader.h"
 #include "runtime/mapping/range_check.h"
-
-/* One thread's view of an exchange of blocks. */
-struct block_reader {
-	struct exchange_reader source;
-	const struct block *block; /* as of the last block_reader_update() */
-	_Atomic uint64_t finished; /* the stamp of the block on which its task last ran a whole cycle */
-};
-
-static inline void block_reader_update(struct block_reader *reader)
-{
-	reader->block = exchange_latest(&reader->source);
-}
 
 struct feed {
 	const void *source;                     /* an area or a resource */
@@ -29,6 +16,7 @@ struct feed {
 	struct transfers values, valid_bits;
 	/* For an area: the block that it was last given. */
 	uint64_t stamp;
+	uint32_t expirations;
 	enum validity validity;
 	uint8_t *mask; /* the bits that it writes, if that area is writable */
 };

@@ -79,6 +79,7 @@ static int64_t run_cycle(struct runner *runner, int64_t release_ns, int64_t star
 	task->system[IR_SYSTEM_NOW] = start_ns;
 	task->system[IR_SYSTEM_WALL_CLOCK] = clock_wall_ns();
 	task->system[IR_SYSTEM_DEVICE_STATE] = atomic_load_explicit(&runner->group->device_state, memory_order_relaxed);
+	task->loop_until_ns = atomic_load_explicit(&runner->group->loop_until_ns, memory_order_relaxed);
 	task_read_inputs(task);
 	if (!task_is_due(task))
 		return 0;

@@ -15,6 +15,7 @@
 struct task_group {
 	_Atomic uint32_t active; /* counts the tasks that are in a cycle */
 	_Atomic int64_t device_state;
+	_Atomic int64_t loop_until_ns; /* see struct task; the loop keeps moving it on */
 };
 
 /* Succeeds if no task is in a cycle. None of them ever begins one again. */

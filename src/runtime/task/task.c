@@ -140,7 +140,7 @@ void task_read_inputs(struct task *task)
 {
 	task_refresh(task);
 	LIST_EACH(reader, task->readers)
-		block_reader_update(*reader);
+		block_reader_update_at(*reader, task->system[IR_SYSTEM_NOW], task->loop_until_ns ?: INT64_MAX);
 	LIST_EACH(feed, task->feeds)
 		feed_into_memory(feed, task->memory);
 	if (task->second)

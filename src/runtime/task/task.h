@@ -40,6 +40,7 @@ struct task {
 	struct shared_copy *shared_copy;
 	struct block_readers readers;
 	struct feeds feeds;
+	int64_t loop_until_ns; /* from when the loop counts as stalled; 0 where there is no loop */
 	struct block_writer outputs, retained;
 	const struct forced_values *forced_values; /* NULL if nothing is forced */
 

@@ -7,9 +7,14 @@
 #include "base/bits.h"
 #include "project/document.h"
 
-static void publish(void *context, uint32_t area, const uint8_t *data, const uint8_t *valid)
+static void publish(void *context, uint32_t area, const uint8_t *data, const uint8_t *valid,
+		    const struct section_expiry *expiry)
 {
 	struct rig *rig = context;
+	rig->areas[area].until_ns = expiry->until_ns;
+	for (uint32_t index = 0; index < expiry->part_count; index++)
+		if (expiry->parts[index].until_ns < rig->areas[area].until_ns)
+			rig->areas[area].until_ns = expiry->parts[index].until_ns;
 	memcpy(rig->areas[area].data, data, section_area(rig->section, area)->size);
 	memcpy(rig->areas[area].valid, valid, section_area(rig->section, area)->size);
 	rig->areas[area].publications++;

@@ -6,6 +6,7 @@
 struct rig_area {
 	uint8_t *data, *valid;
 	unsigned publications;
+	int64_t until_ns; /* when the first of its parts expires */
 };
 
 struct rig {
