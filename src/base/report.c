@@ -158,6 +158,28 @@ const char *report_severity_name(enum severity severity)
 	return names[severity];
 }
 
+/* As spreadsheets name them: A to Z, then AA. */
+static void append_column_letters(struct text *text, uint32_t column)
+{
+	const uint32_t letters = 'Z' - 'A' + 1;
+	if (column >= letters)
+		append_column_letters(text, column / letters - 1);
+	text_append_char(text, (char)('A' + column % letters));
+}
+
+static void append_cell_name(struct text *text, struct span span)
+{
+	for (uint32_t index = span.source ? span.source->cells.count : 0; index--;) {
+		const struct source_cell *cell = &span.source->cells.items[index];
+		if (span.offset == cell->offset || span.offset - cell->offset < cell->length) {
+			text_printf(text, "row %u, column ", cell->row);
+			append_column_letters(text, cell->column);
+			text_append(text, ": ");
+			return;
+		}
+	}
+}
+
 static void append_message(struct report *report, enum severity severity, struct span span, const char *words)
 {
 	struct text *text = &report->text;
@@ -172,8 +194,9 @@ static void append_message(struct report *report, enum severity severity, struct
 	}
 	text_printf(text, "%s: ", report_severity_name(severity));
 	mark.text_start = text->length - mark.start;
-	mark.text_length = strlen(words);
+	append_cell_name(text, span);
 	text_append(text, words);
+	mark.text_length = text->length - mark.start - mark.text_start;
 	make_printable(text, mark.start);
 	text_append_char(text, '\n');
 	if (span.source)

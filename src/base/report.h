@@ -9,13 +9,19 @@
 #include "base/error.h"
 #include "base/text.h"
 
+/* Where a cell of a table lies in its file. Rows count from 1, and columns from 0. */
+struct source_cell {
+	uint32_t offset, length, row, column;
+};
+
 /* A decoded file. */
 struct source {
 	const char *path;
 	const char *text; /* UTF-8 with LF line ends, followed by a zero byte */
 	uint32_t length;
 	LIST_OF(uint32_t) line_starts;
-	uint8_t dialect; /* of the code in it, as the compiler numbers them; 0 is the standard */
+	uint8_t dialect;                   /* of the code in it, as the compiler numbers them; 0 is the standard */
+	LIST_OF(struct source_cell) cells; /* of a table: those that messages may be about */
 };
 
 /* Copies the path and the text. */

@@ -4,6 +4,7 @@
 #include "project/coverage.h"
 #include "project/device.h"
 #include "project/field.h"
+#include "project/io_list.h"
 #include "project/mapping.h"
 #include "project/message.h"
 #include "project/network.h"
@@ -26,6 +27,7 @@ static void add_devices(struct plan *plan)
 	} else if (!plan->root) {
 		add_bare_device(plan);
 	} else {
+		io_list_read(plan);
 		device_read_all(plan, field_require(plan->report, plan->root, "devices"));
 		if (plan->devices.count)
 			mapping_read_all(plan, tree_get(plan->root, "mapping"));

@@ -44,7 +44,7 @@ static bool check_format(struct report *report, const struct tree *root)
 bool input_take_document(struct plan *plan, const char *path, const char *text, size_t length)
 {
 	static const char *const keys[] = { "format",  "project", "sources", "dialect", "devices",
-					    "mapping", "rtfn",    "sntp",    NULL };
+					    "mapping", "io_list", "rtfn",    "sntp",    NULL };
 	const struct tree *root = document_parse(&plan->arena, path, text, length, plan->report);
 	if (!root)
 		return false;

@@ -224,22 +224,56 @@ static void read_end(struct plan *plan, const struct tree *node, struct mapping_
 		resolve_part(plan, node, node->text, strchr(node->text, '\0'), end);
 }
 
-static void read_long_form(struct plan *plan, const struct tree *node, struct entry *entry)
+static void read_options(struct plan *plan, const struct tree *node, struct entry *entry)
 {
-	static const char *const keys[] = { "from", "to", "order", "type", "enable", NULL };
-	field_has_keys(plan->report, node, keys);
 	entry->order = tree_get(node, "order");
 	entry->type = tree_get(node, "type");
-	read_end(plan, field_require(plan->report, node, "from"), &entry->source);
-	read_end(plan, field_require(plan->report, node, "to"), &entry->sink);
 	entry->has_enable = tree_get(node, "enable");
 	read_end(plan, tree_get(node, "enable"), &entry->enable);
 }
 
-static bool read_mapping(struct plan *plan, const struct tree *node)
+static void read_long_form(struct plan *plan, const struct tree *node, struct entry *entry)
+{
+	static const char *const keys[] = { "from", "to", "order", "type", "enable", NULL };
+	field_has_keys(plan->report, node, keys);
+	read_end(plan, field_require(plan->report, node, "from"), &entry->source);
+	read_end(plan, field_require(plan->report, node, "to"), &entry->sink);
+	read_options(plan, node, entry);
+}
+
+/* The variable's direction is the mapping's. One that has both or none follows its address. */
+static bool direct_row(struct report *report, const struct mapping_end *variable, const struct mapping_end *address,
+		       struct entry *entry)
+{
+	if (!mapping_end_is_variable(variable))
+		return report_error(report, variable->span, "'%s' is an address, but this column is for variables",
+				    variable->stored.address);
+	bool is_input = mapping_end_can_be_sink(variable);
+	if (is_input == mapping_end_can_be_source(variable))
+		is_input = mapping_end_can_be_source(address);
+	else if (!mapping_end_is_variable(address) && is_input != mapping_end_can_be_source(address))
+		return report_error(report, address->span, "'%s' is an %s, but the device %s the data at '%s'",
+				    variable->stored.address, is_input ? "input" : "output",
+				    is_input ? "sends" : "receives", address->stored.address);
+	entry->source = is_input ? *address : *variable;
+	entry->sink = is_input ? *variable : *address;
+	return true;
+}
+
+static void read_row(struct plan *plan, const struct tree *row, struct entry *entry)
+{
+	struct mapping_end variable = { 0 }, address = { 0 };
+	read_end(plan, tree_get(row, "variable"), &variable);
+	read_end(plan, tree_get(row, "address"), &address);
+	read_options(plan, row, entry);
+	if (variable.device && address.device)
+		direct_row(plan->report, &variable, &address, entry);
+}
+
+static bool read_mapping(struct plan *plan, const struct tree *node, bool is_row)
 {
 	struct entry entry = { 0 };
-	(node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry);
+	(is_row ? read_row : node->kind == TREE_MAP ? read_long_form : read_short_form)(plan, node, &entry);
 	if (!check_ends(plan->report, &entry) || !apply_order(plan->report, &entry))
 		return false;
 	if (mapping_end_is_variable(&entry.source) || mapping_end_is_variable(&entry.sink))
@@ -253,7 +287,9 @@ void mapping_read_all(struct plan *plan, const struct tree *list)
 	uint32_t count = field_items(list, &items), failures = 0;
 	/* Each failure searches for a suggestion, which is of no use past the messages that are shown. */
 	for (uint32_t index = 0; index < count && failures <= REPORT_MOST_SHOWN; index++)
-		failures += !read_mapping(plan, &items[index]);
+		failures += !read_mapping(plan, &items[index], false);
+	for (uint32_t index = 0; index < plan->io_rows.count && failures <= REPORT_MOST_SHOWN; index++)
+		failures += !read_mapping(plan, &plan->io_rows.items[index], true);
 }
 
 static bool map_fixed_address(struct plan *plan, struct plan_device *device, const struct ir_module *module,

@@ -3,7 +3,7 @@
 
 #include "project/plan.h"
 
-/* Adds those of the project file's `mapping` to their devices. */
+/* Adds those of the project file's `mapping`, and then the rows of the I/O lists, to their devices. */
 void mapping_read_all(struct plan *plan, const struct tree *list);
 
 /* Maps each fixed address to the sections that offer it a place. */

@@ -48,6 +48,7 @@ struct plan {
 	struct name_map module_cache; /* see module_cache.c */
 	LIST_OF(struct plan_device *) devices;
 	struct name_map device_names;
+	LIST_OF(struct tree) io_rows; /* see io_list.h */
 	uint32_t run_count;
 	LIST_OF(struct network_value *) network_values;
 	struct name_map network_value_keys;

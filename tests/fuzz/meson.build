@@ -1,6 +1,7 @@
 # NAME: what fuzz_NAME.c needs. An ordinary build replays seeds/NAME as a test; scripts/fuzz runs libFuzzer.
 compiler_fuzz_dep = declare_dependency(sources: ['compiler.c', 'token_mutator.c'], dependencies: iec_dep)
 fuzz_targets = {
+  'csv': project_dep,
   'il': compiler_fuzz_dep,
   'lexer': iec_dep,
   'st': compiler_fuzz_dep,

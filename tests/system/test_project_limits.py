@@ -23,6 +23,10 @@ def text(content):
     return {"project.yaml": content}
 
 
+def io_list(content):
+    return {"project.yaml": "{format: 1, devices: {plc1: {}}, io_list: io.csv}", "io.csv": content}
+
+
 def named(count, value):
     return {f"n{number}": value for number in range(count)}
 
@@ -57,6 +61,9 @@ def check(folder, files, *command):
     (limit("Nesting in a project file"), lambda n: text("[" * 1_000_000), "nested more than {} levels"),
     (limit("Source files"), lambda n: project(sources=["main.st"] * n), "at most {} sources"),
     (limit("Source files"), lambda n: {**project(sources="*.st"), **{f"{i}.st": "" for i in range(n)}}, "{} files"),
+    (limit("One I/O list"), io_list, "limit of {} MiB"),
+    (limit("Rows of all I/O lists"), lambda n: io_list("variable,address\n" + "p.b,a.b\n" * n), "at most {} rows"),
+    (limit("Columns of a CSV file"), lambda n: io_list("variable,address\n" + "," * (n - 1)), "at most {} columns"),
     (limit("One source file"), lambda n: project(n), "limit of {} MiB"),
     (limit("All source files together"),
      lambda n: {**project(sources="*.st"), **{f"{i}.st": " " * (n // 5) for i in range(5)}}, "{} MiB"),
