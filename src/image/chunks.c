@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 #include "image/alarm_chunks.h"
+#include "image/file_chunk.h"
 #include "image/module_codec.h"
 
 static void codec_flag(struct codec *codec, struct image_flag *flag)
@@ -224,6 +225,7 @@ const struct chunk image_chunks[] = {
 	{ "ALRM", alarm_chunk_describe, alarm_chunk_is_needed },
 	{ "METR", metrics_chunk_describe, metrics_chunk_is_needed },
 	{ "natv", codec_native },
+	{ "file", file_chunk_describe, file_chunk_is_needed },
 	{ 0 },
 };
 

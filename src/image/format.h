@@ -19,7 +19,7 @@ struct image *image_decode(const void *bytes, size_t size, struct error *error);
 /* Whether a file starts as an image does. */
 bool image_has_signature(const void *bytes, size_t size);
 
-/* Equal for two images if they hold the same project, whatever native code they carry. */
+/* Equal for two images if they hold the same project, whatever native code and files they carry. */
 void image_checksum(const struct image *image, char text[IMAGE_CHECKSUM_TEXT_SIZE]);
 
 /* Covers only the FS resource and its mappings, so a change on the ST side leaves it alone. */

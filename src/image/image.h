@@ -18,6 +18,7 @@ enum {
 	IMAGE_MAX_TASKS = 64, /* of one resource */
 	IMAGE_MAX_SECTIONS = 64,
 	IMAGE_MAX_AREA_SIZE = 16 << 20,
+	IMAGE_MAX_FILES_SIZE = 96 << 20, /* of the files that it carries */
 	IMAGE_MIN_REALTIME_PRIORITY = 2,
 	IMAGE_MAX_REALTIME_PRIORITY = 98,
 	IMAGE_MAX_CPUS = 64,
@@ -175,6 +176,14 @@ struct image_message {
 	LIST_OF(const char *) remedies;
 };
 
+/* A file that the project was built from, as it was saved. */
+struct image_file {
+	const char *path; /* from the project's directory; it may start with ../ or / */
+	uint32_t source;  /* the index of the source whose text these bytes are, or IR_NONE */
+	const void *bytes;
+	size_t size;
+};
+
 struct image {
 	struct arena arena; /* owns all but the modules */
 	const char *project, *device;
@@ -194,6 +203,9 @@ struct image {
 	int64_t retain_interval_ns;
 	struct image_realtime realtime;
 	struct image_forcing forcing;
+	/* The checksum leaves these two out, and an image of release 0.1.0 has neither. */
+	LIST_OF(struct image_file) files; /* ordered by path */
+	LIST_OF(const char *) arguments;  /* that built it: paths from the project's directory, and --OPTION=VALUE */
 };
 
 /* An image without resources, and with the default settings. */

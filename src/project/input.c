@@ -9,6 +9,7 @@
 #include "project/document.h"
 #include "project/field.h"
 #include "project/file_pattern.h"
+#include "project/input_file.h"
 #include "project/resource.h"
 #include "project/sources.h"
 
@@ -84,6 +85,7 @@ static bool read_document(struct plan *plan, const char *path, const struct text
 {
 	struct text text = { 0 };
 	struct error error;
+	input_file_record(plan, path, path_name(path), text_string(bytes), bytes->length);
 	bool is_read = encoding_decode(text_string(bytes), bytes->length, &text, &error)
 			       ? input_take_document(plan, path, text_string(&text), text.length)
 			       : report_error(plan->report, NOWHERE, "%s: %s", path, error.message);

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "base/csv_reader.h"
-#include "base/file.h"
 #include "base/number.h"
 #include "base/path.h"
 #include "project/field.h"
 #include "project/file_pattern.h"
+#include "project/input_file.h"
 
 #define ABSENT UINT32_MAX
 
@@ -284,7 +284,7 @@ static void read_file(struct plan *plan, const char *stored_path, struct span na
 		}
 	struct text text = { 0 };
 	struct error error;
-	if (file_read_text(path, IO_LIST_MAX_SIZE, &text, &error))
+	if (input_file_read_text(plan, path, NULL, IO_LIST_MAX_SIZE, &text, &error))
 		io_list_take_text(plan, path, &text, named_at);
 	else
 		report_error(plan->report, named_at, "%s", error.message);

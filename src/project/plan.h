@@ -20,6 +20,13 @@ struct plan_source {
 	const char *stored_path;     /* from the project's directory */
 };
 
+/* See input_file.h. */
+struct plan_input {
+	const char *path, *stored_path;
+	const void *bytes;
+	size_t size;
+};
+
 struct plan_device {
 	struct image *image;
 	const struct tree *node; /* in the project file; NULL without one */
@@ -53,6 +60,9 @@ struct plan {
 	LIST_OF(struct network_value *) network_values;
 	struct name_map network_value_keys;
 	LIST_OF(struct connection *) connections;
+	LIST_OF(struct plan_input) inputs;
+	size_t input_bytes;
+	LIST_OF(const char *) arguments;
 };
 
 void plan_release(struct plan *plan);

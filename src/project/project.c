@@ -5,6 +5,7 @@
 #include "project/assemble.h"
 #include "project/connections.h"
 #include "project/input.h"
+#include "project/input_file.h"
 #include "project/resource.h"
 #include "project/sources.h"
 
@@ -12,8 +13,10 @@ static bool read_and_compile(struct plan *plan, const char *const *paths, size_t
 {
 	if (!input_read(plan, paths, count))
 		return false;
-	if (!plan->is_built)
-		sources_compile(plan);
+	if (plan->is_built)
+		return true;
+	input_file_record_arguments(plan, paths, count);
+	sources_compile(plan);
 	return true;
 }
 
@@ -36,11 +39,13 @@ static struct plan_device *select_device(struct plan *plan)
 	return NULL;
 }
 
+/* `sibling` is an image that was taken before, and that has resources if this one has. It may be NULL. */
 static struct image *take_image(struct plan *plan, struct plan_device *device, const struct image *sibling)
 {
 	struct image *image = device->image;
 	if (image->resources.count)
 		sources_store(plan, image, sibling);
+	input_file_store(plan, image, sibling);
 	LIST_EACH(resource, image->resources)
 		sources_rename(plan, resource->module);
 	device->image = NULL;
@@ -62,12 +67,12 @@ struct image *project_load(const char *const *paths, size_t count, const struct 
 
 static void take_all(struct plan *plan, struct project_devices *devices)
 {
-	const struct image *with_sources = NULL;
+	const struct image *with_sources = NULL, *without_sources = NULL;
 	LIST_EACH(device, plan->devices) {
-		struct image *image = take_image(plan, *device, with_sources);
+		const struct image **sibling = (*device)->image->resources.count ? &with_sources : &without_sources;
+		struct image *image = take_image(plan, *device, *sibling);
 		LIST_PUSH(&devices->arena, devices->images, image);
-		if (image->resources.count)
-			with_sources = image;
+		*sibling = image;
 	}
 	LIST_EACH(connection, plan->connections) {
 		LIST_PUSH(&devices->arena, devices->connections, (*connection)->facts);

@@ -3,10 +3,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/file.h"
 #include "base/path.h"
 #include "project/field.h"
 #include "project/file_pattern.h"
+#include "project/input_file.h"
 
 static bool is_new_file(struct plan *plan, const char *path)
 {
@@ -31,7 +31,7 @@ void sources_add_file(struct plan *plan, const char *path, const char *stored_pa
 		return;
 	struct text text = { 0 };
 	struct error error;
-	bool is_read = file_read_text(path, IEC_MAX_SOURCE_SIZE, &text, &error);
+	bool is_read = input_file_read_text(plan, path, stored_path, IEC_MAX_SOURCE_SIZE, &text, &error);
 	if (is_read) {
 		const struct source *source = source_create(&plan->arena, path, text_string(&text), text.length);
 		LIST_PUSH(&plan->arena, plan->sources, (struct plan_source){ source, stored_path });

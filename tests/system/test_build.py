@@ -49,13 +49,23 @@ def test_image_runs_as_its_project_does_and_keeps_the_sources(folder):
 @pytest.mark.parametrize("engine", ["interpreter", "native"])
 def test_same_project_gives_the_same_bytes_anywhere(folder, tmp_path_factory, engine):
     other = Folder(tmp_path_factory.mktemp("another place"))
-    other.write("deep/plant.st", (folder.path / "plant.st").read_text().replace("\n", "\r\n").encode("utf-16"))
-    other.write("deep/other.yaml", "# a comment\n" + (folder.path / "plant.yaml").read_text())
+    for name in "plant.st", "plant.yaml":
+        other.write(f"deep/{name}", (folder.path / name).read_bytes())
     folder.run("build", "plant.yaml", "-o", "a.p4k", "--engine", engine)
-    other.run("build", other.path / "deep/other.yaml", "-o", "b.p4k", "--engine", engine)
+    other.run("build", other.path / "deep/plant.yaml", "-o", "b.p4k", "--engine", engine)
     image = (folder.path / "a.p4k").read_bytes()
     assert image == (other.path / "b.p4k").read_bytes()
     assert image[-32:] == hashlib.sha256(image[:-32]).digest()
+
+
+def checksum(folder, *arguments):
+    return json.loads(folder.run("--json", "build", *arguments, "--engine", "interpreter").stdout)["checksum"]
+
+
+def test_checksum_does_not_depend_on_how_the_files_were_saved(folder):
+    folder.write("deep/plant.st", (folder.path / "plant.st").read_text().replace("\n", "\r\n").encode("utf-16"))
+    folder.write("deep/other.yaml", "# a comment\n" + (folder.path / "plant.yaml").read_text())
+    assert checksum(folder, "plant.yaml") == checksum(folder, "deep/other.yaml")
 
 
 def test_native_code_needs_a_compiler_only_to_be_built(folder):
@@ -109,12 +119,11 @@ def write_twins(folder, *devices):
 @pytest.mark.parametrize("second", [("two", "other", "u", "v"), ("two", "main", "A1", "b1"),
                                     ("two", "main", "b1", "c1"), ("two", "main", "v", "u")])
 def test_an_image_is_the_same_whether_or_not_another_device_runs_its_programs(folder, second):
-    images = []
+    checksums = []
     for devices in [second], [("one", "main", "a1", "b1"), second]:
         write_twins(folder, *devices)
-        folder.run("build", ".", "--device", "two", "--engine", "interpreter", "-o", "two.p4k")
-        images.append((folder.path / "two.p4k").read_bytes())
-    assert images[0] == images[1]
+        checksums.append(checksum(folder, ".", "--device", "two"))
+    assert checksums[0] == checksums[1]
 
 
 def test_devices_with_the_same_programs_have_their_own_variables_and_errors(folder):
