@@ -5,14 +5,6 @@
 #include "base/encoding.h"
 #include "base/names.h"
 
-static void codec_real(struct codec *codec, double *value)
-{
-	union ir_value number = { .real = *value };
-	codec_i64(codec, &number.signed_value);
-	if (!codec->output)
-		*value = number.real;
-}
-
 static void codec_probe(struct codec *codec, struct image_variable *probe)
 {
 	codec_text(codec, &probe->path);

@@ -158,6 +158,40 @@ static void codec_mappings(struct codec *codec, struct image *image)
 	CODEC_LIST(codec, image->mappings, 17, codec_mapping);
 }
 
+enum scaled_end {
+	SCALED_NEITHER,
+	SCALED_SOURCE,
+	SCALED_SINK
+};
+
+static void codec_scaled_end(struct codec *codec, struct image_mapping *mapping)
+{
+	enum scaled_end which = mapping->source.scaling ? SCALED_SOURCE
+				: mapping->sink.scaling ? SCALED_SINK
+							: SCALED_NEITHER;
+	CODEC_NUMBER(codec, which, SCALED_SINK);
+	if (which == SCALED_NEITHER)
+		return;
+	struct image_end *end = which == SCALED_SOURCE ? &mapping->source : &mapping->sink;
+	if (!codec->output)
+		end->scaling = ARENA_NEW(codec->arena, struct image_scaling);
+	codec_scaling(codec, (struct image_scaling *)end->scaling);
+}
+
+static void codec_scalings(struct codec *codec, struct image *image)
+{
+	LIST_EACH(mapping, image->mappings)
+		codec_scaled_end(codec, mapping);
+}
+
+static bool has_scaled_mapping(const struct image *image)
+{
+	LIST_EACH(mapping, image->mappings)
+		if (image_mapping_is_scaled(mapping))
+			return true;
+	return false;
+}
+
 static void codec_message(struct codec *codec, struct image_message *message)
 {
 	codec_text(codec, &message->text);
@@ -224,6 +258,7 @@ const struct chunk image_chunks[] = {
 	{ "SAFE", codec_failsafe, has_failsafe_section },
 	{ "ALRM", alarm_chunk_describe, alarm_chunk_is_needed },
 	{ "METR", metrics_chunk_describe, metrics_chunk_is_needed },
+	{ "SCAL", codec_scalings, has_scaled_mapping },
 	{ "natv", codec_native },
 	{ "file", file_chunk_describe, file_chunk_is_needed },
 	{ 0 },
@@ -246,6 +281,8 @@ static void write_addresses(struct codec *codec, struct image_mapping *mapping)
 		codec_number(codec, run->kind, UINT64_MAX);
 		codec_u32(codec, &run->count);
 	}
+	if (image_mapping_is_scaled(mapping))
+		codec_scaled_end(codec, mapping);
 }
 
 void chunks_write_failsafe(struct codec *codec, struct image *image)

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/ir.h"
+
 enum {
 	MORE = 0x80,
 	LONGEST_NUMBER = 10
@@ -65,6 +67,14 @@ void codec_i64(struct codec *codec, int64_t *value)
 	uint64_t zigzag = codec_number(codec, (uint64_t)*value << 1 ^ (*value < 0 ? UINT64_MAX : 0), UINT64_MAX);
 	if (!codec->output)
 		*value = (int64_t)(zigzag >> 1 ^ (zigzag & 1 ? UINT64_MAX : 0));
+}
+
+void codec_real(struct codec *codec, double *value)
+{
+	union ir_value number = { .real = *value };
+	codec_i64(codec, &number.signed_value);
+	if (!codec->output)
+		*value = number.real;
 }
 
 void codec_index(struct codec *codec, uint32_t *value)

@@ -35,6 +35,7 @@ void codec_boolean(struct codec *codec, bool *value);
 void codec_u32(struct codec *codec, uint32_t *value);
 void codec_u64(struct codec *codec, uint64_t *value);
 void codec_i64(struct codec *codec, int64_t *value);
+void codec_real(struct codec *codec, double *value);
 /* A number that is often IR_NONE. */
 void codec_index(struct codec *codec, uint32_t *value);
 

@@ -48,9 +48,9 @@ bool image_task_precedes(enum image_resource_kind one_kind, const struct image_t
 	return one->cycle_ns < other->cycle_ns;
 }
 
-uint64_t image_run_bits(const struct image_run *run, enum image_end_kind kind)
+uint64_t image_end_bits(const struct image_end *end, const struct image_run *run)
 {
-	if (run->kind == IR_BOOL && kind == IMAGE_END_AREA)
+	if (run->kind == IR_BOOL && end->kind == IMAGE_END_AREA)
 		return run->count;
-	return (uint64_t)run->count * ir_kinds[run->kind].size * 8;
+	return (uint64_t)run->count * ir_kinds[image_end_run_kind(end, run)].size * 8;
 }

@@ -13,6 +13,7 @@
 #include "base/tree.h"
 #include "engine/ir.h"
 #include "image/alarm.h"
+#include "image/scaling.h"
 
 enum {
 	IMAGE_MAX_TASKS = 64, /* of one resource */
@@ -118,6 +119,8 @@ struct image_end {
 	 * register: it is written as the number 0 or 1 in `order`, and any number but 0 reads as TRUE.
 	 */
 	uint32_t bool_size;
+	/* If not NULL, the area holds raw numbers, and the runs have the kind of the other end. At one end at most. */
+	const struct image_scaling *scaling;
 };
 
 /* A byte of a resource's memory or of an area. `bit` is for a BOOL in an area, where 0 is the least significant. */
@@ -145,6 +148,7 @@ struct image_run {
 struct image_mapping {
 	struct image_end source, sink;
 	LIST_OF(struct image_run) runs; /* at least one */
+	const char *comment;            /* or NULL. It is not stored. */
 };
 
 /* The enable principle: a mapping from an ST source reaches its FS output only while an FS signal is TRUE and valid. */
@@ -222,5 +226,16 @@ const struct source *image_find_source(const struct image *image, const char *pa
 bool image_task_precedes(enum image_resource_kind one_kind, const struct image_task *one,
 			 enum image_resource_kind other_kind, const struct image_task *other);
 
-/* The bits that a run takes at an end of this kind, from its position. */
-uint64_t image_run_bits(const struct image_run *run, enum image_end_kind kind);
+/* What a run's scalars are at one end of its mapping. */
+static inline enum ir_kind image_end_run_kind(const struct image_end *end, const struct image_run *run)
+{
+	return end->scaling ? end->scaling->raw_kind : run->kind;
+}
+
+/* The bits that a run takes at an end, from its position, unless the end has a `bool_size`. */
+uint64_t image_end_bits(const struct image_end *end, const struct image_run *run);
+
+static inline bool image_mapping_is_scaled(const struct image_mapping *mapping)
+{
+	return mapping->source.scaling || mapping->sink.scaling;
+}

@@ -8,6 +8,7 @@ image_lib = static_library('image',
   'image.c',
   'module_codec.c',
   'overlap.c',
+  'scaling.c',
   'verify.c',
   dependencies: engine_dep)
 

@@ -30,7 +30,7 @@ static struct extent *sorted_extents(const struct image *image, size_t *count)
 		uint64_t space = (uint64_t)sink->owner << 32 | (sink->kind == IMAGE_END_AREA ? sink->area : IR_NONE);
 		LIST_EACH(run, mapping->runs) {
 			uint64_t start = run->sink.offset * UINT64_C(8) + run->sink.bit;
-			uint64_t bits = sink->bool_size ? sink->bool_size * 8 : image_run_bits(run, sink->kind);
+			uint64_t bits = sink->bool_size ? sink->bool_size * 8 : image_end_bits(sink, run);
 			*next++ = (struct extent){ space, start, start + bits, index };
 		}
 	}

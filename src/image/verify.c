@@ -170,7 +170,7 @@ static bool check_end(struct verifier *verifier, const struct image_mapping *map
 	     run++) {
 		struct image_position position = is_sink ? run->sink : run->source;
 		uint64_t start = position.offset * UINT64_C(8) + position.bit;
-		uint64_t bits = end->bool_size ? end->bool_size * 8 : image_run_bits(run, end->kind);
+		uint64_t bits = end->bool_size ? end->bool_size * 8 : image_end_bits(end, run);
 		if (!is_area && ir_kind_is(run->kind, IR_CLASS_STRING))
 			bits += ir_kinds[run->kind].size * 8;
 		bool is_bit = is_area && run->kind == IR_BOOL && !end->bool_size;
@@ -183,12 +183,25 @@ static bool check_end(struct verifier *verifier, const struct image_mapping *map
 	return true;
 }
 
+static bool has_sound_scaling(const struct image_mapping *mapping)
+{
+	const struct image_end *raw = mapping->source.scaling ? &mapping->source : &mapping->sink;
+	if (!raw->scaling)
+		return true;
+	LIST_EACH(run, mapping->runs)
+		if (!ir_kind_is(run->kind, IMAGE_SCALED_CLASSES))
+			return false;
+	return raw->kind == IMAGE_END_AREA && image_scaling_is_sound(raw->scaling);
+}
+
 static bool check_mappings(struct verifier *verifier)
 {
 	for (uint32_t index = 0; index < verifier->image->mappings.count; index++) {
 		const struct image_mapping *mapping = &verifier->image->mappings.items[index];
 		if (!mapping->runs.count)
 			return error_set(verifier->error, "mapping %u is empty", index + 1);
+		if (!has_sound_scaling(mapping))
+			return error_set(verifier->error, "the scaling of mapping %u is malformed", index + 1);
 		if (!check_end(verifier, mapping, false) || !check_end(verifier, mapping, true))
 			return error_prefix(verifier->error, "mapping %u", index + 1);
 	}

@@ -1,7 +1,5 @@
 #include "project/alarm.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "project/field.h"
@@ -18,18 +16,6 @@ struct reader {
 	struct report *report;
 	struct image *image;
 };
-
-static void read_real(struct reader *reader, const struct tree *node, double *value)
-{
-	const char *text;
-	if (!field_text(reader->report, node, &reader->plan->arena, &text))
-		return;
-	char *end;
-	*value = strtod(text, &end);
-	if (*end || !isfinite(*value))
-		report_error(reader->report, node->span, "%s: '%.100s' is not a number such as 80 or -2.5", node->key,
-			     text);
-}
 
 /* Returns the variable's kind, or IR_KIND_COUNT after an error. */
 static enum ir_kind read_probe(struct reader *reader, const struct tree *node, unsigned classes, const char *wanted,
@@ -67,9 +53,9 @@ static void read_limit(struct reader *reader, const struct tree *node, struct im
 	static const char *const keys[] = { "limit", "text", "priority", "ack", NULL };
 	*level = usual;
 	if (node->kind == TREE_TEXT) {
-		read_real(reader, node, &level->limit);
+		field_real(reader->report, node, &level->limit);
 	} else if (field_has_keys(reader->report, node, keys)) {
-		read_real(reader, field_require(reader->report, node, "limit"), &level->limit);
+		field_real(reader->report, field_require(reader->report, node, "limit"), &level->limit);
 		read_level(reader, node, level);
 	}
 }
@@ -82,7 +68,7 @@ static void read_limits(struct reader *reader, const struct tree *node, struct i
 					     [ALARM_HIGH] = "high",
 					     [ALARM_HIGH_HIGH] = "very high" };
 	unsigned errors = reader->report->errors;
-	read_real(reader, tree_get(node, "hysteresis"), &alarm->hysteresis);
+	field_real(reader->report, tree_get(node, "hysteresis"), &alarm->hysteresis);
 	for (int condition = ALARM_LOW_LOW; condition <= ALARM_HIGH_HIGH; condition++) {
 		const struct tree *limit = tree_get(node, alarm_condition_names[condition]);
 		if (!limit)

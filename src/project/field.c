@@ -1,6 +1,8 @@
 #include "project/field.h"
 
 #include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/names.h"
@@ -129,6 +131,21 @@ bool field_integer(struct report *report, const struct tree *node, uint32_t min,
 			 &read))
 		return false;
 	*value = (uint32_t)read;
+	return true;
+}
+
+bool field_real(struct report *report, const struct tree *node, double *value)
+{
+	if (!node || !is_text(report, node))
+		return false;
+	char *end;
+	bool is_based = strncmp(node->text, "16#", strlen("16#")) == 0 && isxdigit((unsigned char)node->text[3]);
+	double read = is_based ? (double)strtoull(node->text + strlen("16#"), &end, 16) : strtod(node->text, &end);
+	if (*end || !isfinite(read))
+		return report_error(report, node->span, "%s%s'%.100s' is not a number such as 80 or -2.5%s",
+				    node->key ? node->key : "", node->key ? ": " : "", node->text,
+				    *end == ',' ? "; write decimals after a point, not a comma" : "");
+	*value = read;
 	return true;
 }
 

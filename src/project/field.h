@@ -31,6 +31,8 @@ bool field_check_name(struct report *report, struct span span, const char *name,
 bool field_text(struct report *report, const struct tree *node, struct arena *arena, const char **value);
 bool field_boolean(struct report *report, const struct tree *node, bool *value);
 bool field_integer(struct report *report, const struct tree *node, uint32_t min, uint32_t max, uint32_t *value);
+/* A finite number. */
+bool field_real(struct report *report, const struct tree *node, double *value);
 bool field_duration(struct report *report, const struct tree *node, int64_t min_ns, int64_t max_ns, int64_t *ns);
 /* `choices` ends with NULL. */
 bool field_choice(struct report *report, const struct tree *node, const char *const *choices, uint32_t *index);

@@ -6,12 +6,14 @@
 #include "engine/value.h"
 #include "project/field.h"
 #include "project/mapping_layout.h"
+#include "project/mapping_scaling.h"
 #include "project/network_value.h"
 #include "project/safety.h"
 #include "project/type_name.h"
 
 struct entry {
 	struct mapping_end source, sink, enable; /* without a device if they could not be resolved */
+	const struct tree *options;              /* the mapping's map; NULL in the short form */
 	const struct tree *order, *type;         /* NULL if not given */
 	bool has_enable;
 };
@@ -33,7 +35,9 @@ static bool add_mapping(struct plan *plan, const struct ir_module *module, uint3
 {
 	struct plan_device *device = entry->sink.device;
 	struct image_mapping mapping;
-	struct mapping_end source = entry->source;
+	struct mapping_end source = entry->source, sink = entry->sink;
+	if (!mapping_scaling_read(plan, entry->options, module, type, &source, &sink))
+		return false;
 	if (source.device != device) {
 		if (!network_value_add(plan, module, type, &source, &entry->sink,
 				       safety_both_failsafe(&source, &entry->sink)))
@@ -43,8 +47,9 @@ static bool add_mapping(struct plan *plan, const struct ir_module *module, uint3
 			type = entry->sink.variable.type;
 		}
 	}
-	if (!mapping_lay_out(plan, module, type, &source, &entry->sink, &mapping))
+	if (!mapping_lay_out(plan, module, type, &source, &sink, &mapping))
 		return false;
+	field_text(plan->report, tree_get(entry->options, "comment"), &device->image->arena, &mapping.comment);
 	LIST_PUSH(&device->image->arena, device->image->mappings, mapping);
 	LIST_PUSH(&plan->arena, device->sink_spans, entry->sink.span);
 	return !entry->has_enable || add_enable(plan, entry);
@@ -120,7 +125,8 @@ static bool add_with_variable(struct plan *plan, const struct entry *entry)
 	const struct ir_module *module = mapping_end_resource(typed)->module;
 	if (entry->type)
 		return report_error(plan->report, entry->type->key_span,
-				    "'type' is for a mapping between two addresses; here the variable '%s' gives it",
+				    "'type' is for a mapping between two addresses; here the variable '%s' gives it. "
+				    "If the address holds another type, write 'raw_type'",
 				    typed->stored.address);
 	if (mapping_end_is_variable(&entry->sink) &&
 	    !have_same_shape(module, typed->variable.type, mapping_end_resource(&entry->sink)->module,
@@ -226,6 +232,7 @@ static void read_end(struct plan *plan, const struct tree *node, struct mapping_
 
 static void read_options(struct plan *plan, const struct tree *node, struct entry *entry)
 {
+	entry->options = node;
 	entry->order = tree_get(node, "order");
 	entry->type = tree_get(node, "type");
 	entry->has_enable = tree_get(node, "enable");
@@ -234,7 +241,8 @@ static void read_options(struct plan *plan, const struct tree *node, struct entr
 
 static void read_long_form(struct plan *plan, const struct tree *node, struct entry *entry)
 {
-	static const char *const keys[] = { "from", "to", "order", "type", "enable", NULL };
+	static const char *const keys[] = { "from", "to",     "order",  "type",   "enable", "comment", "raw_type",
+					    "raw",  "scaled", "factor", "offset", "valid",  NULL };
 	field_has_keys(plan->report, node, keys);
 	read_end(plan, field_require(plan->report, node, "from"), &entry->source);
 	read_end(plan, field_require(plan->report, node, "to"), &entry->sink);

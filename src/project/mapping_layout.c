@@ -67,8 +67,8 @@ static struct image_position place(struct layout *layout, struct side *side, con
 {
 	if (mapping_end_is_variable(side->end))
 		return (struct image_position){ side->end->variable.offset + offset, 0 };
-	align(side, run->kind);
-	uint64_t start = side->used_bits, bits = image_run_bits(run, IMAGE_END_AREA);
+	align(side, image_end_run_kind(&side->end->stored, run));
+	uint64_t start = side->used_bits, bits = image_end_bits(&side->end->stored, run);
 	side->used_bits += bits;
 	if (run->kind == IR_BOOL)
 		return layout->is_lone ? position_of(side, start) : position_in_element(side, start);
@@ -92,7 +92,7 @@ static bool check_room(struct layout *layout, const struct side *side, enum ir_k
 static bool follows(const struct image_run *run, struct image_position last, struct image_position next,
 		    const struct side *side)
 {
-	return last.offset * UINT64_C(8) + last.bit + image_run_bits(run, side->end->stored.kind) ==
+	return last.offset * UINT64_C(8) + last.bit + image_end_bits(&side->end->stored, run) ==
 	       next.offset * UINT64_C(8) + next.bit;
 }
 
@@ -185,7 +185,8 @@ static void report_unfit(struct layout *layout, uint32_t type)
 	if (mapping_end_is_variable(end) || layout->source.used_bits <= end->place.room_bits)
 		end = layout->sink.end;
 	struct text name = { 0 };
-	value_format_type(layout->module, type, &name);
+	value_format_type(layout->module, end->stored.scaling && layout->is_lone ? end->stored.scaling->raw_kind : type,
+			  &name);
 	uint32_t room = end->place.room_bits, unit = end->place.element_bits == 1 ? 1 : 8;
 	report_error(layout->plan->report, end->span,
 		     "%s does not fit at '%s': only %u %s%s left there; make the area longer or use an earlier address",
@@ -210,8 +211,10 @@ static bool check_type(struct plan *plan, const struct ir_type *value, const str
 	if (mapping_end_is_variable(end) || !end->place.type)
 		return true;
 	char name[32];
-	snprintf(name, sizeof(name), ir_kind_is(value->kind, IR_CLASS_STRING) ? "%s[%u]" : "%s",
-		 ir_kinds[value->kind].name, value->length);
+	enum ir_kind kind =
+		end->stored.scaling && value->kind != IR_ARRAY ? end->stored.scaling->raw_kind : value->kind;
+	snprintf(name, sizeof(name), ir_kind_is(kind, IR_CLASS_STRING) ? "%s[%u]" : "%s", ir_kinds[kind].name,
+		 value->length);
 	if (strcmp(name, end->place.type) != 0)
 		return report_error(plan->report, end->span, "'%s' is declared as %s, but the mapped value is %s",
 				    end->stored.address, end->place.type, name);

@@ -69,6 +69,10 @@ static const char *describe(struct plan *plan, const struct ir_module *module, u
 			    : "",
 		    source->address, source->order, value->is_failsafe, value->bits);
 	describe_type(module, type, &text);
+	const struct image_scaling *scaling = source->scaling;
+	if (scaling)
+		text_printf(&text, " %u %a %a %a %a %a %a", scaling->raw_kind, scaling->raw_origin, scaling->raw_span,
+			    scaling->scaled_origin, scaling->scaled_span, scaling->least, scaling->greatest);
 	char *description = arena_copy_text(&plan->arena, text.bytes);
 	text_release(&text);
 	for (char *at = description; *at; at++)
@@ -80,7 +84,7 @@ static bool measure(struct plan *plan, const struct image_mapping *sending, enum
 		    struct network_value *value)
 {
 	const struct image_run *last = &sending->runs.items[sending->runs.count - 1];
-	uint64_t bytes = last->sink.offset + bytes_for_bits(last->sink.bit + image_run_bits(last, IMAGE_END_AREA));
+	uint64_t bytes = last->sink.offset + bytes_for_bits(last->sink.bit + image_end_bits(&sending->sink, last));
 	value->bits = kind == IR_BOOL ? 1 : (uint32_t)bytes * 8;
 	return bytes * 8 <= network_value_capacity_bits(value) ||
 	       report_error(plan->report, value->source.span,

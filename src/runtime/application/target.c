@@ -95,6 +95,39 @@ static bool adopt_mapping(struct application *application, const struct image_ma
 	return true;
 }
 
+/* A module that holds the scalar types, for addresses on a device that may have no resource. */
+static const struct ir_module *scalar_module(struct arena *arena)
+{
+	struct ir_module *scalars = ir_module_create(), *copy = ARENA_NEW(arena, struct ir_module);
+	copy->types.count = scalars->types.count;
+	copy->types.items = ARENA_ARRAY(arena, struct ir_type, scalars->types.count);
+	for (uint32_t kind = 0; kind < scalars->types.count; kind++)
+		copy->types.items[kind] = (struct ir_type){ .kind = kind, .size = scalars->types.items[kind].size };
+	ir_module_destroy(scalars);
+	return copy;
+}
+
+static void see_as_scalar(struct target *target, enum ir_kind kind, enum image_order order,
+			  struct image_position position, struct arena *arena)
+{
+	target->module = scalar_module(arena);
+	target->type = kind;
+	target->size = ir_kinds[kind].size;
+	target->end = (struct image_end){ .kind = IMAGE_END_AREA, .order = order };
+	LIST_PUSH(arena, target->runs, (struct image_run){ kind, 1, position });
+}
+
+/* The address of a scaled mapping shows the raw number, which is what a partner or a terminal has. */
+static bool adopt_raw_number(const struct image_mapping *mapping, bool is_source, struct arena *arena,
+			     struct target *target)
+{
+	const struct image_end *end = is_source ? &mapping->source : &mapping->sink;
+	const struct image_run *run = mapping->runs.items;
+	see_as_scalar(target, end->scaling->raw_kind, end->order, is_source ? run->source : run->sink, arena);
+	target->scaled = (is_source ? &mapping->sink : &mapping->source)->address;
+	return true;
+}
+
 static bool find_mapped(struct application *application, uint32_t section, struct section_place place,
 			struct arena *arena, struct target *target)
 {
@@ -112,22 +145,11 @@ static bool find_mapped(struct application *application, uint32_t section, struc
 		bool same_place = bits.first == place.bit_offset &&
 				  (place.element_bits == 1 ? bits.count == 1 : bits.count >= place.element_bits);
 		if ((same_place || names_equal(end->address, target->name)) &&
-		    adopt_mapping(application, mapping, is_source, arena, target))
+		    (end->scaling ? adopt_raw_number(mapping, is_source, arena, target)
+				  : adopt_mapping(application, mapping, is_source, arena, target)))
 			return true;
 	}
 	return false;
-}
-
-/* A module that holds the scalar types, for addresses on a device that may have no resource. */
-static const struct ir_module *scalar_module(struct arena *arena)
-{
-	struct ir_module *scalars = ir_module_create(), *copy = ARENA_NEW(arena, struct ir_module);
-	copy->types.count = scalars->types.count;
-	copy->types.items = ARENA_ARRAY(arena, struct ir_type, scalars->types.count);
-	for (uint32_t kind = 0; kind < scalars->types.count; kind++)
-		copy->types.items[kind] = (struct ir_type){ .kind = kind, .size = scalars->types.items[kind].size };
-	ir_module_destroy(scalars);
-	return copy;
 }
 
 static bool find_address(struct application *application, uint32_t section, const char *address, struct arena *arena,
@@ -146,11 +168,8 @@ static bool find_address(struct application *application, uint32_t section, cons
 	enum ir_kind kind = place.element_bits == 1
 				    ? IR_BOOL
 				    : (place.is_signed ? IR_SINT : IR_USINT) + __builtin_ctz(place.element_bits / 8);
-	target->module = scalar_module(arena);
-	target->type = kind;
-	target->size = ir_kinds[kind].size;
-	target->end = (struct image_end){ .kind = IMAGE_END_AREA, .order = (enum image_order)place.order };
-	LIST_PUSH(arena, target->runs, (struct image_run){ kind, 1, { place.bit_offset / 8, place.bit_offset % 8 } });
+	see_as_scalar(target, kind, (enum image_order)place.order,
+		      (struct image_position){ place.bit_offset / 8, place.bit_offset % 8 }, arena);
 	return true;
 }
 

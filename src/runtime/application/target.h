@@ -16,6 +16,7 @@ struct target {
 	struct image_end end;
 	LIST_OF(struct image_run) runs; /* from the area to a value at offset 0 */
 	const char *mapped;             /* that variable's path, or NULL */
+	const char *scaled;             /* in its place, the other end of a mapping that scales this raw number */
 };
 
 /* A variable's path may start with "st:" or "fs:". What the target needs is allocated in `arena`. */

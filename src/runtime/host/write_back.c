@@ -5,6 +5,7 @@
 
 #include "runtime/host/hosted_section.h"
 #include "runtime/mapping/range_check.h"
+#include "runtime/mapping/scaling.h"
 
 struct share {
 	LIST_OF(struct patch) patches;
@@ -15,6 +16,7 @@ struct share {
 /* An area's waiting bits, and which those are. */
 struct written {
 	uint8_t *data, *mask;
+	uint8_t *whole; /* the area with those bits in it, for a raw number that is written in part */
 };
 
 static struct share *share_of(struct operation *operation, const struct runner *runner)
@@ -34,18 +36,27 @@ static void apply_share(struct runner *runner, void *context)
 }
 
 /* A transfer only moves bits about, so the same one turns the mask of written bits into that of the variable. */
+static void transfer_back(const struct image_mapping *mapping, const struct image_run *run, struct written written,
+			  struct patch *patch)
+{
+	struct image_run back = { run->kind, run->count, run->sink };
+	if (ir_kind_is(run->kind, IR_CLASS_STRING))
+		back.kind = run->kind == IR_STRING ? IR_CHAR : IR_WCHAR;
+	struct transfer transfer = transfer_of_run(&mapping->sink, &mapping->source, &back);
+	transfer_apply(&transfer, written.data, patch->bytes);
+	transfer_apply(&transfer, written.mask, patch->mask);
+}
+
 static void add_patch(struct operation *operation, const struct feed *feed, const struct image_mapping *mapping,
 		      const struct image_run *run, struct written written)
 {
 	uint32_t size = transfer_extent(&mapping->source, run, run->source).count / 8;
 	struct patch patch = { run->source.offset, size, arena_allocate(&operation->arena, size, 1),
 			       arena_allocate(&operation->arena, size, 1) };
-	struct image_run back = { run->kind, run->count, run->sink };
-	if (ir_kind_is(run->kind, IR_CLASS_STRING))
-		back.kind = run->kind == IR_STRING ? IR_CHAR : IR_WCHAR;
-	struct transfer transfer = transfer_of_run(&mapping->sink, &mapping->source, &back);
-	transfer_apply(&transfer, written.data, patch.bytes);
-	transfer_apply(&transfer, written.mask, patch.mask);
+	if (mapping->sink.scaling)
+		scaling_write_back(mapping, run, written.whole, written.mask, &patch);
+	else
+		transfer_back(mapping, run, written, &patch);
 	struct deployment *deployment = operation_deployment(operation);
 	struct resource *resource = &deployment->application->resources[mapping->source.owner];
 	struct share *share = share_of(
@@ -68,7 +79,8 @@ static void add_patches(struct operation *operation, const struct feed *feed, st
 
 static void take_area(struct operation *operation, struct area *area)
 {
-	struct written written = { memory_allocate(1, area->layout->size), memory_allocate(1, area->layout->size) };
+	struct written written = { memory_allocate(1, area->layout->size), memory_allocate(1, area->layout->size),
+				   memory_copy(area->data, area->layout->size) };
 	for (const struct write_back *write = area->write_backs; write < area->write_backs + area->write_back_count;
 	     write++) {
 		if (write->stamp != WRITE_BACK_WAITING)
@@ -76,12 +88,14 @@ static void take_area(struct operation *operation, struct area *area)
 		mask_fill(written.mask, write->bits, true);
 		bits_copy(written.data, write->bits.first, write->data, 0, write->bits.count);
 	}
+	mask_blend(written.whole, written.data, written.mask, area->layout->size);
 	area_restamp(area, WRITE_BACK_WAITING, WRITE_BACK_TAKEN);
 	LIST_EACH(feed, area->feeds)
 		if (feed->publishers && ((const struct resource *)feed->source)->image->kind != IMAGE_RESOURCE_FS)
 			add_patches(operation, feed, written);
 	free(written.data);
 	free(written.mask);
+	free(written.whole);
 }
 
 static enum step_result post_shares(struct operation *operation)

@@ -1,10 +1,14 @@
 #include "runtime/mapping/feed.h"
 
+#include "runtime/mapping/scaling.h"
+
 void feed_add(struct feed *feed, struct arena *arena, struct link link)
 {
 	const struct image_mapping *mapping = link.mapping;
 	LIST_PUSH(arena, feed->links, link);
-	for (uint32_t index = 0; index < mapping->runs.count; index++)
+	if (image_mapping_is_scaled(mapping))
+		LIST_PUSH(arena, feed->scaled, link);
+	for (uint32_t index = 0; index < mapping->runs.count && !image_mapping_is_scaled(mapping); index++)
 		LIST_PUSH(arena, feed->values.list,
 			  transfer_of_run(&mapping->source, &mapping->sink, &link.runs[index]));
 	if (mapping->sink.kind == IMAGE_END_VARIABLE && mapping->sink.valid_offset != IR_NONE)
@@ -40,10 +44,26 @@ static bool link_is_valid(const struct feed *feed, const struct link *link, cons
 
 static void link_apply(const struct link *link, const struct block *block, uint8_t *sink)
 {
+	if (image_mapping_is_scaled(link->mapping)) {
+		scaling_apply(link, block->data, sink);
+		return;
+	}
 	for (uint32_t index = 0; index < link->mapping->runs.count; index++) {
 		struct transfer transfer =
 			transfer_of_run(&link->mapping->source, &link->mapping->sink, &link->runs[index]);
 		transfer_apply(&transfer, block->data, sink);
+	}
+}
+
+/* The substitute of a scaled input is zero, and not what a raw zero would give. */
+static void scaled_into_memory(const struct feed *feed, const struct block *block, uint8_t *memory)
+{
+	LIST_EACH(link, feed->scaled) {
+		if (block->validity >= VALIDITY_PART && scaling_apply(link, block->data, memory))
+			continue;
+		link_fill(link, memory, false);
+		if (link->mapping->sink.valid_offset != IR_NONE)
+			memory[link->mapping->sink.valid_offset] = false;
 	}
 }
 
@@ -54,10 +74,12 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory)
 	if (block->validity < VALIDITY_PART) {
 		transfers_apply(&feed->values, feed->zeros, memory);
 		transfers_apply(&feed->valid_bits, &no, memory);
+		scaled_into_memory(feed, block, memory);
 		return;
 	}
 	transfers_apply(&feed->values, block->data, memory);
 	transfers_apply(&feed->valid_bits, &yes, memory);
+	scaled_into_memory(feed, block, memory);
 	range_checks_apply(&feed->range_checks, memory);
 	if (block->validity == VALIDITY_ALL)
 		return;
@@ -71,21 +93,31 @@ void feed_into_memory(const struct feed *feed, uint8_t *memory)
 	}
 }
 
+static void link_into_area(const struct feed *feed, const struct link *link, const struct block *block, uint8_t *data,
+			   uint8_t *valid, bool keep_last_valid)
+{
+	bool has_value = !image_mapping_is_scaled(link->mapping) ||
+			 (block->validity != VALIDITY_NONE && scaling_admits(link, block->data));
+	bool is_valid = has_value && link_is_valid(feed, link, block);
+	bool is_held =
+		keep_last_valid ? block->validity == VALIDITY_STALE : feed->holds && block->validity == VALIDITY_PART;
+	if (is_valid || (has_value && is_held))
+		link_apply(link, block, data);
+	else if (!keep_last_valid)
+		link_fill(link, data, false);
+	link_fill(link, valid, is_valid);
+}
+
 static void block_into_area(struct feed *feed, const struct block *block, uint8_t *data, uint8_t *valid,
 			    bool keep_last_valid)
 {
 	if (block->validity == VALIDITY_ALL && feed->validity == VALIDITY_ALL) {
 		transfers_apply(&feed->values, block->data, data);
+		LIST_EACH(link, feed->scaled)
+			link_into_area(feed, link, block, data, valid, keep_last_valid);
 	} else {
-		LIST_EACH(link, feed->links) {
-			bool is_valid = link_is_valid(feed, link, block);
-			if (is_valid || (keep_last_valid ? block->validity == VALIDITY_STALE
-							 : feed->holds && block->validity == VALIDITY_PART))
-				link_apply(link, block, data);
-			else if (!keep_last_valid)
-				link_fill(link, data, false);
-			link_fill(link, valid, is_valid);
-		}
+		LIST_EACH(link, feed->links)
+			link_into_area(feed, link, block, data, valid, keep_last_valid);
 	}
 	feed->stamp = block->stamp;
 	feed->validity = block->validity;

@@ -11,6 +11,7 @@ struct feed {
 	const uint8_t *zeros;                   /* as many as that */
 	LIST_OF(struct block_reader *) readers; /* several if several tasks write the source */
 	LIST_OF(struct link) links;
+	LIST_OF(struct link) scaled; /* those of the links that are not among the `values` */
 	struct range_checks range_checks;
 	bool holds; /* the source supplies the substitutes for its invalid values */
 	struct transfers values, valid_bits;

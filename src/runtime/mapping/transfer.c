@@ -67,7 +67,7 @@ struct bits transfer_extent(const struct image_end *end, const struct image_run 
 	uint32_t first = position.offset * 8 + position.bit;
 	if (run->kind == IR_BOOL)
 		return (struct bits){ first, flag_width(end) ? run->count * flag_width(end) * 8 : run->count };
-	return (struct bits){ first, run->count * ir_kinds[run->kind].size * 8 };
+	return (struct bits){ first, run->count * ir_kinds[image_end_run_kind(end, run)].size * 8 };
 }
 
 static inline uint64_t swap_byte_pairs(uint64_t value)

@@ -153,6 +153,9 @@ static bool find_variable(struct operation *operation, const char *name, struct 
 		return false;
 	if (target->resource)
 		return true;
+	if (target->scaled)
+		return error_set(&operation->error, "%s holds a raw number; force %s, in its own units", target->name,
+				 target->scaled);
 	if (!target->mapped)
 		return error_set(&operation->error, "no variable is mapped to %s, and only variables can be forced",
 				 target->name);
