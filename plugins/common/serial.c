@@ -1,9 +1,8 @@
 #include "common/serial.h"
 
-#include <asm/termbits.h> /* termios2 takes any baud rate */
+#include <asm/termbits.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/serial.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -13,12 +12,14 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "common/loop_events.h"
+#include "common/serial_close.h"
+#include "common/serial_mode.h"
 
 #define REOPEN_NS MS(500)
 #define AWAITED_REOPEN_NS MS(20)
 /* USB adapters hold bytes back for up to 16 ms, and a UART until its FIFO of 16 characters has filled. */
 #define DELIVERY_DELAY_NS MS(20)
-/* close() waits for what is unsent, and so holds up the loop. */
+/* For what is unsent when a port is closed. Its next user must wait for that. */
 #define LONGEST_CLOSE_NS MS(200)
 
 enum {
@@ -33,8 +34,10 @@ enum mark_state {
 	MARK_DAMAGE
 };
 
-static const struct pss4k_diagnostic line_lost = { "line-lost", PSS4K_SEVERITY_ERROR,
-						   "Check that the port exists, and that pss4kd may open it." };
+static const struct pss4k_diagnostic line_lost = {
+	"line-lost", PSS4K_SEVERITY_ERROR,
+	"Check that the port exists, that pss4kd may open it, and that it can do the settings."
+};
 
 const char *const serial_parities[] = { "none", "even", "odd", NULL };
 
@@ -59,21 +62,18 @@ struct serial {
 	enum mark_state mark;
 };
 
-static int64_t data_bits(const struct serial_settings *settings)
-{
-	return settings->data_bits ? settings->data_bits : 8;
-}
-
 bool serial_settings_equal(const struct serial_settings *one, const struct serial_settings *other)
 {
 	return !strcmp(one->port, other->port) && one->baud == other->baud && one->parity == other->parity &&
-	       one->stop_bits == other->stop_bits && one->rs485 == other->rs485 && data_bits(one) == data_bits(other) &&
-	       one->handshake == other->handshake && one->echo == other->echo;
+	       one->stop_bits == other->stop_bits && one->rs485 == other->rs485 &&
+	       serial_data_bits(one) == serial_data_bits(other) && one->handshake == other->handshake &&
+	       one->echo == other->echo;
 }
 
 int64_t serial_character_ns(const struct serial_settings *settings)
 {
-	return SECONDS(1 + data_bits(settings) + (settings->parity != SERIAL_PARITY_NONE) + settings->stop_bits) /
+	return SECONDS(1 + serial_data_bits(settings) + (settings->parity != SERIAL_PARITY_NONE) +
+		       settings->stop_bits) /
 	       settings->baud;
 }
 
@@ -82,57 +82,35 @@ int64_t serial_pause_ns(const struct serial_settings *settings)
 	return DELIVERY_DELAY_NS + FIFO_CHARACTERS * serial_character_ns(settings);
 }
 
-static struct termios2 mode_of(const struct serial_settings *settings, bool marks_damage)
+/* flock() keeps a port to one user. The other kind of lock, which is independent of it, marks it as detached. */
+static bool is_detached(int descriptor)
 {
-	static const tcflag_t sizes[] = { [5] = CS5, CS6, CS7, CS8 };
-	struct termios2 mode = { .c_iflag = INPCK | (marks_damage ? PARMRK : IGNBRK | IGNPAR),
-				 .c_cflag = BOTHER | CREAD | CLOCAL | sizes[data_bits(settings)],
-				 .c_cc = { [VMIN] = 1 },
-				 .c_ispeed = (speed_t)settings->baud,
-				 .c_ospeed = (speed_t)settings->baud };
-	mode.c_cflag |= (settings->stop_bits == 2 ? CSTOPB : 0) | (settings->handshake ? CRTSCTS : 0);
-	if (settings->parity != SERIAL_PARITY_NONE)
-		mode.c_cflag |= PARENB | (settings->parity == SERIAL_PARITY_ODD ? PARODD : 0);
-	return mode;
+	struct flock lock = { .l_type = F_WRLCK };
+	return !fcntl(descriptor, F_OFD_GETLK, &lock) && lock.l_type != F_UNLCK && lock.l_pid == -1;
 }
 
-/* Some USB adapters then hand bytes on after 1 ms. Other ports ignore or refuse it, which does no harm. */
-static void ask_for_low_latency(int descriptor)
+/* Returns the descriptor. The port is no longer exclusive, so that its next user can see that it is detached. */
+static int detach_line(struct serial *serial)
 {
-	struct serial_struct details = { 0 };
-	if (ioctl(descriptor, TIOCGSERIAL, &details))
-		return;
-	details.flags |= ASYNC_LOW_LATENCY;
-	ioctl(descriptor, TIOCSSERIAL, &details);
-}
-
-static bool configure(const struct serial *serial, struct error *error)
-{
-	const struct serial_settings *settings = serial->settings;
-	struct termios2 mode = mode_of(settings, serial->events->damaged);
-	if (flock(serial->descriptor, LOCK_EX | LOCK_NB))
-		return error_set(error, "%s is in use by another program or section", settings->port);
-	if (ioctl(serial->descriptor, TCSETS2, &mode))
-		return error_set_errno(error, "cannot set up %s as a serial port", settings->port);
-	struct serial_rs485 rs485 = { .flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND };
-	if (settings->rs485 && ioctl(serial->descriptor, TIOCSRS485, &rs485))
-		return error_set_errno(error, "%s has no RS-485 mode; leave 'rs485' out", settings->port);
-	ask_for_low_latency(serial->descriptor);
-	ioctl(serial->descriptor, TCFLSH, TCIOFLUSH);
-	return true;
-}
-
-static void close_line(struct serial *serial)
-{
+	int descriptor = serial->descriptor;
 	watch_stop(&serial->watch);
 	watch_stop(&serial->room);
 	text_release(&serial->backlog);
 	serial->echoes = 0;
 	serial->mark = MARK_NONE;
-	if (serial->descriptor >= 0) {
-		close(serial->descriptor);
-		serial->descriptor = -1;
-	}
+	serial->descriptor = -1;
+	fcntl(descriptor, F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK });
+	ioctl(descriptor, TIOCNXCL);
+	return descriptor;
+}
+
+static void close_line(struct serial *serial, int64_t patience_ns)
+{
+	if (serial->descriptor < 0)
+		return;
+	if (!patience_ns)
+		ioctl(serial->descriptor, TCFLSH, TCOFLUSH);
+	serial_close_on_worker(detach_line(serial), patience_ns);
 }
 
 /* Hands on the intact characters, which it gathers in place, and tells where the others were. */
@@ -171,32 +149,51 @@ static void on_readable(void *context)
 		deliver(serial, bytes, (size_t)size);
 	} else if (!size || !errno_is_transient()) {
 		error_set(&serial->failure, "%s has gone away", serial->settings->port);
-		close_line(serial);
+		close_line(serial, 0);
 		timer_set_after(&serial->reopen, REOPEN_NS);
 		serial->events->changed(serial->context);
 	}
 }
 
-/* flock() keeps a port to one user. The other kind of lock, which is independent of it, marks it as detached. */
-static bool is_detached(int descriptor)
+static bool await_port(struct serial *serial)
 {
-	struct flock lock = { .l_type = F_WRLCK };
-	return !fcntl(descriptor, F_OFD_GETLK, &lock) && lock.l_type != F_UNLCK && lock.l_pid == -1;
+	serial->is_awaited = true;
+	return error_set(&serial->failure, "%s is still being closed", serial->settings->port);
+}
+
+static bool refuse_used_port(struct serial *serial)
+{
+	return error_set(&serial->failure, "%s is in use by another program or section", serial->settings->port);
+}
+
+static bool take_port(struct serial *serial, int descriptor)
+{
+	if (is_detached(descriptor))
+		return await_port(serial);
+	if (flock(descriptor, LOCK_EX | LOCK_NB))
+		return refuse_used_port(serial);
+	return serial_mode_set(descriptor, serial->settings, serial->events->damaged, &serial->failure);
 }
 
 static bool open_line(struct serial *serial)
 {
-	serial->descriptor = open(serial->settings->port, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-	serial->is_awaited = serial->descriptor >= 0 && is_detached(serial->descriptor);
-	if (serial->descriptor < 0) {
+	int descriptor = open(serial->settings->port, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+	serial->is_awaited = false;
+	if (descriptor < 0 && errno == EBUSY) {
+		refuse_used_port(serial);
+	} else if (descriptor < 0) {
 		error_set_errno(&serial->failure, "cannot open %s", serial->settings->port);
-	} else if (serial->is_awaited) {
-		error_set(&serial->failure, "%s is still being closed", serial->settings->port);
-	} else if (configure(serial, &serial->failure)) {
-		watch_start(&serial->watch, serial->loop, serial->descriptor, WATCH_READABLE, on_readable, serial);
-		return true;
+	} else if (take_port(serial, descriptor)) {
+		serial->descriptor = descriptor;
+		watch_start(&serial->watch, serial->loop, descriptor, WATCH_READABLE, on_readable, serial);
+		if (!serial_queued(descriptor))
+			return true;
+		/* It was opened just before its last user closed it, and so has kept that one's bytes. */
+		close_line(serial, 0);
+		await_port(serial);
+	} else {
+		serial_close_on_worker(descriptor, 0);
 	}
-	close_line(serial);
 	timer_set_after(&serial->reopen, serial->is_awaited ? AWAITED_REOPEN_NS : REOPEN_NS);
 	return false;
 }
@@ -213,7 +210,7 @@ struct serial *serial_create(struct event_base *loop, const struct serial_settin
 			     const struct serial_events *events, void *context)
 {
 	struct serial *serial = memory_allocate(1, sizeof(*serial));
-	*serial = (struct serial){ loop, settings, events, context };
+	*serial = (struct serial){ loop, settings, events, context, .descriptor = -1 };
 	timer_init(&serial->reopen, loop, reopen, serial);
 	open_line(serial);
 	return serial;
@@ -223,10 +220,9 @@ void serial_destroy(struct serial *serial)
 {
 	if (!serial)
 		return;
-	if (serial->settings->handshake ||
-	    (int64_t)serial_unsent(serial) * serial_character_ns(serial->settings) > LONGEST_CLOSE_NS)
-		serial_discard_unsent(serial);
-	close_line(serial);
+	bool can_leave = !serial->settings->handshake &&
+			 (int64_t)serial_unsent(serial) * serial_character_ns(serial->settings) <= LONGEST_CLOSE_NS;
+	close_line(serial, can_leave ? LONGEST_CLOSE_NS : 0);
 	timer_release(&serial->reopen);
 	free(serial);
 }
@@ -281,10 +277,7 @@ bool serial_send(struct serial *serial, const void *bytes, size_t size)
 
 size_t serial_unsent(const struct serial *serial)
 {
-	int queued = 0;
-	if (serial->descriptor >= 0)
-		ioctl(serial->descriptor, TIOCOUTQ, &queued);
-	return serial->backlog.length + (size_t)queued;
+	return serial->backlog.length + (serial->descriptor < 0 ? 0 : serial_queued(serial->descriptor));
 }
 
 void serial_discard_unsent(struct serial *serial)
@@ -292,22 +285,24 @@ void serial_discard_unsent(struct serial *serial)
 	watch_stop(&serial->room);
 	text_release(&serial->backlog);
 	serial->echoes = 0;
-	if (serial->descriptor >= 0)
-		ioctl(serial->descriptor, TCFLSH, TCOFLUSH);
+	if (serial->descriptor < 0)
+		return;
+	ioctl(serial->descriptor, TCFLSH, TCOFLUSH);
+	if (!serial_queued(serial->descriptor))
+		return;
+	close_line(serial, 0);
+	await_port(serial);
+	timer_set_after(&serial->reopen, AWAITED_REOPEN_NS);
 }
 
 int serial_detach(struct serial *serial)
 {
-	int descriptor = serial->descriptor;
-	fcntl(descriptor, F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK });
-	serial->descriptor = -1;
+	int descriptor = detach_line(serial);
 	serial_destroy(serial);
 	return descriptor;
 }
 
-/* The port is free before it ceases to be marked. */
 void serial_close_detached(int descriptor)
 {
-	flock(descriptor, LOCK_UN);
-	close(descriptor);
+	serial_close(descriptor, LONGEST_CLOSE_NS);
 }

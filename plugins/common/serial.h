@@ -59,7 +59,7 @@ void serial_destroy(struct serial *serial);
 
 /* Why the line is not open; NULL if it is. */
 const char *serial_failure(const struct serial *serial);
-/* It is not open, and not just because a stopped section is still sending its last telegrams on it. */
+/* It is not open, and not just because it is still being closed, as after a stopped section's last telegrams. */
 bool serial_is_lost(const struct serial *serial);
 /* Raises or clears the diagnostic `line-lost` accordingly. */
 void serial_diagnose(const struct serial *serial, struct pss4k_host *host, const char *location);
@@ -68,6 +68,7 @@ void serial_diagnose(const struct serial *serial, struct pss4k_host *host, const
 bool serial_send(struct serial *serial, const void *bytes, size_t size);
 /* The bytes that have not yet left. */
 size_t serial_unsent(const struct serial *serial);
+/* A USB adapter is closed for that, and is then awaited: `changed` is called when it is open again. */
 void serial_discard_unsent(struct serial *serial);
 
 /*
