@@ -23,6 +23,7 @@ offline_sources = files(
   'offline/junit.c',
   'offline/new.c',
   'offline/offline.c',
+  'offline/register_map.c',
   'offline/schema.c',
   'offline/sim.c',
   'offline/test.c',
