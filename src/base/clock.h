@@ -27,6 +27,8 @@ void clock_set_wall_offset(int64_t offset_ns);
  * Reads all of "10ms", "1.5s", "-1h_30m" or "T#2d4h": an IEC 61131-3 duration, whose prefix
  * (T#, TIME#, LT#, LTIME#) is optional. False if it is malformed or does not fit.
  */
+bool duration_parse_literal(const char *text, size_t length, int64_t *ns);
+/* The same, and also as people write it: "250µs", "10msec" or "1 min 30 s". */
 bool duration_parse(const char *text, size_t length, int64_t *ns);
 
 enum {

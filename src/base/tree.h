@@ -28,6 +28,12 @@ struct tree {
 /* The item of a map with this key, ignoring case. NULL if there is none, or `map` is NULL or no map. */
 const struct tree *tree_get(const struct tree *map, const char *key);
 
+/*
+ * For an item whose key is unknown. If that key is only the rest of the value before it, as in {limit: 3,5}, reports
+ * this and returns true.
+ */
+bool tree_report_split_value(struct report *report, const struct tree *map, uint32_t index);
+
 /* Compares keys, texts and their order, but not spans. */
 bool tree_equal(const struct tree *one, const struct tree *other);
 

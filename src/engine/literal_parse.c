@@ -172,7 +172,7 @@ static bool scan_duration(struct scanner *scanner, union ir_value *value)
 {
 	size_t length = (size_t)(scanner->end - scanner->at);
 	for (; length; length = length > LONGEST_DURATION ? LONGEST_DURATION : length - 1)
-		if (duration_parse(scanner->at, length, &value->signed_value))
+		if (duration_parse_literal(scanner->at, length, &value->signed_value))
 			break;
 	scanner->at += length;
 	return length;

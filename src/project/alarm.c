@@ -7,8 +7,12 @@
 #define USUAL_WEBHOOK_TIMEOUT_NS SECONDS(10)
 
 enum {
-	USUAL_PRIORITY = 500
+	LOW_PRIORITY = 100,
+	USUAL_PRIORITY = 500,
+	HIGH_PRIORITY = 900
 };
+
+static const uint32_t named_priorities[] = { HIGH_PRIORITY, USUAL_PRIORITY, LOW_PRIORITY };
 
 struct reader {
 	struct plan *plan;
@@ -42,7 +46,8 @@ static void read_level(struct reader *reader, const struct tree *node, struct im
 	if (field_text(reader->report, text, &reader->image->arena, &level->text) &&
 	    strlen(level->text) > IMAGE_MAX_ALARM_TEXT)
 		report_error(reader->report, text->span, "an alarm's text has at most %d bytes", IMAGE_MAX_ALARM_TEXT);
-	field_integer(reader->report, tree_get(node, "priority"), 0, IMAGE_MAX_ALARM_PRIORITY, &level->priority);
+	field_priority(reader->report, tree_get(node, "priority"), 0, IMAGE_MAX_ALARM_PRIORITY, named_priorities,
+		       &level->priority);
 	field_boolean(reader->report, tree_get(node, "ack"), &level->needs_ack);
 }
 
@@ -142,7 +147,8 @@ static void read_webhook(struct reader *reader, const struct tree *node, struct 
 	const struct tree *url = field_require(report, node, "url");
 	if (field_text(report, url, arena, &webhook->url) && !image_webhook_has_url(webhook))
 		report_error(report, url->span, "a webhook's URL starts with http:// or https://, and has no spaces");
-	field_integer(report, tree_get(node, "priority"), 0, IMAGE_MAX_ALARM_PRIORITY, &webhook->priority);
+	field_priority(report, tree_get(node, "priority"), 0, IMAGE_MAX_ALARM_PRIORITY, named_priorities,
+		       &webhook->priority);
 	field_duration(report, tree_get(node, "timeout"), IMAGE_MIN_WEBHOOK_TIMEOUT_NS, IMAGE_MAX_WEBHOOK_TIMEOUT_NS,
 		       &webhook->timeout_ns);
 	field_text(report, tree_get(node, "token_file"), arena, &webhook->token_file);

@@ -5,6 +5,8 @@
 #include <yaml.h>
 
 #include "base/names.h"
+#include "project/document_hints.h"
+#include "project/tabs.h"
 #include "project/whitespace.h"
 
 /* What a node amounts to with its aliases expanded. */
@@ -24,6 +26,7 @@ struct reader {
 	const struct source *source;
 	yaml_parser_t parser;
 	yaml_event_t event; /* the current one */
+	const char *key;    /* the nearest above the current event; NULL at the top */
 	struct name_map anchors;
 	struct expanded_size total; /* so far; its depth is the deepest reached in the current node */
 	size_t cursor_index, cursor_offset;
@@ -51,25 +54,6 @@ static struct span event_span(struct reader *reader)
 	return (struct span){ reader->source, start, end > start ? end - start : 1 };
 }
 
-static const char *syntax_hint(const struct reader *reader, struct span span)
-{
-	const char *context = reader->parser.context ? reader->parser.context : "";
-	char found = reader->source->text[span.offset];
-	if (reader->parser.error == YAML_READER_ERROR)
-		return "; save the file as UTF-8";
-	if (found == '`')
-		return "; remove the ``` lines around text that was copied from Markdown";
-	if (found == '\t')
-		return "; indent with spaces, not tabs";
-	if (found == '%' || found == '@' || strstr(context, "alias"))
-		return "; put text that starts with *, % or @ in quotes";
-	if (found == '[' && strstr(context, "flow"))
-		return "; between braces or brackets, put text that contains [ in quotes";
-	if (strstr(reader->parser.problem, "mapping values"))
-		return "; check the indentation, and put text that contains \": \" in quotes";
-	return strstr(context, "block") ? "; check the indentation" : "";
-}
-
 static bool report_syntax(struct reader *reader)
 {
 	const yaml_parser_t *parser = &reader->parser;
@@ -78,7 +62,7 @@ static bool report_syntax(struct reader *reader)
 	uint32_t offset = parser->error == YAML_READER_ERROR ? (uint32_t)parser->problem_offset
 							     : offset_of(reader, parser->problem_mark);
 	struct span span = { reader->source, offset < reader->source->length ? offset : reader->source->length, 1 };
-	report_error(reader->report, span, "invalid YAML: %s%s", parser->problem, syntax_hint(reader, span));
+	report_error(reader->report, span, "invalid YAML: %s%s", parser->problem, document_hint_syntax(parser, span));
 	if (parser->context && parser->context_mark.line != parser->problem_mark.line)
 		report_note(reader->report, (struct span){ reader->source, offset_of(reader, parser->context_mark), 1 },
 			    "%s that starts here", parser->context);
@@ -142,6 +126,7 @@ static bool read_scalar(struct reader *reader, struct tree *tree, unsigned depth
 			       .span = event_span(reader) };
 	if (strlen(value) != length)
 		return report_error(reader->report, tree->span, "text cannot hold a zero character");
+	document_hint_scalar(reader->report, &reader->event, tree->span, reader->key);
 	return add_expanded_size(reader, (struct expanded_size){ 1, length, 1 }, depth);
 }
 
@@ -202,8 +187,11 @@ static bool read_pair(struct reader *reader, struct tree *item, unsigned depth)
 		return false;
 	if (key.kind != TREE_TEXT)
 		return report_error(reader->report, key.span, "a key must be plain text");
+	const char *outer = reader->key;
+	reader->key = key.text;
 	if (!advance(reader) || !read_node(reader, item, depth))
 		return false;
+	reader->key = outer;
 	item->key = key.text;
 	item->key_span = key.span;
 	if (item->kind == TREE_TEXT && !*item->text)
@@ -287,6 +275,7 @@ const struct tree *document_parse(struct arena *arena, const char *path, const c
 {
 	struct text plain = { 0 };
 	whitespace_normalise(text, length, &plain);
+	tabs_expand(&plain);
 	struct reader reader = { .arena = arena,
 				 .report = report,
 				 .source = source_create(arena, path, text_string(&plain), plain.length) };

@@ -32,12 +32,15 @@ bool field_is_map(struct report *report, const struct tree *node)
 			report_expected(report, node, "a map, written as 'KEY: VALUE' lines"));
 }
 
-static void check_key(struct report *report, const struct tree *item, const char *const *keys)
+static void check_key(struct report *report, const struct tree *map, uint32_t index, const char *const *keys)
 {
+	const struct tree *item = &map->items[index];
 	struct suggestion suggestion = { .wanted = item->key };
 	for (const char *const *key = keys; *key; key++)
 		if (names_equal(*key, item->key))
 			return;
+	if (tree_report_split_value(report, map, index))
+		return;
 	struct text known = { 0 };
 	for (const char *const *key = keys; *key; key++) {
 		suggestion_offer(&suggestion, *key);
@@ -56,7 +59,7 @@ bool field_has_keys(struct report *report, const struct tree *node, const char *
 	if (!field_is_map(report, node))
 		return false;
 	for (uint32_t index = 0; index < node->count; index++)
-		check_key(report, &node->items[index], keys);
+		check_key(report, node, index, keys);
 	return true;
 }
 
@@ -166,6 +169,19 @@ bool field_choice(struct report *report, const struct tree *node, const char *co
 			 &read))
 		return false;
 	*index = (uint32_t)read;
+	return true;
+}
+
+bool field_priority(struct report *report, const struct tree *node, uint32_t min, uint32_t max, const uint32_t named[3],
+		    uint32_t *value)
+{
+	static const char *const names[] = { "error", "warning", "info", "high", "medium", "low", NULL };
+	uint32_t index;
+	if (!node || !isalpha((unsigned char)*node->text))
+		return field_integer(report, node, min, max, value);
+	if (!field_choice(report, node, names, &index))
+		return false;
+	*value = named[index % 3];
 	return true;
 }
 

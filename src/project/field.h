@@ -36,5 +36,8 @@ bool field_real(struct report *report, const struct tree *node, double *value);
 bool field_duration(struct report *report, const struct tree *node, int64_t min_ns, int64_t max_ns, int64_t *ns);
 /* `choices` ends with NULL. */
 bool field_choice(struct report *report, const struct tree *node, const char *const *choices, uint32_t *index);
+/* A number from `min` to `max`, or one of the three `named` ones: high or error, medium or warning, low or info. */
+bool field_priority(struct report *report, const struct tree *node, uint32_t min, uint32_t max, const uint32_t named[3],
+		    uint32_t *value);
 /* A CPU's number or a list of them, as a mask. */
 bool field_cpus(struct report *report, const struct tree *node, uint64_t *cpus);

@@ -1,27 +1,17 @@
 #include "project/message.h"
 
-#include <ctype.h>
-
 #include "project/field.h"
 
 enum {
 	MAX_MESSAGES = 10000,
 	MAX_NUMBER = 65535,
 	/* The named priorities lie in the middle of their five. */
-	PRIORITIES_OF_SEVERITY = 5,
 	ERROR_PRIORITY = 3,
-	WARNING_PRIORITY = 8
+	WARNING_PRIORITY = 8,
+	INFO_PRIORITY = 13
 };
 
-static void read_priority(struct report *report, const struct tree *node, uint32_t *priority)
-{
-	static const char *const severities[] = { "error", "warning", "info", NULL };
-	uint32_t severity;
-	if (node && isdigit((unsigned char)*node->text))
-		field_integer(report, node, 1, IMAGE_LOWEST_MESSAGE_PRIORITY, priority);
-	else if (field_choice(report, node, severities, &severity))
-		*priority = ERROR_PRIORITY + severity * PRIORITIES_OF_SEVERITY;
-}
+static const uint32_t named_priorities[] = { ERROR_PRIORITY, WARNING_PRIORITY, INFO_PRIORITY };
 
 static void read_remedies(struct report *report, const struct tree *node, struct arena *arena,
 			  struct image_message *message)
@@ -45,7 +35,8 @@ static void read_message(struct plan *plan, struct plan_device *device, const st
 		return;
 	plan_read_flag(plan, device, field_require(report, node, "when"), &message->when);
 	field_text(report, field_require(report, node, "text"), arena, &message->text);
-	read_priority(report, tree_get(node, "priority"), &message->priority);
+	field_priority(report, tree_get(node, "priority"), 1, IMAGE_LOWEST_MESSAGE_PRIORITY, named_priorities,
+		       &message->priority);
 	field_integer(report, tree_get(node, "class"), 0, IMAGE_MAX_MESSAGE_CLASS, &message->class);
 	field_integer(report, tree_get(node, "number"), 0, MAX_NUMBER, &message->number);
 	field_text(report, tree_get(node, "equipment"), arena, &message->equipment);

@@ -62,7 +62,8 @@ static bool read_duration(const struct pss4k_setting *row, const char *text, int
 	if (!strcmp(text, "0"))
 		*value = 0;
 	else if (!duration_parse(text, strlen(text), value))
-		return error_set(error, "'%.60s' is not a time with its unit, such as 20ms or 1.5s", text);
+		return error_set(error, "'%.60s' is not a time with its unit, such as 20ms or 1.5s%s", text,
+				 strchr(text, ',') ? "; write decimals after a point, not a comma" : "");
 	if (is_in_range(row, *value))
 		return true;
 	bool too_short = *value < row->min;

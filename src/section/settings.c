@@ -45,14 +45,17 @@ static struct span head_of(const struct tree *tree)
 }
 
 static bool check_key(struct settings_reader *reader, const struct pss4k_setting *table, const char *owner,
-		      const struct tree *item)
+		      const struct tree *map, uint32_t index)
 {
+	const struct tree *item = &map->items[index];
 	struct suggestion suggestion = { .wanted = item->key };
 	for (const struct pss4k_setting *row = table; row && row->type; row = next_row(reader, row)) {
 		if (names_equal(row->name, item->key))
 			return true;
 		suggestion_offer(&suggestion, row->name);
 	}
+	if (tree_report_split_value(reader->report, map, index))
+		return false;
 	struct text hint = { 0 };
 	for (const struct pss4k_setting *row = table; !suggestion.best && row && row->type; row = next_row(reader, row))
 		text_printf(&hint, "%s%s", hint.length ? ", " : "; it has ", row->name);
@@ -72,7 +75,7 @@ static void read_members(struct settings_reader *reader, const struct pss4k_sett
 	}
 	bool keys_known = true;
 	for (uint32_t i = 0; i < tree->count; i++)
-		keys_known &= check_key(reader, table, key, &tree->items[i]);
+		keys_known &= check_key(reader, table, key, tree, i);
 	for (const struct pss4k_setting *row = table; row && row->type; row = next_row(reader, row)) {
 		const struct tree *item = tree_get(tree, row->name);
 		const struct tree fallback = { .kind = TREE_TEXT, .text = row->fallback, .span = head_of(tree) };

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/encoding.h"
 #include "engine/literal.h"
 #include "iec/limits.h"
@@ -244,11 +245,26 @@ static bool skip_part(struct lexer *lexer, char separator)
 	return true;
 }
 
+/* For what is a time in a project file, such as "50ms" and "T#1min". */
+static bool suggest_duration(struct lexer *lexer, const char *start, enum ir_kind kind)
+{
+	int64_t ns;
+	char text[DURATION_TEXT_SIZE];
+	int length = (int)(lexer->at - start);
+	if (!ir_kind_is(kind, IR_CLASS_UNSIGNED | IR_CLASS_REAL | IR_CLASS_DURATION) || length >= DURATION_TEXT_SIZE ||
+	    !duration_parse(start, (size_t)length, &ns))
+		return false;
+	report_error(lexer->report, span_from(lexer, start), "'%.*s' is not a literal; a time is written %s#%s", length,
+		     start, kind == IR_LTIME ? "LT" : "T", duration_format(ns, text));
+	return true;
+}
+
 static enum token_kind read_literal(struct lexer *lexer, const char *start, enum ir_kind kind, struct token *token)
 {
 	struct error error;
 	if (!literal_parse(kind, start, (size_t)(lexer->at - start), &token->value, &error)) {
-		report_error(lexer->report, span_from(lexer, start), "%s", error.message);
+		if (!suggest_duration(lexer, start, kind))
+			report_error(lexer->report, span_from(lexer, start), "%s", error.message);
 		return TOKEN_INVALID;
 	}
 	token->literal_kind = kind == IR_ULINT && token->value.signed_value >= 0 ? IR_LINT : kind;

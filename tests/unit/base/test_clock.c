@@ -16,6 +16,11 @@ TEST(durations_are_read_in_every_spelling)
 		{ "LT#1_000us", MS(1) },
 		{ "0.000000001s", 1 },
 		{ "t#25h15m", SECONDS(90900) },
+		{ "10000\u00b5s", MS(10) },
+		{ "1\u03bcs", US(1) },
+		{ "10msec", MS(10) },
+		{ "1min", SECONDS(60) },
+		{ "2 Hours 1 min 30sec", SECONDS(7290) },
 		{ "14.7d", SECONDS(1270080) },
 	};
 	for (size_t i = 0; i < COUNT_OF(rows); i++) {
@@ -27,10 +32,12 @@ TEST(durations_are_read_in_every_spelling)
 
 TEST(malformed_and_oversized_durations_are_refused)
 {
-	static const char *const rows[] = { "", "10", "ms", "T#", "1s1s", "1ms1s", "1x", "106752d", "1s_", ".5s" };
+	static const char *const rows[] = { "",        "10",  "ms",  "T#",     "1s1s",    "1ms1s", "1x",
+					    "106752d", "1s_", ".5s", "1m1min", "1 month", "1s " };
 	int64_t ns;
 	for (size_t i = 0; i < COUNT_OF(rows); i++)
 		assert_false(duration_parse(rows[i], strlen(rows[i]), &ns));
+	assert_false(duration_parse_literal("T#1min", strlen("T#1min"), &ns));
 }
 
 TEST(formatted_durations_read_back)

@@ -70,8 +70,8 @@ TEST(null_is_a_key_without_a_value)
 TEST(malformed_files_name_their_cause)
 {
 	static const char *const cases[][2] = {
-		{ "a:\n\tb: 1\n", "p.yaml:2:1: error: invalid YAML" },
-		{ "a:\n\tb: 1\n", "not tabs" },
+		{ "a:\n    b:\n\tc: 1\n", "p.yaml:3:1: error: invalid YAML" },
+		{ "a:\n    b:\n\tc: 1\n", "not tabs" },
 		{ "a: [*.st]\n", "in quotes" },
 		{ "a:\n  - %QX0.0 -> b\n", "in quotes" },
 		{ "a: {from: x[1], to: y}\n", "in quotes" },
