@@ -32,12 +32,13 @@ static void check_image(const struct image *image)
 static const struct plan *compiled_fixture(void)
 {
 	static struct report report;
+	static const struct project_options options;
 	static struct plan plan;
 	static unsigned uses;
 	if (uses++ % USES_OF_A_UNIT)
 		return &plan;
 	plan_release(&plan);
-	plan = (struct plan){ .report = &report };
+	plan = (struct plan){ .report = &report, .options = &options };
 	sources_add_file(&plan, FIXTURES "/image/plant.st", "plant.st", NOWHERE);
 	sources_compile(&plan);
 	if (!plan.unit)
