@@ -8,7 +8,7 @@ const NAMES_SHOWN = 12;
 
 /** @typedef {Record<"kept"|"initialised"|"dropped", string[]>} Changes */
 /** @typedef {{project: string, checksum: string, unchanged: boolean, variables?: Changes, sections: Changes,
- *   retained_lost: string[]}} Plan */
+ *   retained_losses: {path: string, cause: string}[], retained_copies: string[], warnings: string[]}} Plan */
 
 /**
  * @param {string} what
@@ -22,8 +22,25 @@ function describeChanges(what, changes) {
   });
 }
 
+/** @param {Plan["retained_losses"]} losses */
+function describeLosses(losses) {
+  const rest = losses.length - NAMES_SHOWN;
+  return losses.length === 0 ? [] : [
+    h("p", {}, h("strong", {}, "These retained values will be lost, wholly or in part."), " A dated copy is kept first."),
+    h("ul", {}, losses.slice(0, NAMES_SHOWN).map(({ path, cause }) => h("li", {}, h("code", {}, path), `: ${cause}`)),
+      rest > 0 && h("li", {}, `and ${rest} more`)),
+  ];
+}
+
+/** @param {Plan} done */
+function announce(done) {
+  const copies = done.retained_copies.join(" and ");
+  toast(`The device has accepted ${done.project}.${copies && ` The old retained values are kept as ${copies}.`}`);
+}
+
 /**
- * The device checks the change first, so that the question can say what it would do.
+ * The device checks the change first, so that the question can say what it would do. If that was no loss, and a value
+ * has outgrown its new type since, the device refuses.
  * @param {"download"|"rollback"} command
  * @param {BodyInit} body
  * @param {boolean} online
@@ -34,19 +51,20 @@ async function propose(command, body, online) {
   const plan = await upload(`${command}?online=${online}&dry_run=true`, body);
   document.querySelector(".toast")?.remove();
   const label = command === "download" ? "Download" : "Roll back";
-  const run = () => upload(`${command}?online=${online}`, body).then(() => toast(`The device has accepted ${plan.project}.`));
+  const loses = plan.retained_losses.length > 0, keeps = !loses && plan.warnings.length === 0;
+  const run = () => upload(`${command}?online=${online}&keep_values=${keeps}`, body).then(announce);
   ask(`${label}${command === "download" ? "" : " to"} ${plan.project}?`, [
     h("p", {}, online ? "Online change: the code is replaced between two cycles, and the values are kept."
       : "The tasks stop, and the new project starts. Only retained values are kept."),
     h("p", { class: "hint" }, `Checksum ${plan.checksum.slice(0, 12)}`, plan.unchanged && "; the device has this project already"),
     ...describeChanges("Variables", plan.variables), ...describeChanges("Sections", plan.sections),
-    ...describeChanges("Retained values", { kept: [], initialised: [], dropped: plan.retained_lost }),
-  ], [{ label, role: "engineer", style: "danger", run }]);
+    ...describeLosses(plan.retained_losses), ...plan.warnings.map((text) => h("p", {}, h("strong", {}, "Warning: "), text)),
+  ], [{ label: loses ? `${label} and lose these values` : label, role: "engineer", style: "danger", run }]);
 }
 
 function askForReset() {
   ask("Reset the device?",
-    [h("p", {}, "All resources and sections are initialised. A warm reset keeps the retained values.")],
+    [h("p", {}, "All resources and sections are initialised. A warm reset keeps the retained values; a cold one keeps a dated copy.")],
     ["cold", "warm"].map((mode) =>
       ({ label: `Reset ${mode}`, role: "engineer", style: "danger", run: () => call("reset", { mode }) })));
 }

@@ -4,6 +4,7 @@
  *
  *   fail   that change fails       short  it writes half, and the next one fails
  *   full   all from it on fail     kill   it writes half, and the process dies
+ *   hang   all from it on wait until the plan is removed
  */
 #include <dlfcn.h>
 #include <errno.h>
@@ -44,6 +45,11 @@ static enum fate fate_of_path(const char *path, const char *call)
 	close(file);
 	if (since < 0)
 		return WORKS;
+	if (!strncmp(mode, " hang", 5)) {
+		while (!access(plan_path, F_OK))
+			usleep(10000);
+		return WORKS;
+	}
 	if (!strncmp(mode, " kill", 5))
 		return DIES;
 	if (!strncmp(mode, " short", 6))
@@ -96,6 +102,12 @@ EXPORTED int rename(const char *old, const char *new)
 {
 	enum fate fate = fate_of_path(new, "rename");
 	return fate == WORKS ? NEXT(rename)(old, new) : fail(fate);
+}
+
+EXPORTED int renameat2(int oldfd, const char *old, int newfd, const char *new, unsigned int flags)
+{
+	enum fate fate = fate_of_path(new, "rename");
+	return fate == WORKS ? NEXT(renameat2)(oldfd, old, newfd, new, flags) : fail(fate);
 }
 
 EXPORTED int link(const char *from, const char *to)

@@ -10,7 +10,8 @@ from private_bus import CONTROL, MONITOR, NAME, PATH, Bus
 from projects import write_echo
 
 HTTP_ONLY = {"openapi", "certificate", "whoami", "login", "logout", "password", "link", "watch", "browse", "sources",
-             "mappings", "trace_start", "trace_stop", "traces", "trace"}
+             "mappings", "trace_start", "trace_stop", "traces", "trace",
+             "retain_copies"}
 
 
 @pytest.fixture

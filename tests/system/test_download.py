@@ -35,7 +35,7 @@ def test_download_names_the_retained_values_that_it_loses(daemon, tmp_path):
     daemon.launch().ctl("download", write_echo(tmp_path, name="first"))
     daemon.set("memo", 5)
     assert "lost" not in daemon.ctl("download", write_echo(tmp_path, name="second"))
-    retyped = write_echo(tmp_path, name="third", source=ECHO.replace("memo : DINT", "memo : LINT"))
+    retyped = write_echo(tmp_path, name="third", source=ECHO.replace("memo : DINT := 7", "memo : INT(6..9) := 7"))
     assert json.loads(daemon.ctl("--json", "download", retyped, "--dry-run"))["retained_lost"] == ["echo.memo"]
     assert daemon.get("memo") == "5"
     assert "lost 1 echo.memo" in " ".join(daemon.ctl("download", retyped).split())
@@ -72,11 +72,12 @@ def test_rollback_does_not_put_a_damaged_file_in_place_of_a_good_one(daemon, tmp
     assert daemon.get("memo") == "5"
 
 
-def test_next_download_discards_the_values_that_were_left_behind(daemon, tmp_path):
+def test_values_that_were_left_behind_outlast_the_next_download_in_a_dated_copy(daemon, tmp_path):
     daemon.launch().ctl("download", write_echo(tmp_path, name="first"))
     for name, is_kept in ("second", True), ("third", False):
         daemon.ctl("download", write_echo(tmp_path, name=name, source=ECHO.replace("RETAIN", "")))
         assert (daemon.state / "previous.st").exists() == is_kept
+        assert len(list(daemon.state.glob("retain-*.st"))) == 1
 
 
 def test_download_names_the_sections_that_it_drops(daemon, tmp_path, port):
@@ -201,7 +202,7 @@ NEW = (OLD.replace("kept, retyped, gone : INT;", "fresh : LINT := 3; kept : INT;
        .replace("square : Square;", "disc : Disc; square : Square;").replace("Corners := 4", "Corners := 44"))
 
 
-def test_values_carry_over_by_path_and_type(daemon, tmp_path):
+def test_values_carry_over_by_path(daemon, tmp_path):
     daemon.launch(write_project(tmp_path, OLD, {"main": task(p="P")}))
     for name, value in [("kept", 1), ("retyped", 2), ("mode", "Busy"), ("colour", "Red"), ("pair", "(a := 5, b := 6)"),
                         ("row[2]", 30)]:
@@ -210,14 +211,14 @@ def test_values_carry_over_by_path_and_type(daemon, tmp_path):
     new = write_project(tmp_path, NEW, {"main": task("3ms", p="P")})
     plan = json.loads(daemon.ctl("download", new, "--online", "--dry-run", "--json"))["variables"]
     assert plan["dropped"] == ["p.gone"] and "p.timers[2].ET" in plan["kept"]
-    assert plan["initialised"] == ["p.fresh", "p.retyped", "p.colour", "p.pair.c", "p.square.side"]
+    assert plan["initialised"] == ["p.fresh", "p.pair.c", "p.square.side"]
     assert daemon.get("retyped") == "2"
     elapsed = daemon.get("timers[2].ET")
     said = daemon.ctl("download", new, "--online")
     assert said.index("dropped") < said.index("has taken over")
     daemon.wait_cycles()
     assert daemon.get("kept", "retyped", "fresh", "mode", "colour", "pair", "limit_value") == [
-        "1", "0", "3", "Busy", "Green", "(c := 0, b := 6, a := 5)", "2"]
+        "1", "2", "3", "Busy", "Red", "(c := 0, b := 6, a := 5)", "2"]
     assert daemon.get("seen", "is_null", "corners") == ["36", "TRUE", "44"]
     assert daemon.get("timers[2].ET") != elapsed and daemon.get("timers[2].Q") == "FALSE"
 

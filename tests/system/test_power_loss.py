@@ -3,6 +3,7 @@ import contextlib
 import http.client
 import itertools
 import os
+import pathlib
 import random
 import subprocess
 import threading
@@ -47,9 +48,9 @@ def check_whole(daemon, names, least_total):
     return status["project"]["name"]
 
 
-def saved_total(daemon):
+def saved_total(daemon, state=None):
     """A value that is on the disk: two saves later, one has begun and ended since it was read."""
-    total, file = daemon.number("total"), daemon.state / "retain.st"
+    total, file = daemon.number("total"), (state or daemon.state) / "retain.st"
     for _ in range(2):
         content = file.read_bytes()
         wait_for(lambda: file.read_bytes() != content, "a save")
@@ -165,26 +166,35 @@ def test_failing_disk_in_a_rollback_keeps_the_values_of_both_projects(new_daemon
             break
 
 
-def test_full_disk_stops_the_resource_and_a_reset_saves_its_values(daemon, images):
+def test_full_disk_does_not_stop_the_machine(daemon, images, tmp_path):
     daemon.state.mkdir()
     mount = f'mount -t tmpfs -o size=2m none {daemon.state} && exec "$@"'
     as_root = ["--map-root-user"] if os.geteuid() else []
     daemon.launch(prefix=["unshare", "--mount", *as_root, "sh", "-c", mount, "sh"])
     assert download(daemon, images["a"])
-    daemon.set("memo", 8)
-    filler = f"/proc/{daemon.process.pid}/root{daemon.state}/filler"
+    large = write_echo(tmp_path, source=ECHO.replace("memo :", "large : ARRAY[1..300000] OF DINT; memo :"))
+    assert "cannot reserve" in daemon.ctl("download", large, code=1)
+    state = pathlib.Path(f"/proc/{daemon.process.pid}/root{daemon.state}")
+    for memo in 6, 7, 8:
+        subprocess.run(["dd", "if=/dev/zero", f"of={state}/filler", "oflag=append", "conv=notrunc"],
+                       capture_output=True)
+        daemon.set("memo", memo)
+        saved_total(daemon, state)
+    assert download(daemon, images["b"]) is False
+    assert "No space" in daemon.ctl("reset", "--cold", code=1)
+    daemon.ctl("reset", "--warm")
+    assert daemon.task()["state"] == "run" and daemon.get("memo") == "8"
 
-    def fill_until_stopped():
-        subprocess.run(["dd", "if=/dev/zero", f"of={filler}", "oflag=append", "conv=notrunc"], capture_output=True)
-        return daemon.task()["state"] == "stop"
 
-    wait_for(fill_until_stopped)
-    fill_until_stopped()
+def test_unwritable_disk_stops_the_resource_and_a_reset_saves_its_values(daemon, images):
+    plan = daemon.folder / "plan"
+    prepare(daemon, images, env=failing_disk(daemon, plan))
+    plan.write_text("1 full")
+    daemon.wait_state("stop")
     total = daemon.number("total")
     assert any(message["id"] == "S-300-0004" and "No space" in message["text"] for message in daemon.diag())
-    assert download(daemon, images["b"]) is False
     assert "No space" in daemon.ctl("reset", "--warm", code=1)
-    os.unlink(filler)
+    plan.unlink()
     daemon.ctl("reset", "--warm")
     assert any(entry["id"] == "S-300-0004" for entry in daemon.log())
     check_whole(daemon, "a", total)

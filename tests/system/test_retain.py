@@ -50,14 +50,14 @@ def test_file_is_written_only_on_change(daemon, tmp_path):
     wait_for(lambda: file.stat().st_mtime_ns != written)
 
 
-def test_values_follow_path_and_type_across_downloads(daemon, tmp_path):
+def test_values_follow_their_path_across_downloads(daemon, tmp_path):
     old = write(tmp_path, "VAR RETAIN same, retyped, gone : INT; text : STRING; END_VAR", name="old")
     new = write(tmp_path, "VAR RETAIN fresh : INT := 4; text : STRING; retyped : UINT; SAME : INT; END_VAR", name="new")
     daemon.launch().ctl("download", old)
     for name, value in [("same", 1), ("retyped", 2), ("gone", 3), ("text", "'kept'")]:
         daemon.set(name, value)
     daemon.ctl("download", new)
-    assert daemon.get("same", "retyped", "fresh", "text") == ["1", "0", "4", "'kept'"]
+    assert daemon.get("same", "retyped", "fresh", "text") == ["1", "2", "4", "'kept'"]
     daemon.terminate()
     daemon.launch().ctl("download", old)
     assert daemon.get("same", "gone") == ["1", "0"]

@@ -47,6 +47,8 @@ COMMANDS = {
     "reload": ("engineer", {}, 200),
     "download": ("engineer", {}, 409),
     "rollback": ("engineer", {}, 409),
+    "retain_copies": ("engineer", {}, 200),
+    "retain_restore": ("administrator", {}, 409),
     "identify": ("operator", {}, 200),
     "name": ("engineer", {"name": "plc1"}, 200),
     "section": ("engineer", {"name": "none", "words": ["x"]}, 409),

@@ -141,7 +141,7 @@ def test_reset_restarts_the_sections_but_restart_does_not(daemon, tmp_path, port
         assert client.words(100, 1) == [0]
 
 
-def test_original_reset_leaves_only_the_log(daemon, tmp_path):
+def test_original_reset_leaves_only_the_log_and_a_dated_copy(daemon, tmp_path):
     daemon.launch().ctl("download", write_echo(tmp_path))
     daemon.ctl("download", write_echo(tmp_path, cycle="3ms"))
     daemon.ctl("force", "note", 1)
@@ -152,6 +152,6 @@ def test_original_reset_leaves_only_the_log(daemon, tmp_path):
     assert "no project" in daemon.ctl("start", code=1)
     assert [entry["text"] for entry in daemon.log() if entry["text"] in ("stop", "original reset")] == [
         "stop", "original reset"]
-    assert all(path.name.startswith("log.db") for path in daemon.state.iterdir())
+    assert all(path.match("log.*") or path.match("retain-1-*-original.st") for path in daemon.state.iterdir())
     daemon.ctl("download", write_echo(tmp_path))
     daemon.wait_cycles()

@@ -64,9 +64,11 @@ void command_alarms(struct request *request)
 	request->reply(request, API_DONE, json_pack("{so si}", "alarms", list, "defined", (int)alarms->count));
 }
 
-static void reply_events(void *context, const struct record_batch *found, int64_t last)
+static void reply_events(void *context, const struct error *error, const struct record_batch *found, int64_t last)
 {
 	struct request *request = context;
+	if (request_refuse(request, error))
+		return;
 	json_t *events = json_array();
 	LIST_EACH(record, found->records)
 		json_array_append_new(events, record_json(record));
@@ -101,7 +103,8 @@ static void acknowledge(struct acknowledgement *made, struct alarm *alarm)
 		json_array_append_new(made->names, json_text(alarm->state.name));
 }
 
-static void reply_acknowledged(void *context, UNUSED const struct record_batch *found, UNUSED int64_t last)
+static void reply_acknowledged(void *context, UNUSED const struct error *error, UNUSED const struct record_batch *found,
+			       UNUSED int64_t last)
 {
 	struct acknowledgement *made = context;
 	made->request->reply(made->request, API_DONE, json_pack("{so}", "acknowledged", made->names));

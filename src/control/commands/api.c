@@ -11,12 +11,15 @@
 /* clang-format off */
 #define RESOURCE { "resource", PARAMETER_TEXT, .choices = CHOICES("st", "fs") }
 #define NAME_AND_VALUE { "name", PARAMETER_TEXT, true }, { "value", PARAMETER_TEXT, true }
-#define DOWNLOAD_OPTIONS { "online", PARAMETER_BOOLEAN }, { "dry_run", PARAMETER_BOOLEAN }
+#define RELOAD_OPTIONS { "dry_run", PARAMETER_BOOLEAN }, { "keep_values", PARAMETER_BOOLEAN }
+#define DOWNLOAD_OPTIONS { "online", PARAMETER_BOOLEAN }, RELOAD_OPTIONS
 #define ACCOUNT { "name", PARAMETER_TEXT, true }
 #define LABEL { "label", PARAMETER_TEXT, true }
 #define ROLE(required) { "role", PARAMETER_TEXT, required, role_names }
 #define PASSWORD(required) { "password", PARAMETER_TEXT, required, .is_secret = true }
-#define DOWNLOAD_ANSWER "`project`, `checksum`, `unchanged`, `retained_lost`; `sections` and, for an online change, " \
+#define COPIES_ANSWER "`retained_copies`, if it has kept dated copies."
+#define DOWNLOAD_ANSWER "`project`, `checksum`, `unchanged`, `left_running`, `warnings`, `retained_lost`, " \
+			"`retained_losses` with each `path` and `cause`, `retained_copies`; `sections` and, for an online change, " \
 			"`variables`, each with the lists `kept`, `initialised` and `dropped`."
 
 const struct api_command api_commands[] = {
@@ -32,7 +35,7 @@ const struct api_command api_commands[] = {
 	{ "diag", PSS4K_ROLE_VIEWER, command_diag,
 	  .summary = "Show the active messages and their remedies", .answer = "`messages`." },
 	{ "log", PSS4K_ROLE_VIEWER, command_log, PARAMETERS({ "after", PARAMETER_INTEGER }, { "limit", PARAMETER_INTEGER }),
-	  .summary = "Read the log: its last entries, or those after a sequence number", .answer = "`entries`." },
+	  .summary = "Read the log: its last entries, or those after a sequence number", .answer = "`entries`, and `incomplete` if the file cannot be read." },
 	{ "alarms", PSS4K_ROLE_VIEWER, command_alarms, PARAMETERS({ "all", PARAMETER_BOOLEAN }),
 	  .summary = "Show the alarms that are active or unacknowledged", .answer = "`alarms`, `defined`." },
 	{ "events", PSS4K_ROLE_VIEWER, command_events,
@@ -50,10 +53,10 @@ const struct api_command api_commands[] = {
 	  .summary = "Run one cycle of each task, while stopped" },
 	{ "restart", PSS4K_ROLE_ENGINEER, command_restart,
 	  PARAMETERS(RESOURCE, { "mode", PARAMETER_TEXT, true, CHOICES("warm", "cold") }),
-	  .summary = "Initialise the variables and run" },
+	  .summary = "Initialise the variables and run", .answer = COPIES_ANSWER },
 	{ "reset", PSS4K_ROLE_ENGINEER, command_reset,
 	  PARAMETERS({ "mode", PARAMETER_TEXT, true, CHOICES("warm", "cold", "original") }),
-	  .summary = "Initialise the whole device, its sections too" },
+	  .summary = "Initialise the whole device, its sections too", .answer = COPIES_ANSWER },
 	{ "force", PSS4K_ROLE_ENGINEER, command_force,
 	  PARAMETERS(NAME_AND_VALUE, { "for", PARAMETER_DURATION },
 		     { "valid", PARAMETER_TEXT, .choices = CHOICES("true", "false", "unforced") },
@@ -66,7 +69,7 @@ const struct api_command api_commands[] = {
 	  .summary = "Store an image and run it; it may carry native code", .answer = DOWNLOAD_ANSWER },
 	{ "rollback", PSS4K_ROLE_ENGINEER, command_rollback, PARAMETERS(DOWNLOAD_OPTIONS),
 	  .summary = "Return to the project that was stored before", .answer = DOWNLOAD_ANSWER },
-	{ "reload", PSS4K_ROLE_ENGINEER, command_reload, PARAMETERS({ "dry_run", PARAMETER_BOOLEAN }),
+	{ "reload", PSS4K_ROLE_ENGINEER, command_reload, PARAMETERS(RELOAD_OPTIONS),
 	  .summary = "Read the daemon's PROJECT again, as an online change", .answer = DOWNLOAD_ANSWER },
 	{ "identify", PSS4K_ROLE_OPERATOR, command_identify,
 	  PARAMETERS({ "for", PARAMETER_DURATION }, { "serial", PARAMETER_TEXT }),
@@ -103,6 +106,14 @@ const struct api_command api_commands[] = {
 	{ "trace", PSS4K_ROLE_VIEWER, command_trace, PARAMETERS({ "id", PARAMETER_INTEGER, true }), .is_http_only = true,
 	  .summary = "Read a trace",
 	  .answer = "As `trace_start`; once it has ended also `time`, `times_ns`, `values` and `trigger_row`." },
+
+	{ "retain_copies", PSS4K_ROLE_ENGINEER, command_retain_copies, .only_reads = true, .is_http_only = true,
+	  .summary = "List the dated copies of retained values",
+	  .answer = "`copies`, the newest first, each with `name`, `resource`, `time` and `cause`." },
+	{ "retain_restore", PSS4K_ROLE_ADMINISTRATOR, command_retain_restore, PARAMETERS({ "name", PARAMETER_TEXT }),
+	  .has_payload = true, .is_http_only = true,
+	  .summary = "Restart warm with the values of a dated copy, or of the retain file in the body",
+	  .answer = "`restored`, their number; `retained_lost`, `retained_losses` and `retained_copies` as for `download`." },
 
 	{ "openapi", PSS4K_ROLE_VIEWER, command_openapi, .is_http_only = true,
 	  .summary = "Describe the API", .answer = "This document." },

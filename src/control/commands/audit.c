@@ -48,7 +48,9 @@ static void log_and_reply(struct request *request, enum api_status status, json_
 		{ "ORIGIN", request->caller.origin }, { "COMMAND", request->command->name },
 		{ "OUTCOME", outcomes[status] },      { 0 }
 	};
-	if (status != API_MALFORMED)
+	bool has_changed = status == API_DONE && request->caller.role > PSS4K_ROLE_VIEWER;
+	if (status != API_MALFORMED &&
+	    audit_counter_admit(&request->device->audit, request->caller.name, has_changed, text_string(&text)))
 		diagnostics_note_with(&request->device->diagnostics, NOTE_COMMAND, "", fields, text_string(&text));
 	text_release(&text);
 	request->reply_after_audit(request, status, answer);

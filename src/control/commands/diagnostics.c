@@ -37,9 +37,12 @@ void command_diag(struct request *request)
 		       json_pack("{so}", "messages", diagnostics_json(&request->device->diagnostics)));
 }
 
-static void reply_entries(void *context, const struct log_entry *entries, uint32_t count)
+/* One who goes on from a number must not skip entries. Others are better off with the newest than with none. */
+static void reply_entries(void *context, const struct error *error, const struct log_entry *entries, uint32_t count)
 {
 	struct request *request = context;
+	if (request_integer(request, "after", -1) >= 0 && request_refuse(request, error))
+		return;
 	json_t *list = json_array();
 	for (uint32_t index = 0; index < count; index++) {
 		const struct log_entry *entry = &entries[index];
@@ -49,7 +52,8 @@ static void reply_entries(void *context, const struct log_entry *entries, uint32
 		json_object_set_new(item, "sequence", json_integer(entry->sequence));
 		json_array_append_new(list, item);
 	}
-	request->reply(request, API_DONE, json_pack("{so}", "entries", list));
+	request->reply(request, API_DONE,
+		       json_pack("{so so*}", "entries", list, "incomplete", error ? json_text(error->message) : NULL));
 }
 
 void command_log(struct request *request)

@@ -94,6 +94,7 @@ void request_inspect(struct request *request, inspector *inspect)
 	struct operation *operation = device_operation(request->device, steps, sizeof(inspect),
 						       (struct completion){ reply_inspected, request });
 	*(inspector **)operation->data = inspect;
+	operation->overtaking = OVERTAKES_ALWAYS;
 	operation_queue(operation);
 }
 

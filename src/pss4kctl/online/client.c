@@ -172,8 +172,10 @@ enum exit_code client_upload(struct client *client, const char *command, const s
 	json_decref(caller);
 	if (code != EXIT_DONE)
 		return code;
-	const char *route = arena_format(&client->arena, "%s?online=%s&dry_run=%s", command, online ? "true" : "false",
-					 dry_run ? "true" : "false");
+	const char *route =
+		arena_format(&client->arena, "%s?online=%s&dry_run=%s%s", command, online ? "true" : "false",
+			     dry_run ? "true" : "false",
+			     invocation_option(client->invocation, "keep-values") ? "&keep_values=true" : "");
 	return post(client, route, "Content-Type: application/octet-stream", text_string(image), image->length, answer);
 }
 

@@ -37,24 +37,55 @@ static void show_changes(const json_t *changes, const char *title, const char *r
 	show_change(changes, "dropped", "dropped", STYLE_RED);
 }
 
+static void show_losses(const json_t *answer, const char *title)
+{
+	size_t count = json_array_size(json_object_get(answer, "retained_lost"));
+	if (count)
+		output_line(STYLE_BOLD, "%s", title);
+	show_change(answer, "retained_lost", "lost", STYLE_RED);
+	FIELD_EACH(loss, answer, "retained_losses")
+		if (loss_index < MOST_NAMES_SHOWN)
+			output_line(STYLE_PLAIN, "    %s: %s", json_field_text(loss, "path"),
+				    json_field_text(loss, "cause"));
+}
+
+void online_show_copies(const json_t *answer)
+{
+	FIELD_EACH(name, answer, "retained_copies")
+		output_line(STYLE_PLAIN,
+			    "The old retained values are kept as a dated copy: 'restore %s' brings them back.",
+			    json_string_value(name));
+}
+
 static void show_plan(const json_t *answer)
 {
 	show_changes(json_object_get(answer, "variables"), "Variables", "initialised");
 	show_changes(json_object_get(answer, "sections"), "Sections", "restarted");
-	if (json_array_size(json_object_get(answer, "retained_lost")))
-		output_line(STYLE_BOLD,
-			    "These retained values will be reset: the variable was removed or its type changed");
-	show_change(answer, "retained_lost", "lost", STYLE_RED);
+}
+
+static const char *outcome_of(const json_t *answer, const char *done)
+{
+	if (json_field_flag(answer, "unchanged"))
+		return "is unchanged, and was left as it is";
+	if (!json_field_flag(answer, "left_running"))
+		return done ? done : "would be accepted; nothing was changed";
+	if (!done)
+		return "is running, but the next start would not find it. It would be stored; nothing was changed";
+	return json_array_size(json_object_get(answer, "warnings")) ? "was left running, and is stored anew"
+								    : "runs on unchanged, and is now stored";
 }
 
 /* `done` says what has become of a project that was taken; it is NULL after a dry run. */
 static void show_outcome(const json_t *answer, const char *done)
 {
+	show_losses(answer,
+		    done ? "These retained values were lost, wholly or in part"
+			 : "These retained values would be lost, wholly or in part, and be kept in a dated copy");
+	online_show_copies(answer);
+	FIELD_EACH(warning, answer, "warnings")
+		output_line(STYLE_YELLOW, "Warning: %s", json_string_value(warning));
 	output_line(STYLE_PLAIN, "Project '%s' (%.12s) %s.", json_field_text(answer, "project"),
-		    json_field_text(answer, "checksum"),
-		    json_field_flag(answer, "unchanged") ? "is unchanged, and was left as it is"
-		    : done                               ? done
-							 : "would be accepted; nothing was changed");
+		    json_field_text(answer, "checksum"), outcome_of(answer, done));
 }
 
 static void show_dry_run(const json_t *answer)
@@ -66,11 +97,6 @@ static void show_dry_run(const json_t *answer)
 static void show_loaded(const json_t *answer)
 {
 	const json_t *sections = json_object_get(answer, "sections");
-	if (json_array_size(json_object_get(answer, "retained_lost")))
-		output_line(
-			STYLE_BOLD,
-			"These retained values were reset: the variable was removed or its type changed. 'rollback' restores those of a stored project");
-	show_change(answer, "retained_lost", "lost", STYLE_RED);
 	if (json_array_size(json_object_get(sections, "dropped")))
 		output_line(STYLE_BOLD, "Sections removed by the new project");
 	show_change(sections, "dropped", "dropped", STYLE_RED);
@@ -167,7 +193,9 @@ enum exit_code online_download(const struct invocation *invocation)
 enum exit_code online_reload(const struct invocation *invocation)
 {
 	bool dry_run = invocation_option(invocation, "dry-run");
-	return client_run(invocation, "reload", json_pack("{sb}", "dry_run", dry_run),
+	return client_run(invocation, "reload",
+			  json_pack("{sb so*}", "dry_run", dry_run, "keep_values",
+				    invocation_option(invocation, "keep-values") ? json_true() : NULL),
 			  dry_run ? show_dry_run : show_reloaded);
 }
 

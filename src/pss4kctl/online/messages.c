@@ -80,6 +80,8 @@ static void show_entries(const json_t *answer)
 {
 	FIELD_EACH(entry, answer, "entries")
 		show_entry(entry);
+	if (*json_field_text(answer, "incomplete"))
+		output_line(STYLE_RED, "Earlier entries are not shown: %s", json_field_text(answer, "incomplete"));
 }
 
 /* The first call asks for one entry even if none is wanted, to learn where the log ends. */

@@ -43,7 +43,8 @@ static enum exit_code change_state(const struct invocation *invocation)
 	resource = !resource ? NULL : names_equal(resource, "st") ? "st" : "fs";
 	if (invocation_option(invocation, "all"))
 		return group_change_state(invocation, mode, resource);
-	return client_run(invocation, command->name, json_pack("{ss* ss*}", "mode", mode, "resource", resource), NULL);
+	return client_run(invocation, command->name, json_pack("{ss* ss*}", "mode", mode, "resource", resource),
+			  online_show_copies);
 }
 
 /* clang-format off */
@@ -94,7 +95,8 @@ static const struct command_option reset_options[] = {
 
 static const struct command_option download_options[] = {
 	{ "online", NULL, "online change: replace the code between two cycles and keep the values" },
-	{ "dry-run", NULL, "check only, and list what an online change would keep" },
+	{ "dry-run", NULL, "check only, and list what would be kept and lost" },
+	{ "keep-values", NULL, "refuse the change if a retained value would be lost" },
 	{ "device", "NAME", "select a device of the project (default: the one with the target device's name)" },
 	{ "overflow", "fault|wrap", "override the project's setting for integer overflow" },
 	{ "dialect", "NAME", "compile the sources as iec, openplc or codesys (default: by their format)" },
@@ -108,12 +110,14 @@ static const struct command_option download_options[] = {
 
 static const struct command_option rollback_options[] = {
 	{ "online", NULL, "online change: replace the code between two cycles and keep the values" },
-	{ "dry-run", NULL, "check only, and list what an online change would keep" },
+	{ "dry-run", NULL, "check only, and list what would be kept and lost" },
+	{ "keep-values", NULL, "refuse the change if a retained value would be lost" },
 	{ 0 },
 };
 
 static const struct command_option reload_options[] = {
-	{ "dry-run", NULL, "check only, and list what the online change would keep" },
+	{ "dry-run", NULL, "check only, and list what would be kept and lost" },
+	{ "keep-values", NULL, "refuse the change if a retained value would be lost" },
 	{ 0 },
 };
 

@@ -1,6 +1,8 @@
 /* The commands of pss4kctl that speak to a running daemon, and `doctor`. */
 #pragma once
 
+#include <jansson.h>
+
 #include "pss4kctl/command.h"
 
 extern const struct command online_commands[], host_commands[];
@@ -12,6 +14,9 @@ online_command online_list, online_get, online_set, online_watch, online_force, 
 online_command online_download, online_rollback, online_reload;
 online_command online_diag, online_log;
 online_command online_section, online_doctor;
+
+/* Names the dated copies of retained values that a command has kept. */
+void online_show_copies(const json_t *answer);
 
 /* True after a usage error: an option that goes with --all was given without it. */
 bool online_lacks_all(const struct invocation *invocation);

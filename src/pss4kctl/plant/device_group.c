@@ -249,10 +249,13 @@ json_t *device_group_results(const struct device_group *group)
 	LIST_EACH(member, group->members)
 		json_array_append_new(
 			results,
-			json_pack("{ss so ss so* sO*}", "device", member->name, "host",
+			json_pack("{ss so ss so* sO* sO* sO* sO*}", "device", member->name, "host",
 				  json_word(member->client.host ? member->client.host : member->invocation.socket),
 				  "result", member->result ? member->result : "done", "error",
 				  member->code == EXIT_DONE ? NULL : json_word(member->error.message), "retained_lost",
-				  json_object_get(member->answer, "retained_lost")));
+				  json_object_get(member->answer, "retained_lost"), "retained_losses",
+				  json_object_get(member->answer, "retained_losses"), "retained_copies",
+				  json_object_get(member->answer, "retained_copies"), "warnings",
+				  json_object_get(member->answer, "warnings")));
 	return results;
 }

@@ -32,6 +32,17 @@ static void show_results(const json_t *answer)
 			table_cell(&table, style, "%s%s%s", result, *error ? ": " : "", error);
 	}
 	table_print(&table, "");
+	FIELD_EACH(device, answer, "devices") {
+		const char *name = json_field_text(device, "device");
+		FIELD_EACH(loss, device, "retained_losses")
+			output_line(STYLE_PLAIN, "%s: %s: %s", name, json_field_text(loss, "path"),
+				    json_field_text(loss, "cause"));
+		FIELD_EACH(copy, device, "retained_copies")
+			output_line(STYLE_PLAIN, "%s: the old retained values are kept as %s", name,
+				    json_string_value(copy));
+		FIELD_EACH(warning, device, "warnings")
+			output_line(STYLE_YELLOW, "%s: %s", name, json_string_value(warning));
+	}
 }
 
 static enum exit_code report_results(const struct device_group *group)

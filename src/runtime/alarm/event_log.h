@@ -1,6 +1,7 @@
 /* Numbers events and keeps them. Its callers are on the event loop, and its own thread uses the disk. */
 #pragma once
 
+#include "base/error.h"
 #include "runtime/storage/event_record.h"
 #include "runtime/storage/failure_listener.h"
 
@@ -25,11 +26,23 @@ int64_t event_log_add(struct event_log *event_log, struct record record);
 void event_log_put_state(struct event_log *event_log, const struct alarm_state *state);
 void event_log_put_bookmark(struct event_log *event_log, const struct position *position);
 
+/* Whether the stored states and positions are known. */
+bool event_log_is_loaded(const struct event_log *event_log);
+
 /* The last one that was given out. */
 int64_t event_log_sequence(const struct event_log *event_log);
 
-/* `last` is the sequence number to go on after. */
-typedef void event_log_reader(void *context, const struct record_batch *found, int64_t last);
+/* See worker_busy_ns(). */
+int64_t event_log_busy_ns(const struct event_log *event_log);
+
+/*
+ * If the file could not be read at first, and now has been: moves what it held into a zeroed batch, once. With NULL it
+ * only tells whether there is something.
+ */
+bool event_log_take_late(struct event_log *event_log, struct record_batch *stored);
+
+/* `last` is the sequence number to go on after. If `error` is set, the others are of no use. */
+typedef void event_log_reader(void *context, const struct error *error, const struct record_batch *found, int64_t last);
 
 /* First writes all that was added, unless the disk refuses. */
 void event_log_read(struct event_log *event_log, const struct record_filter *filter, event_log_reader *reader,

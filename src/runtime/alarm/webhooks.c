@@ -90,7 +90,7 @@ static void finish(void *context)
 	struct position *mark = record_batch_position(&webhooks->marks, delivery->webhook.name);
 	if (mark && delivery->reached > mark->sequence) {
 		mark->sequence = delivery->reached;
-		if (delivery->sent || delivery->rejected)
+		if ((delivery->sent || delivery->rejected) && event_log_is_loaded(webhooks->event_log))
 			event_log_put_bookmark(webhooks->event_log, mark);
 	}
 	if (mark && webhooks->image)
@@ -105,12 +105,14 @@ static void finish(void *context)
 	free(delivery);
 }
 
-static void take_events(void *context, const struct record_batch *found, int64_t last)
+static void take_events(void *context, const struct error *error, const struct record_batch *found, int64_t last)
 {
 	struct webhook_sender *sender = context;
 	const struct image *image = sender->webhooks->image;
 	struct delivery *delivery = sender->delivery;
-	if (!image) {
+	if (error)
+		delivery->has_failed = !error_set(&delivery->error, "the events cannot be read: %s", error->message);
+	if (!image || error) {
 		finish(sender);
 		return;
 	}
@@ -155,8 +157,27 @@ static void begin(struct webhook_sender *sender, const struct image_webhook *web
 		       take_events, sender);
 }
 
+/* Webhooks whose positions were not known at the start go back to them. False while one is still being served. */
+static bool take_late_positions(struct webhooks *webhooks)
+{
+	struct record_batch stored = { 0 };
+	for (int index = 0; index < IMAGE_MAX_WEBHOOKS; index++)
+		if (webhooks->senders[index].delivery)
+			return false;
+	event_log_take_late(webhooks->event_log, &stored);
+	LIST_EACH(mark, webhooks->marks.positions) {
+		const struct position *position = record_batch_position(&stored, mark->name);
+		mark->sequence = position ? MIN(position->sequence, mark->sequence) : mark->sequence;
+		event_log_put_bookmark(webhooks->event_log, mark);
+	}
+	record_batch_release(&stored);
+	return true;
+}
+
 void webhooks_poll(struct webhooks *webhooks)
 {
+	if (event_log_take_late(webhooks->event_log, NULL) && !take_late_positions(webhooks))
+		return;
 	for (uint32_t index = 0; webhooks->image && index < webhooks->image->webhooks.count; index++) {
 		const struct image_webhook *webhook = &webhooks->image->webhooks.items[index];
 		struct webhook_sender *sender = &webhooks->senders[index];
@@ -175,7 +196,7 @@ void webhooks_adopt(struct webhooks *webhooks, const struct image *image)
 		struct position fresh = { image->webhooks.items[index].name, event_log_sequence(event_log) };
 		const struct position *known = record_batch_position(&webhooks->marks, fresh.name);
 		record_batch_put_position(&marks, known ? known : &fresh);
-		if (!known)
+		if (!known && event_log_is_loaded(event_log))
 			event_log_put_bookmark(event_log, &fresh);
 		webhooks->senders[index].due_ns = webhooks->senders[index].pause_ns = 0;
 	}

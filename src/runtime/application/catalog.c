@@ -1,13 +1,15 @@
-/* Signatures are stored with retained values, so the way they are computed is part of that format. */
+/* Signatures are stored in retain files of format 1, so the way they are computed is part of that format. */
 #include "runtime/application/catalog.h"
 
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/text.h"
 
 #define HASH_START 0xCBF29CE484222325ULL
+#define LIBRARY_FOLDER "<library>/"
 #define SPECIAL_FLAGS                                                                                \
 	(IR_FIELD_INPUT | IR_FIELD_RETAIN | IR_FIELD_VOLATILE | IR_FIELD_CONSTANT | IR_FIELD_ALIAS | \
 	 IR_FIELD_TRANSIENT | IR_FIELD_INSTANT)
@@ -22,7 +24,6 @@ struct walk {
 	struct catalog *catalog;
 	struct summary *summaries; /* by type */
 	struct text path;
-	bool only_retained;
 };
 
 /* FNV-1a. */
@@ -50,14 +51,19 @@ static uint64_t hash_scalar(const struct ir_type *type, uint32_t enumerators)
 	return hash;
 }
 
+static uint64_t hash_array(const struct ir_type *array, uint64_t element)
+{
+	return hash_number(hash_number(hash_scalar(array, 0), array->low), element);
+}
+
 static struct summary summarise(const struct summary *summaries, const struct ir_type *type)
 {
 	struct summary summary = { hash_scalar(type, type->enumerator_count),
 				   type->kind != IR_REFERENCE && !type->is_block };
 	if (type->kind == IR_ARRAY) {
 		const struct summary *element = &summaries[type->element];
-		uint64_t hash = hash_number(hash_number(summary.signature, type->low), element->signature);
-		return (struct summary){ hash, element->is_plain, element->has_retained };
+		return (struct summary){ hash_array(type, element->signature), element->is_plain,
+					 element->has_retained };
 	}
 	for (uint32_t index = 0; type->kind == IR_STRUCT && index < type->field_count; index++) {
 		const struct ir_field *field = &type->fields[index];
@@ -73,7 +79,7 @@ static struct summary summarise(const struct summary *summaries, const struct ir
 static void add_item(struct walk *walk, struct item item, enum item_kind kind)
 {
 	struct catalog *catalog = walk->catalog;
-	if (walk->only_retained && (kind >= ITEM_REFERENCE || !(item.flags & IR_FIELD_RETAIN)))
+	if (catalog->only_retained && kind != ITEM_GROUP && (kind == ITEM_REFERENCE || !(item.flags & IR_FIELD_RETAIN)))
 		return;
 	const struct ir_type *type = &catalog->module->types.items[item.type];
 	item.path = arena_copy_text(&catalog->arena, text_string(&walk->path));
@@ -81,7 +87,10 @@ static void add_item(struct walk *walk, struct item item, enum item_kind kind)
 	item.size = type->size;
 	item.enumerators = type->enumerator_count;
 	item.signature = hash_number(item.owners, walk->summaries[item.type].signature);
-	LIST_PUSH(&catalog->arena, catalog->items, item);
+	if (catalog->only_retained && kind == ITEM_GROUP)
+		LIST_PUSH(&catalog->arena, catalog->groups, item);
+	else
+		LIST_PUSH(&catalog->arena, catalog->items, item);
 }
 
 static void visit(struct walk *walk, struct item item);
@@ -92,12 +101,20 @@ static uint32_t inherit_flags(uint32_t outer, uint32_t inner)
 	return (outer & ~(IR_FIELD_PROGRAM | IR_FIELD_BASE | (inner & retention ? retention : 0))) | inner;
 }
 
+static bool is_library_block(const struct ir_module *module, const struct ir_type *type)
+{
+	return type->is_block && type->field_count &&
+	       strncmp(module->files.items[type->fields[0].file], LIBRARY_FOLDER, strlen(LIBRARY_FOLDER)) == 0;
+}
+
 static void visit_fields(struct walk *walk, struct item item, const struct ir_type *type)
 {
 	size_t length = walk->path.length;
 	/* A base that became a class of its own, or a program type that was renamed, keeps its values. */
 	if (type->is_block && length && !(item.flags & (IR_FIELD_PROGRAM | IR_FIELD_BASE)))
 		item.owners = hash_name(item.owners, type->name);
+	if (!item.library_block && is_library_block(walk->catalog->module, type))
+		item.library_block = type->name;
 	for (const struct ir_field *field = type->fields; field < type->fields + type->field_count; field++) {
 		if (field->flags & (IR_FIELD_ALIAS | IR_FIELD_TRANSIENT | IR_FIELD_CONSTANT) ||
 		    (!length && field->name[0] == '$'))
@@ -107,7 +124,8 @@ static void visit_fields(struct walk *walk, struct item item, const struct ir_ty
 		visit(walk, (struct item){ .offset = item.offset + field->offset,
 					   .type = field->type,
 					   .flags = inherit_flags(item.flags, field->flags),
-					   .owners = item.owners });
+					   .owners = item.owners,
+					   .library_block = item.library_block });
 		text_cut(&walk->path, length);
 	}
 }
@@ -138,7 +156,7 @@ static void visit(struct walk *walk, struct item item)
 {
 	const struct ir_type *type = &walk->catalog->module->types.items[item.type];
 	const struct summary *summary = &walk->summaries[item.type];
-	if (!type->size || (walk->only_retained && !(item.flags & IR_FIELD_RETAIN) && !summary->has_retained))
+	if (!type->size || (walk->catalog->only_retained && !(item.flags & IR_FIELD_RETAIN) && !summary->has_retained))
 		return;
 	if (type->kind == IR_REFERENCE) {
 		add_item(walk, item, ITEM_REFERENCE);
@@ -156,14 +174,15 @@ static void visit(struct walk *walk, struct item item)
 
 void catalog_build(struct catalog *catalog, const struct ir_module *module, bool only_retained)
 {
-	*catalog = (struct catalog){ .module = module };
-	struct walk walk = { catalog, memory_allocate(module->types.count, sizeof(struct summary)),
-			     .only_retained = only_retained };
+	*catalog = (struct catalog){ .module = module, .only_retained = only_retained };
+	struct walk walk = { catalog, memory_allocate(module->types.count, sizeof(struct summary)) };
 	for (uint32_t index = 0; index < module->types.count; index++)
 		walk.summaries[index] = summarise(walk.summaries, &module->types.items[index]);
 	visit_fields(&walk, (struct item){ .owners = HASH_START }, &module->types.items[module->root]);
 	LIST_EACH(item, catalog->items)
 		name_map_put(&catalog->by_path, &catalog->arena, item->path, item);
+	LIST_EACH(group, catalog->groups)
+		name_map_put(&catalog->by_path, &catalog->arena, group->path, group);
 	free(walk.summaries);
 	text_release(&walk.path);
 }
@@ -185,4 +204,10 @@ const struct item *catalog_match(const struct catalog *catalog, const struct ite
 		signature = hash_number(item->owners,
 					hash_scalar(&catalog->module->types.items[item->type], old->enumerators));
 	return signature == old->signature && item->size == old->size ? item : NULL;
+}
+
+uint64_t catalog_signature(const struct item *item, const struct ir_type *type, const struct ir_type *array)
+{
+	uint64_t hash = hash_scalar(type, 0);
+	return hash_number(item->owners, array ? hash_array(array, hash) : hash);
 }

@@ -1,22 +1,9 @@
-/* The format of the file is in docs/internals/stored-formats.md. */
 #include "runtime/application/snapshot.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/cursor.h"
-#include "base/sha256.h"
-
-#define MAGIC "P4KRETN\n"
-#define NEVER INT64_MIN /* stands for an instant of zero, which a timer has before its first start */
-
-enum {
-	MAGIC_SIZE = sizeof(MAGIC) - 1,
-	VERSION = 1,
-	IS_BIG_ENDIAN = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__,
-	RECORD_HEAD_SIZE = 21
-};
+#define NOT_STARTED INT64_MIN /* stands for an instant of zero, which a timer has before its first start */
 
 void snapshot_open(struct snapshot *snapshot, struct resource *resource)
 {
@@ -37,7 +24,7 @@ void snapshot_close(struct snapshot *snapshot)
 {
 	free(snapshot->values);
 	free(snapshot->before);
-	text_release(&snapshot->foreign);
+	stored_values_release(&snapshot->foreign);
 }
 
 /* The task whose block has the lowest stamp above `after`; IR_NONE if there is none. */
@@ -72,143 +59,88 @@ bool snapshot_collect(struct snapshot *snapshot)
 	return memcmp(snapshot->before, snapshot->values, resource->retained.packed_size) != 0;
 }
 
-static void encode_item(const struct item *item, const uint8_t *value, int64_t now_ns, struct text *file)
-{
-	uint8_t head[RECORD_HEAD_SIZE];
-	struct writer writer = writer_of(head, sizeof(head));
-	write_u8(&writer, item->kind);
-	write_le32(&writer, item->enumerators);
-	write_le64(&writer, item->signature);
-	write_le32(&writer, strlen(item->path) + 1);
-	write_le32(&writer, item->size);
-	text_append_bytes(file, head, sizeof(head));
-	text_append_bytes(file, item->path, strlen(item->path) + 1);
-	int64_t instant;
-	if (item->kind == ITEM_INSTANT) {
-		memcpy(&instant, value, sizeof(instant));
-		instant = instant ? (int64_t)((uint64_t)instant - (uint64_t)now_ns) : NEVER;
-		value = (const uint8_t *)&instant;
-	}
-	text_append_bytes(file, value, item->size);
-}
-
-static void append_head(struct text *file)
-{
-	text_append(file, MAGIC);
-	text_append_bytes(file, (const uint8_t[]){ VERSION, IS_BIG_ENDIAN }, 2);
-}
-
-static void append_checksum(struct text *file)
-{
-	uint8_t digest[SHA256_SIZE];
-	sha256(file->bytes, file->length, digest);
-	text_append_bytes(file, digest, sizeof(digest));
-}
-
-void snapshot_encode(const struct snapshot *snapshot, const uint8_t *values, int64_t now_ns, struct text *file)
+void snapshot_list(const struct snapshot *snapshot, uint8_t *copy, int64_t now_ns, struct stored_values *values)
 {
 	const struct resource *resource = snapshot->resource;
-	append_head(file);
-	for (uint32_t index = 0; index < resource->retained_items.items.count; index++) {
-		const struct item *item = &resource->retained_items.items.items[index];
-		encode_item(item, values + ranges_pack(&resource->retained, item->offset), now_ns, file);
+	LIST_EACH(item, resource->retained_items.items) {
+		uint8_t *bytes = copy + ranges_pack(&resource->retained, item->offset);
+		int64_t instant;
+		if (item->kind == ITEM_INSTANT) {
+			memcpy(&instant, bytes, sizeof(instant));
+			instant = instant ? (int64_t)((uint64_t)instant - (uint64_t)now_ns) : NOT_STARTED;
+			memcpy(bytes, &instant, sizeof(instant));
+		}
+		LIST_PUSH(&values->arena, values->list, (struct stored_value){ *item, resource->module, bytes });
 	}
-	text_append_bytes(file, text_string(&snapshot->foreign), snapshot->foreign.length);
-	append_checksum(file);
+	LIST_EACH(value, snapshot->foreign.list)
+		LIST_PUSH(&values->arena, values->list,
+			  (struct stored_value){ value->item, value->module, value->bytes, .is_foreign = true });
 }
 
-/* Leaves `records` alone after a failure. */
-static bool open_records(const struct text *file, struct reader *records, struct error *error)
-{
-	if (file->length < MAGIC_SIZE + SHA256_SIZE || memcmp(file->bytes, MAGIC, MAGIC_SIZE) != 0)
-		return error_set(error, "it is damaged, or no file of retained values");
-	size_t size = file->length - SHA256_SIZE;
-	uint8_t digest[SHA256_SIZE];
-	sha256(file->bytes, size, digest);
-	if (memcmp(digest, file->bytes + size, sizeof(digest)) != 0)
-		return error_set(error, "it is damaged: its checksum is wrong");
-	struct reader reader = reader_of(file->bytes + MAGIC_SIZE, size - MAGIC_SIZE);
-	if (read_u8(&reader) != VERSION)
-		return error_set(error, "it was written by a newer version of pss4k");
-	if (read_u8(&reader) != IS_BIG_ENDIAN)
-		return error_set(error, "it was written on a host of another byte order");
-	*records = reader;
-	return true;
-}
+struct restorer {
+	const struct restoration *order;
+	const struct catalog *catalog;
+	struct converter converter;
+	struct matches matches;
+	bool *is_recalled; /* for each item, whether it has a value of the previous project */
+};
 
-/* Returns the value, or NULL if the record is malformed. */
-static const uint8_t *decode_item(struct reader *records, struct item *item)
+static void restore_match(struct restorer *restorer, const struct stored_value *value, const struct match *match,
+			  struct conversion_tally *tally)
 {
-	*item = (struct item){ .kind = read_u8(records) };
-	item->enumerators = read_le32(records);
-	item->signature = read_le64(records);
-	uint32_t path_size = read_le32(records);
-	item->size = read_le32(records);
-	item->path = (const char *)read_bytes(records, path_size);
-	const uint8_t *value = read_bytes(records, item->size);
-	return value && path_size && !item->path[path_size - 1] ? value : NULL;
-}
-
-static void restore_item(const struct item *item, const uint8_t *value, uint8_t *memory, int64_t now_ns)
-{
+	const uint8_t *from = value->bytes + match->from;
+	bool *is_recalled = &restorer->is_recalled[match->item - restorer->catalog->items.items];
 	int64_t instant;
-	if (item->kind == ITEM_INSTANT) {
-		memcpy(&instant, value, sizeof(instant));
-		instant = instant == NEVER ? 0 : (int64_t)((uint64_t)instant + (uint64_t)now_ns);
-		value = (const uint8_t *)&instant;
+	if (value->item.kind == ITEM_INSTANT) {
+		memcpy(&instant, value->bytes, sizeof(instant));
+		instant = instant == NOT_STARTED ? 0 : (int64_t)((uint64_t)instant + (uint64_t)restorer->order->now_ns);
+		from = (const uint8_t *)&instant + match->from;
 	}
-	memcpy(memory + item->offset, value, item->size);
+	conversion_run(match->conversion, *is_recalled && !value->is_recalled ? CONVERSION_RETURN : CONVERSION_WRITE,
+		       from, restorer->order->memory + match->to, match->part, tally);
+	*is_recalled |= value->is_recalled;
 }
 
-bool snapshot_restore(struct snapshot *snapshot, const struct text *file, uint8_t *memory, int64_t now_ns,
-		      bool keep_foreign, struct snapshot_tally *tally, struct error *error)
+static void restore_value(struct restorer *restorer, const struct stored_value *value, struct conversion_tally *tally)
 {
-	const struct catalog *catalog = &snapshot->resource->retained_items;
-	struct reader records = { 0 };
-	if (!open_records(file, &records, error))
-		return false;
-	text_cut(&snapshot->foreign, 0);
-	while (records.left) {
-		const uint8_t *start = records.at;
-		struct item stored;
-		const uint8_t *value = decode_item(&records, &stored);
-		if (!value)
-			return error_set(error, "it is damaged: a record is malformed");
-		const struct item *item = catalog_match(catalog, &stored);
-		if (item)
-			restore_item(item, value, memory, now_ns);
-		else if (keep_foreign && !name_map_get(&catalog->by_path, stored.path))
-			text_append_bytes(&snapshot->foreign, start, records.at - start);
+	if (!value->module) {
+		conversion_tally_loss(tally, "",
+				      matching_knows(restorer->catalog, value->item.path)
+					      ? "its type has changed, and the project that stored it is gone"
+					      : "it was removed or renamed, or is no longer retained");
+		return;
+	}
+	matching_find(restorer->catalog, &restorer->converter, value->module, &value->item, &restorer->matches);
+	LIST_EACH(match, restorer->matches.list) {
+		if (match->item)
+			restore_match(restorer, value, match, tally);
 		else
-			tally->dropped++;
-		tally->restored += !!item;
+			conversion_tally_loss(tally, match->part, match->cause);
 	}
-	return true;
 }
 
-static const char *key_of(struct arena *arena, const struct item *item)
+void snapshot_restore(const struct catalog *catalog, struct stored_values *values, const struct restoration *order,
+		      struct restored *restored)
 {
-	return arena_format(arena, "%" PRIx64 " %s", item->signature, item->path);
-}
-
-bool snapshot_join(const struct text *older, const struct text *newer, struct text *file, struct error *error)
-{
-	struct reader old = { 0 }, new = { 0 };
-	if (newer && !open_records(newer, &new, error))
-		return false;
-	open_records(older, &old, NULL);
-	struct arena arena = { 0 };
-	struct name_map replaced = { 0 };
-	struct item item;
-	for (struct reader rest = new; rest.left &&decode_item(&rest, &item);)
-		name_map_put(&replaced, &arena, key_of(&arena, &item), file);
-	append_head(file);
-	for (const uint8_t *start = old.at; old.left && decode_item(&old, &item); start = old.at)
-		if (!name_map_get(&replaced, key_of(&arena, &item)))
-			text_append_bytes(file, start, old.at - start);
-	if (newer)
-		text_append_bytes(file, new.at, new.left);
-	append_checksum(file);
-	arena_release(&arena);
-	return true;
+	struct restorer restorer = { order, catalog, { catalog->module } };
+	struct text causes = { 0 };
+	restorer.is_recalled = ARENA_ARRAY(&restorer.converter.arena, bool, catalog->items.count);
+	stored_values_learn_types(values, catalog);
+	stored_values_guess_types(values, catalog);
+	LIST_EACH(value, values->list) {
+		struct conversion_tally tally = { .causes = value->is_recalled ? NULL : &causes };
+		if (order->foreign && !matching_knows(catalog, value->item.path)) {
+			LIST_PUSH(&order->foreign->arena, order->foreign->list, *value);
+			if (value->is_foreign || !order->names_own_foreign)
+				continue;
+		}
+		restore_value(&restorer, value, &tally);
+		restored->count += tally.kept > 0;
+		if (!value->is_recalled)
+			value_losses_add(&restored->losses, order->arena, &value->item, &tally);
+	}
+	if (order->foreign)
+		stored_values_detach(order->foreign);
+	text_release(&causes);
+	arena_release(&restorer.converter.arena);
 }

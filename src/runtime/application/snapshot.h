@@ -1,20 +1,17 @@
-/* The retained values of a resource as of its tasks' last whole cycles, and their stored form. */
+/* The retained values of a resource as of its tasks' last whole cycles, and their way back into its memory. */
 #pragma once
 
-#include "base/text.h"
+#include "runtime/application/matching.h"
 #include "runtime/application/resource.h"
-
-enum {
-	SNAPSHOT_MAX_FILE_SIZE = 1 << 30
-};
+#include "runtime/application/stored_values.h"
 
 /* A zeroed struct holds nothing. */
 struct snapshot {
 	struct resource *resource;
 	struct block_reader readers[IMAGE_MAX_TASKS];
-	uint8_t *values, *before; /* packed as resource->retained */
-	int64_t now_ns;           /* the start of the newest of those cycles */
-	struct text foreign;      /* stored records that belong to another project, and are written back */
+	uint8_t *values, *before;     /* packed as resource->retained */
+	int64_t now_ns;               /* the start of the newest of those cycles */
+	struct stored_values foreign; /* they belong to the stored project while another runs, and are written back */
 };
 
 /* Before the tasks run. */
@@ -29,22 +26,25 @@ static inline bool snapshot_is_empty(const struct snapshot *snapshot)
 /* Brings `values` up to date, and returns whether they have changed. */
 bool snapshot_collect(struct snapshot *snapshot);
 
-/* Appends the file for a copy of `values` and its `now_ns`. It reads nothing that snapshot_collect() changes. */
-void snapshot_encode(const struct snapshot *snapshot, const uint8_t *values, int64_t now_ns, struct text *file);
+/*
+ * Adds a copy of `values`, with its `now_ns`, to a list. The list then refers to the copy, which is changed, and to the
+ * snapshot. It reads nothing that snapshot_collect() changes.
+ */
+void snapshot_list(const struct snapshot *snapshot, uint8_t *copy, int64_t now_ns, struct stored_values *values);
 
-struct snapshot_tally {
-	uint32_t restored, dropped;
+struct restoration {
+	uint8_t *memory;
+	int64_t now_ns;                /* timers go on from where they were, at this time */
+	struct arena *arena;           /* for the losses */
+	struct stored_values *foreign; /* if set, it takes the values whose path is unknown, and they are no loss, */
+	bool names_own_foreign;        /* unless this is set and they were not foreign before */
 };
 
-/*
- * Puts the file's values into a memory of the resource, by path and type. Timers go on from where they were, at
- * `now_ns`. Values whose path is unknown are dropped, unless `keep_foreign` is set. False if the file is damaged.
- */
-bool snapshot_restore(struct snapshot *snapshot, const struct text *file, uint8_t *memory, int64_t now_ns,
-		      bool keep_foreign, struct snapshot_tally *tally, struct error *error);
+struct restored {
+	uint32_t count; /* of the values of which anything was kept */
+	struct value_losses losses;
+};
 
-/*
- * Appends a file with the values of two, of which `newer` wins and may be NULL. False if that one is damaged;
- * a damaged `older` has no values.
- */
-bool snapshot_join(const struct text *older, const struct text *newer, struct text *file, struct error *error);
+/* Puts values wherever they fit into the memory of a catalog's module. They may then refer to that module. */
+void snapshot_restore(const struct catalog *catalog, struct stored_values *values, const struct restoration *order,
+		      struct restored *restored);

@@ -169,6 +169,7 @@ static void ask(struct device *device, const char *const *names, uint32_t count,
 	request->next = operation->completion.context;
 	operation->data = operation->completion.context = request;
 	operation->timeout_ns = OPERATION_TASK_TIMEOUT_NS;
+	operation->overtaking = OVERTAKES_ALWAYS;
 	if (device->open_reading)
 		return;
 	device->open_reading = device->operations.closed ? NULL : operation;
@@ -245,5 +246,6 @@ void access_set(struct device *device, const char *name, const char *literal, st
 	*(struct setting *)operation->data = (struct setting){ arena_copy_text(&operation->arena, name),
 							       arena_copy_text(&operation->arena, literal) };
 	operation->timeout_ns = OPERATION_TASK_TIMEOUT_NS;
+	operation->overtaking = OVERTAKES_TO_WRITE;
 	operation_queue(operation);
 }

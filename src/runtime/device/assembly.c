@@ -13,6 +13,8 @@ static void tick(UNUSED evutil_socket_t descriptor, UNUSED short what, void *con
 	struct device *device = context;
 	loop_priority_adjust(&device->loop_priority, device->deployment);
 	device_poll(device);
+	device_watch_disk(device);
+	audit_counter_poll(&device->audit);
 }
 
 static void report_log_failure(void *diagnostics, const char *address, const char *cause)
@@ -40,6 +42,7 @@ static bool open_parts(struct device *device, struct error *error)
 	struct diagnostics *diagnostics = &device->diagnostics;
 	if (!store_open(&device->store, device->options.state_directory, error))
 		return false;
+	device->audit.diagnostics = diagnostics;
 	device->retain = (struct retain_saver){ &device->store, &device->operations, diagnostics };
 	device->forcing = (struct forcing){ &device->operations, diagnostics, stop_resources, device };
 	device->host =
@@ -83,6 +86,7 @@ void device_destroy(struct device *device)
 	operations_close(&device->operations);
 	host_close(&device->host);
 	alarm_table_close(&device->alarms);
+	audit_counter_close(&device->audit);
 	diagnostic_log_close(device->diagnostics.log);
 	diagnostics_forget(&device->diagnostics);
 	deployment_destroy(device->deployment);

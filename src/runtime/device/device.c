@@ -6,6 +6,8 @@
 #include "runtime/device/parts/major_error.h"
 #include "runtime/device/parts/task_reports.h"
 
+#define DISK_OVERDUE_NS SECONDS(3)
+
 static void destroy_deployment(void *context)
 {
 	deployment_destroy(context);
@@ -18,11 +20,11 @@ void device_discard(struct device *device, struct deployment *deployment)
 		worker_submit(device->retain.worker, destroy_deployment, NULL, deployment);
 }
 
-void device_adopt(struct device *device, struct deployment *deployment)
+struct deployment *device_exchange(struct device *device, struct deployment *deployment)
 {
+	struct deployment *old = device->deployment;
 	alarm_table_adopt(&device->alarms, deployment);
 	traces_end_all(&device->traces);
-	device_discard(device, device->deployment);
 	device->deployment = deployment;
 	device->operations.deployment = deployment;
 	device->loaded_wall_ns = clock_wall_ns();
@@ -30,6 +32,12 @@ void device_adopt(struct device *device, struct deployment *deployment)
 	device->diagnostics.equipment = deployment ? deployment->image->equipment : NULL;
 	retain_saver_rebind(&device->retain);
 	host_rebind(&device->host);
+	return old;
+}
+
+void device_adopt(struct device *device, struct deployment *deployment)
+{
+	device_discard(device, device_exchange(device, deployment));
 }
 
 static enum ir_device_state state_for_programs(const struct device *device)
@@ -52,6 +60,31 @@ void device_poll(struct device *device)
 	major_error_poll(&device->diagnostics, &device->operations);
 	forcing_poll(&device->forcing);
 	atomic_store(&device->deployment->group.device_state, state_for_programs(device));
+}
+
+int64_t device_disk_wait_ns(const struct device *device)
+{
+	return MAX(worker_busy_ns(device->retain.worker), operations_disk_wait_ns(&device->operations));
+}
+
+void device_watch_disk(struct device *device)
+{
+	const struct {
+		const char *address, *text;
+		int64_t waited_ns;
+	} waits[] = {
+		{ "retain", "the disk does not answer: a save of the retained values is overdue",
+		  worker_busy_ns(device->retain.worker) },
+		{ "store", "the disk does not answer: a command is waiting for it",
+		  operations_disk_wait_ns(&device->operations) },
+		{ "events", "the disk does not answer: events are overdue, and wait in memory",
+		  event_log_busy_ns(device->alarms.event_log) },
+		{ "log", "the disk does not answer: log entries are overdue, and wait in memory",
+		  diagnostic_log_busy_ns(device->diagnostics.log) },
+	};
+	for (size_t index = 0; index < COUNT_OF(waits); index++)
+		diagnostics_set_system(&device->diagnostics, SYSTEM_DISK_OVERDUE, waits[index].address,
+				       waits[index].waited_ns > DISK_OVERDUE_NS ? waits[index].text : NULL);
 }
 
 const char *device_given_name(const struct device *device)

@@ -6,6 +6,7 @@
 
 #include "runtime/alarm/alarm_table.h"
 #include "runtime/application/deployment.h"
+#include "runtime/device/parts/audit_counter.h"
 #include "runtime/device/parts/diagnostics.h"
 #include "runtime/device/parts/forcing.h"
 #include "runtime/device/parts/identity.h"
@@ -35,6 +36,7 @@ struct device {
 	struct store store;
 	struct identity identity;
 	struct diagnostics diagnostics;
+	struct audit_counter audit;
 	struct operations operations;
 	struct operation *open_reading; /* one that has not begun, and so takes further names */
 	struct worker *builder;         /* makes deployments */
@@ -46,6 +48,7 @@ struct device {
 	bool is_stored; /* it is the stored project */
 	bool is_downloading, is_naming;
 	const char *stopped[IMAGE_RESOURCE_KIND_COUNT]; /* how it was, until `start`: "by a command"; else NULL */
+	uint64_t last_stop[IMAGE_RESOURCE_KIND_COUNT];  /* the number of the operation that did it */
 	struct host host;
 	struct retain_saver retain;
 	struct forcing forcing;
@@ -67,11 +70,18 @@ static inline struct device *device_of(const struct operation *operation)
 
 /* Makes `deployment`, which may be NULL, the device's. The old one, whose tasks no longer run, is destroyed. */
 void device_adopt(struct device *device, struct deployment *deployment);
+/* The same, but it returns the old one. */
+struct deployment *device_exchange(struct device *device, struct deployment *deployment);
 /* Destroys a deployment without making the loop wait. */
 void device_discard(struct device *device, struct deployment *deployment);
 
 /* Takes in what the tasks have to report. It happens several times a second by itself. */
 void device_poll(struct device *device);
+
+/* Reports a disk that neither fails nor answers. It happens several times a second by itself. */
+void device_watch_disk(struct device *device);
+/* How long a save or an operation has waited for the disk; 0 if none does. */
+int64_t device_disk_wait_ns(const struct device *device);
 
 /* The project's device, or the name that it was given, or "pss4k". */
 const char *device_name(const struct device *device);

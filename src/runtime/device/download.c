@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "base/durable.h"
 #include "base/file.h"
 #include "runtime/device/parts/task_reports.h"
 #include "runtime/device/steps.h"
@@ -26,7 +25,8 @@ struct download {
 	void *load_context;
 	struct deployment *next; /* until the device has adopted it */
 	bool is_installed;
-	struct loading loadings[IMAGE_RESOURCE_KIND_COUNT];
+	struct error store_warning; /* about the stored project; or empty */
+	struct retain_change retained;
 	struct online_plan plan;
 	struct download_result result;
 };
@@ -96,31 +96,38 @@ static void queue_built(void *context)
 	operation_queue(context);
 }
 
-static enum step_result compare(struct operation *operation)
+static enum step_result capture_values(struct operation *operation)
 {
-	struct download *download = download_of(operation);
-	struct device *device = device_of(operation);
-	download->result.project = arena_copy_text(&operation->arena, download->next->image->project);
-	download->result.checksum = arena_copy_text(&operation->arena, download->next->checksum);
-	download->result.is_unchanged =
-		device->deployment && strcmp(device->deployment->checksum, download->next->checksum) == 0;
-	if (download->result.is_unchanged)
-		return device->is_stored || download->options.dry_run || download->load ? STEP_LAST : STEP_DONE;
-	if (download->options.online && !online_is_possible(device, download->next, &operation->error))
-		return step_from(error_prefix(&operation->error, "no online change is possible"));
+	retain_change_capture(&download_of(operation)->retained, device_of(operation), operation_deployment(operation));
 	return STEP_DONE;
 }
 
-static void list_lost_values(struct application *old, struct application *next, struct download_result *result,
-			     struct arena *arena)
+/* It is the disk that counts, and not what the daemon once stored there. */
+static void look_at_stored_project(const struct device *device, struct download *download)
 {
-	APPLICATION_EACH_RESOURCE(resource, old) {
-		const struct resource *successor = application_resource(next, resource->image->kind);
-		LIST_EACH(item, resource->retained_items.items)
-			if (!(item->flags & IR_FIELD_HIDDEN) &&
-			    !(successor && catalog_match(&successor->retained_items, item)))
-				LIST_PUSH(arena, result->retained_lost, arena_copy_text(arena, item->path));
+	const struct store *store = &device->store;
+	char checksum[IMAGE_CHECKSUM_TEXT_SIZE];
+	struct error error;
+	struct image *image = store_read_image(store->project, &error);
+	if (image) {
+		image_checksum(image, checksum);
+		download->result.is_unchanged =
+			download->result.is_left_running && strcmp(checksum, download->next->checksum) == 0;
+		image_destroy(image);
+	} else if (store_has(store->project) || store_has(store->previous) || device->is_stored) {
+		error_set(&download->store_warning, "the stored project is lost, so no rollback returns to it: %s",
+			  error.message);
 	}
+}
+
+static enum step_result predict(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	const struct device *device = device_of(operation);
+	if (!download->load)
+		look_at_stored_project(device, download);
+	return step_from(
+		retain_change_predict(&download->retained, &device->store, &operation->arena, &operation->error));
 }
 
 static void list_sections(const struct application *old, const struct application *next, bool keeps_unchanged,
@@ -144,53 +151,51 @@ static void list_sections(const struct application *old, const struct applicatio
 static enum step_result plan(struct operation *operation)
 {
 	struct download *download = download_of(operation);
-	struct download_result *result = &download->result;
 	const struct deployment *running = operation_deployment(operation);
-	struct application *old = running ? running->application : NULL, *next = download->next->application;
-	if (result->is_unchanged)
+	list_sections(running ? running->application : NULL, download->next->application, download->options.online,
+		      &download->result.sections, &operation->arena);
+	return step_from(!download->options.online ||
+			 online_prepare(device_of(operation), download->next, is_rollback(download), &download->plan,
+					&operation->error) ||
+			 error_prefix(&operation->error, "no online change is possible"));
+}
+
+static enum step_result try_variables(struct operation *operation)
+{
+	if (download_of(operation)->options.dry_run)
+		online_try(operation, &download_of(operation)->plan);
+	return STEP_DONE;
+}
+
+static enum step_result list_variables(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	if (!download->options.dry_run && !download->plan.old)
 		return STEP_DONE;
-	if (old)
-		list_lost_values(old, next, result, &operation->arena);
-	list_sections(old, next, download->options.online, &result->sections, &operation->arena);
-	if (download->options.online) {
-		result->variables = &download->plan.variables;
-		if (!online_prepare(device_of(operation), download->next, &download->plan, &operation->arena,
-				    &operation->error))
-			return step_from(error_prefix(&operation->error, "no online change is possible"));
-	}
-	return download->options.dry_run ? STEP_LAST : STEP_DONE;
+	online_list_changes(&download->plan, &operation->arena);
+	download->result.variables = &download->plan.variables;
+	return STEP_DONE;
+}
+
+static enum step_result end_dry_run(struct operation *operation)
+{
+	return download_of(operation)->options.dry_run ? STEP_LAST : STEP_DONE;
 }
 
 static enum step_result install(struct operation *operation)
 {
 	struct download *download = download_of(operation);
-	const struct store *store = &device_of(operation)->store;
-	if (download->load) {
-		APPLICATION_EACH_RESOURCE(resource, download->next->application)
-			if (store_has(store->project))
-				retain_keep_foreign(store, download->next, resource);
+	if (download->load || download->result.is_unchanged)
 		return STEP_DONE;
-	}
-	if (!store_install(store, download->bytes.bytes, download->bytes.length, &operation->error))
-		return STEP_FAILED;
-	download->is_installed = true;
-	if (!download->result.is_unchanged)
-		return STEP_DONE;
-	store_confirm(store);
-	return STEP_LAST;
+	download->is_installed = store_install(&device_of(operation)->store, download->bytes.bytes,
+					       download->bytes.length, &operation->error);
+	return step_from(download->is_installed);
 }
 
-/*
- * An online change goes on running, so it saves only if values are about to be left behind or brought back.
- * A further save of the old project would overwrite those that a rollback brings back.
- */
-static enum step_result flush_if_needed(struct operation *operation)
+static enum step_result pause_saving(struct operation *operation)
 {
-	const struct download *download = download_of(operation);
-	retain_saver_pause(&device_of(operation)->retain, operation, is_rollback(download));
-	return is_rollback(download) || download->result.retained_lost.count
-		       ? retain_saver_flush(&device_of(operation)->retain, operation)
-		       : STEP_DONE;
+	retain_saver_pause(&device_of(operation)->retain, operation, true);
+	return STEP_DONE;
 }
 
 static enum step_result resume_saving(struct operation *operation)
@@ -199,28 +204,41 @@ static enum step_result resume_saving(struct operation *operation)
 	return STEP_DONE;
 }
 
+/* The swap may take a while. But a further save of the old project would overwrite what a rollback brings back. */
+static enum step_result save_until_swap(struct operation *operation)
+{
+	return is_rollback(download_of(operation)) ? STEP_DONE : resume_saving(operation);
+}
+
+/* The values have moved on since they were first looked at. */
 static enum step_result keep_values(struct operation *operation)
 {
-	const struct download *download = download_of(operation);
+	struct download *download = download_of(operation);
 	const struct store *store = &device_of(operation)->store;
-	return step_from(!download->is_installed ||
-			 (store_keep_values(store, &operation->error) &&
-			  (!is_rollback(download) || store_recall_values(store, &operation->error))));
+	struct error *error = &operation->error;
+	if (!retain_change_predict(&download->retained, store, &operation->arena, error) ||
+	    !retain_change_keep_copies(&download->retained, store, &operation->arena, error))
+		return STEP_FAILED;
+	return step_from(!download->is_installed || (store_keep_values(store, error) &&
+						     (!is_rollback(download) || store_recall_values(store, error))));
 }
 
 static enum step_result load(struct operation *operation)
 {
+	return step_from(retain_change_load(&download_of(operation)->retained, &operation->error));
+}
+
+static enum step_result read_values_at_boot(struct operation *operation)
+{
 	struct download *download = download_of(operation);
-	struct device *device = device_of(operation);
-	enum load_mode mode = download->origin == ORIGIN_COMMAND_LINE && device_hides_stored_project(device)
-				      ? LOAD_BESIDE_STORED
-				      : LOAD_WARM;
-	if (download->options.online && !is_rollback(download))
-		return STEP_DONE;
-	APPLICATION_EACH_RESOURCE(resource, download->next->application)
-		if (!retain_load(&device->store, download->next, resource, mode,
-				 &download->loadings[resource->image->kind], &operation->error))
-			return STEP_FAILED;
+	const struct device *device = device_of(operation);
+	APPLICATION_EACH_RESOURCE(resource, download->next->application) {
+		struct loading *loading = &download->retained.loadings[resource->image->kind];
+		if (download->origin == ORIGIN_COMMAND_LINE && device_hides_stored_project(device))
+			loading->mode = LOAD_BESIDE_STORED;
+		if (resource->retained_items.items.count)
+			loading_prepare_start(loading, &device->store, resource, &operation->arena);
+	}
 	return STEP_DONE;
 }
 
@@ -247,7 +265,8 @@ static enum step_result adopt(struct operation *operation)
 	device_adopt(device, download->next);
 	download->next = NULL;
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
-		retain_saver_accept(&device->retain, kind, &download->loadings[kind]);
+		retain_saver_accept(&device->retain, kind, &download->retained.loadings[kind],
+				    download->origin == ORIGIN_STORED);
 	return STEP_DONE;
 }
 
@@ -255,21 +274,36 @@ static enum step_result swap(struct operation *operation)
 {
 	struct download *download = download_of(operation);
 	enum step_result result = online_swap(operation, download->next, &download->plan);
-	if (result == STEP_DONE)
-		download->next = NULL;
-	return result;
+	if (result != STEP_DONE)
+		return result;
+	download->next = NULL;
+	retain_change_capture(&download->retained, device_of(operation), download->plan.old);
+	return pause_saving(operation);
 }
 
-/* Values of variables that are gone are deleted, and a project without any never writes the file. */
+/* The old program has run on until the swap, and only now is it certain what has fitted. It is too late to fail. */
+static enum step_result keep_last_values(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	struct retain_change *retained = &download->retained;
+	const struct store *store = &device_of(operation)->store;
+	struct error error;
+	retained->keeps_values = false;
+	if ((retained->outcome.copies.count || online_converts(&download->plan)) &&
+	    !(retain_change_predict(retained, store, &operation->arena, &error) &&
+	      retain_change_keep_copies(retained, store, &operation->arena, &error)))
+		LIST_PUSH(&operation->arena, retained->outcome.warnings,
+			  arena_copy_text(&operation->arena, error.message));
+	return STEP_DONE;
+}
+
 static enum step_result confirm(struct operation *operation)
 {
-	const struct device *device = device_of(operation);
-	if (download_of(operation)->load)
+	const struct download *download = download_of(operation);
+	if (!download->is_installed)
 		return STEP_DONE;
-	store_confirm(&device->store);
-	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
-		if (snapshot_is_empty(&device->deployment->snapshots[kind]))
-			durable_remove(device->store.retained[kind], NULL);
+	store_confirm(&device_of(operation)->store);
+	retain_change_remove_unused(&download->retained, &device_of(operation)->store);
 	return STEP_DONE;
 }
 
@@ -299,9 +333,15 @@ static void log_download(struct device *device, const struct download *download,
 					 "the stored project cannot run: %s", error->message);
 	if (is_boot(download) || download->options.dry_run)
 		return;
+	for (int kind = 0;
+	     !error && (download->options.online || result->is_left_running) && kind < IMAGE_RESOURCE_KIND_COUNT;
+	     kind++)
+		loading_log(&download->retained.loadings[kind], &device->diagnostics, kind);
+	if (!error && *download->store_warning.message)
+		diagnostics_note(&device->diagnostics, NOTE_DOWNLOAD, "", "%s", download->store_warning.message);
 	if (error)
 		diagnostics_note(&device->diagnostics, NOTE_DOWNLOAD_FAILED, "", "%s failed: %s", what, error->message);
-	else if (download->is_installed || (download->load && !result->is_unchanged))
+	else if (download->is_installed || (download->load && !result->is_left_running))
 		diagnostics_note(&device->diagnostics,
 				 is_rollback(download)      ? NOTE_ROLLBACK
 				 : download->options.online ? NOTE_ONLINE_CHANGE
@@ -315,36 +355,78 @@ static void conclude(void *context, const struct error *error, UNUSED const void
 	struct download *download = download_of(operation);
 	struct device *device = device_of(operation);
 	device->is_downloading = false;
-	if (!error && (download->is_installed || download->origin == ORIGIN_STORED))
+	if (!error && (download->is_installed || download->result.is_unchanged || download->origin == ORIGIN_STORED) &&
+	    !download->load)
 		device->is_stored = true;
-	if (!error && download->load && !download->options.dry_run && !download->result.is_unchanged)
+	if (!error && download->load && !download->options.dry_run && !download->result.is_left_running)
 		device->is_stored = false;
 	log_download(device, download, error);
+	download->result.retained = download->retained.outcome;
+	if (*download->store_warning.message)
+		LIST_PUSH(&operation->arena, download->result.retained.warnings, download->store_warning.message);
 	download->completion.done(download->completion.context, download->origin == ORIGIN_STORED ? NULL : error,
 				  &download->result);
+	retain_change_release(&download->retained);
 	online_release(&download->plan);
+	device_discard(device, download->plan.old);
 	device_discard(device, download->next);
 	text_release(&download->bytes);
 }
 
 /* clang-format off */
-#define UNDO_STEPS { restore_sections, STEP_UNDOES }, { revert, STEP_UNDOES | STEP_BLOCKS }
+#define PREDICT_STEPS { capture_values }, { predict, STEP_USES_DISK }
+#define KEEP_STEPS SAVE_STEPS, { step_check_retained }, { capture_values }, { keep_values, STEP_USES_DISK }
+#define REVERT_STEP { revert, STEP_UNDOES | STEP_USES_DISK }
+#define UNDO_STEPS { restore_sections, STEP_UNDOES }, REVERT_STEP
 
 static const struct step boot_steps[] = {
-	{ compare }, { load, STEP_BLOCKS }, { switch_sections }, { adopt }, { step_resume_tasks }, UNDO_STEPS, { 0 } };
+	{ read_values_at_boot, STEP_USES_DISK }, { load, STEP_BLOCKS }, { switch_sections }, { adopt }, { step_resume_tasks },
+	UNDO_STEPS, { 0 } };
+static const struct step left_running_steps[] = {
+	PREDICT_STEPS, { end_dry_run }, { install, STEP_USES_DISK }, { pause_saving }, KEEP_STEPS, { confirm, STEP_USES_DISK },
+	REVERT_STEP, { resume_saving, STEP_EVEN_IF_FAILED }, { 0 } };
 static const struct step offline_steps[] = {
-	{ compare }, { plan, STEP_BLOCKS }, { install, STEP_BLOCKS }, { step_stop_tasks }, FORCING_END_STEPS,
-	{ step_flush_retained }, { step_await_retained }, { step_check_retained }, { keep_values, STEP_BLOCKS }, { load, STEP_BLOCKS },
-	{ switch_sections }, { adopt }, UNDO_STEPS, { step_resume_tasks, STEP_EVEN_IF_FAILED },
-	{ confirm, STEP_BLOCKS }, { 0 } };
+	PREDICT_STEPS, { plan, STEP_BLOCKS }, { end_dry_run }, { install, STEP_USES_DISK }, { step_stop_tasks },
+	FORCING_END_STEPS, KEEP_STEPS, { load, STEP_BLOCKS }, { switch_sections }, { adopt }, UNDO_STEPS,
+	{ step_resume_tasks, STEP_EVEN_IF_FAILED }, SAVE_STEPS, { confirm, STEP_USES_DISK }, { 0 } };
 static const struct step online_steps[] = {
-	{ compare }, { plan, STEP_BLOCKS }, { install, STEP_BLOCKS }, { flush_if_needed }, { step_await_retained },
-	{ step_check_retained }, { keep_values, STEP_BLOCKS }, { load, STEP_BLOCKS }, { switch_sections }, { swap },
-	{ step_await_retained }, { confirm, STEP_BLOCKS }, UNDO_STEPS, { resume_saving, STEP_EVEN_IF_FAILED }, { 0 } };
+	PREDICT_STEPS, { plan, STEP_BLOCKS }, { try_variables }, { list_variables, STEP_BLOCKS }, { end_dry_run },
+	{ install, STEP_USES_DISK }, { pause_saving }, KEEP_STEPS, { save_until_swap }, { load, STEP_BLOCKS },
+	{ switch_sections }, { swap }, AWAIT_SAVE_STEP, { keep_last_values, STEP_USES_DISK }, UNDO_STEPS,
+	{ resume_saving, STEP_EVEN_IF_FAILED }, SAVE_STEPS, { confirm, STEP_USES_DISK }, { list_variables, STEP_BLOCKS }, { 0 } };
 /* clang-format on */
+
+/* Chooses the steps. */
+static enum step_result compare(struct operation *operation)
+{
+	struct download *download = download_of(operation);
+	struct download_result *result = &download->result;
+	const struct download_options *options = &download->options;
+	struct device *device = device_of(operation);
+	result->project = arena_copy_text(&operation->arena, download->next->image->project);
+	result->checksum = arena_copy_text(&operation->arena, download->next->checksum);
+	result->is_left_running = device->deployment && strcmp(device->deployment->checksum, result->checksum) == 0;
+	result->is_unchanged = result->is_left_running && download->load;
+	download->retained = (struct retain_change){ download->next,
+						     is_rollback(download) ? "rollback"
+						     : download->load      ? "reload"
+									   : "download",
+						     is_rollback(download),
+						     download->load,
+						     options->online && !result->is_left_running,
+						     options->keep_values };
+	if (result->is_left_running)
+		return download->load ? STEP_LAST : operation_go_on_with(operation, left_running_steps);
+	if (options->online && !online_is_possible(device, download->next, &operation->error))
+		return step_from(error_prefix(&operation->error, "no online change is possible"));
+	return operation_go_on_with(operation, is_boot(download) ? boot_steps
+					       : options->online ? online_steps
+								 : offline_steps);
+}
 
 static void begin(struct device *device, const struct download *wanted)
 {
+	static const struct step first_steps[] = { { compare }, { 0 } };
 	if (device->is_downloading || device->is_naming) {
 		struct error error;
 		error_set(&error, "%s is under way", device->is_naming ? "a naming" : "another download");
@@ -353,9 +435,8 @@ static void begin(struct device *device, const struct download *wanted)
 		wanted->completion.done(wanted->completion.context, &error, NULL);
 		return;
 	}
-	const struct step *steps = is_boot(wanted) ? boot_steps : wanted->options.online ? online_steps : offline_steps;
 	struct operation *operation =
-		device_operation(device, steps, sizeof(struct download), (struct completion){ conclude });
+		device_operation(device, first_steps, sizeof(struct download), (struct completion){ conclude });
 	operation->completion.context = operation;
 	*download_of(operation) = *wanted;
 	bool is_temporary = wanted->origin == ORIGIN_COMMAND_LINE || wanted->origin == ORIGIN_RELOAD;
@@ -378,16 +459,17 @@ void download_roll_back(struct device *device, struct download_options options, 
 	begin(device, &(struct download){ ORIGIN_PREVIOUS, options, completion });
 }
 
-void download_reload(struct device *device, download_loader *loader, void *context, bool dry_run,
+void download_reload(struct device *device, download_loader *loader, void *context, struct download_options options,
 		     struct completion completion)
 {
-	begin(device, &(struct download){
-			      ORIGIN_RELOAD, { true, dry_run }, completion, .load = loader, .load_context = context });
+	options.online = true;
+	begin(device,
+	      &(struct download){ ORIGIN_RELOAD, options, completion, .load = loader, .load_context = context });
 }
 
 void download_boot(struct device *device, struct image *image, struct completion completion)
 {
-	if (image || store_has(device->store.project))
+	if (image || store_has(device->store.project) || store_has(device->store.previous))
 		begin(device, &(struct download){ image ? ORIGIN_COMMAND_LINE : ORIGIN_STORED, .completion = completion,
 						  .image = image });
 	else

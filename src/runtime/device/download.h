@@ -2,17 +2,20 @@
 #pragma once
 
 #include "runtime/device/online.h"
+#include "runtime/device/retain_change.h"
 
 struct download_options {
 	bool online;
-	bool dry_run; /* it only checks, and plans an online change */
+	bool dry_run;     /* it only checks, and plans an online change */
+	bool keep_values; /* it fails rather than lose a retained value */
 };
 
 struct download_result {
-	bool is_unchanged;                   /* the project was left running, and the lists are empty */
+	bool is_left_running;                /* it was the running project, and the lists of changes are empty */
+	bool is_unchanged;                   /* it was the stored one too */
 	const struct change_list *variables; /* NULL unless it is an online change */
 	struct change_list sections;         /* an initialised one is started anew */
-	LIST_OF(const char *) retained_lost; /* the paths of the values that it leaves behind */
+	struct retain_outcome retained;
 	const char *project, *checksum;
 };
 
@@ -25,7 +28,7 @@ void download_roll_back(struct device *device, struct download_options options, 
 
 /* An online change to the image that the loader gives, which is not stored. The loader runs on a worker. */
 typedef struct image *download_loader(void *context, struct error *error);
-void download_reload(struct device *device, download_loader *loader, void *context, bool dry_run,
+void download_reload(struct device *device, download_loader *loader, void *context, struct download_options options,
 		     struct completion completion);
 
 /*

@@ -74,7 +74,7 @@ static bool may_rename(const struct device *device, const char *name, bool erase
 
 void naming_request(struct device *device, const char *name, bool erase, struct completion completion)
 {
-	static const struct step steps[] = { { store_name, STEP_BLOCKS }, { take_name }, { 0 } };
+	static const struct step steps[] = { { store_name, STEP_USES_DISK }, { take_name }, { 0 } };
 	struct error error;
 	if (!may_rename(device, name, erase, &error)) {
 		completion.done(completion.context, &error, NULL);

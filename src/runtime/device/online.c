@@ -39,14 +39,12 @@ bool online_is_possible(const struct device *device, const struct deployment *ne
 	return true;
 }
 
-bool online_prepare(const struct device *device, struct deployment *next, struct online_plan *plan, struct arena *arena,
+bool online_prepare(const struct device *device, struct deployment *next, bool is_rollback, struct online_plan *plan,
 		    struct error *error)
 {
-
 	APPLICATION_EACH_RESOURCE(resource, next->application) {
 		enum image_resource_kind kind = resource->image->kind;
-		plan->migrations[kind] =
-			migration_plan(device_resource(device, kind), resource, &plan->variables, arena);
+		plan->migrations[kind] = migration_plan(device_resource(device, kind), resource, is_rollback);
 		plan->duration_ns += migration_duration_ns(plan->migrations[kind]);
 	}
 	char needed[DURATION_TEXT_SIZE];
@@ -57,6 +55,32 @@ bool online_prepare(const struct device *device, struct deployment *next, struct
 				"carrying the values over takes about %s, which is longer than a cycle of task '%s'",
 				duration_format(plan->duration_ns / US(1) * US(1), needed), runner->task->image->name);
 	return true;
+}
+
+bool online_converts(const struct online_plan *plan)
+{
+	return plan->migrations[IMAGE_RESOURCE_ST] && migration_converts(plan->migrations[IMAGE_RESOURCE_ST]);
+}
+
+static void try_values(struct runner *runner, void *context)
+{
+	const struct online_plan *plan = context;
+	task_refresh(runner->task);
+	migration_try(plan->migrations[runner_kind(runner)], runner->task);
+}
+
+void online_try(struct operation *operation, struct online_plan *plan)
+{
+	if (online_converts(plan))
+		operation_post_all(operation, try_values, plan);
+}
+
+void online_list_changes(struct online_plan *plan, struct arena *arena)
+{
+	plan->variables = (struct change_list){ 0 };
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		if (plan->migrations[kind])
+			migration_list_changes(plan->migrations[kind], &plan->variables, arena);
 }
 
 void online_release(struct online_plan *plan)
@@ -162,6 +186,6 @@ enum step_result online_swap(struct operation *operation, struct deployment *nex
 	DEPLOYMENT_EACH_RUNNER(runner, old)
 		if (!find_counterpart(next, runner))
 			task_reports_clear_failure(&device->diagnostics, runner);
-	device_adopt(device, next);
+	plan->old = device_exchange(device, next);
 	return STEP_DONE;
 }

@@ -110,7 +110,8 @@ struct log_query {
 	void *context;
 };
 
-static void deliver_log(void *context, const struct log_entry *entries, uint32_t count)
+static void deliver_log(void *context, UNUSED const struct error *error, const struct log_entry *entries,
+			uint32_t count)
 {
 	struct log_query *query = context;
 	struct arena arena = { 0 };

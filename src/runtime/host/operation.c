@@ -8,6 +8,8 @@
 #define POLL_NS MS(1)
 /* An idle task does a job in microseconds, so the first look comes sooner. */
 #define FIRST_POLL_NS US(200)
+/* An operation on a sound disk is done by then, and so keeps its place in the order. */
+#define OVERTAKING_DELAY_NS MS(50)
 
 struct operation *operation_create(struct operations *queue, void *owner, const struct step *steps, size_t data_size,
 				   struct completion completion)
@@ -37,6 +39,7 @@ void operation_queue(struct operation *operation)
 		operation_finish(operation);
 		return;
 	}
+	operation->number = ++operations->last_number;
 	if (STAILQ_EMPTY(&operations->queue))
 		event_active(operations->timer, EV_TIMEOUT, 0);
 	STAILQ_INSERT_TAIL(&operations->queue, operation, link);
@@ -104,8 +107,11 @@ static bool is_skipped(const struct operation *operation)
 static void take_outcome(struct operation *operation)
 {
 	operation->failed |= operation->outcome == STEP_FAILED;
-	if (operation->outcome != STEP_AGAIN)
-		operation->step++;
+	if (operation->outcome == STEP_AGAIN)
+		return;
+	operation->step = operation->next_steps ? operation->next_steps : operation->step + 1;
+	operation->next_steps = NULL;
+	operation->step_began_ns = 0;
 	while (operation->outcome == STEP_LAST && operation->step->run)
 		operation->step++;
 }
@@ -119,6 +125,7 @@ static void run_step(void *context)
 static void resume(void *context)
 {
 	struct operation *operation = context;
+	operation->is_on_worker = false;
 	take_outcome(operation);
 	event_active(operation->queue->timer, EV_TIMEOUT, 0);
 }
@@ -133,8 +140,15 @@ static bool advance(struct operations *operations, struct operation *operation)
 			operation->step++;
 			continue;
 		}
+		if (!operation->step_began_ns)
+			operation->step_began_ns = clock_monotonic_ns();
+		if (!operation->began_ns)
+			operation->began_ns = operation->step_began_ns;
 		if (operation->step->flags & STEP_BLOCKS) {
-			worker_submit(operations->worker, run_step, resume, operation);
+			operation->is_on_worker = true;
+			worker_submit(operation->step->flags & STEP_AWAITS_DISK ? operations->disk_worker
+										: operations->worker,
+				      run_step, resume, operation);
 			return false;
 		}
 		run_step(operation);
@@ -148,16 +162,55 @@ static bool advance(struct operations *operations, struct operation *operation)
 	return false;
 }
 
+static bool awaits_disk(const struct operation *operation)
+{
+	return operation && operation->step->flags & STEP_AWAITS_DISK && operation->step_began_ns;
+}
+
+int64_t operations_disk_wait_ns(const struct operations *operations)
+{
+	const struct operation *first = STAILQ_FIRST(&operations->queue);
+	return awaits_disk(first) ? clock_monotonic_ns() - first->step_began_ns : 0;
+}
+
+static struct operation *take_overtaker(struct operations *operations, const struct operation *first)
+{
+	if (clock_monotonic_ns() - first->began_ns < OVERTAKING_DELAY_NS)
+		return NULL;
+	for (struct operation *next = STAILQ_NEXT(first, link); next; next = STAILQ_NEXT(next, link)) {
+		if (next->overtaking < (first->initialises ? OVERTAKES_ALWAYS : OVERTAKES_TO_WRITE))
+			continue;
+		STAILQ_REMOVE(&operations->queue, next, operation, link);
+		return next;
+	}
+	return NULL;
+}
+
+static void advance_first(struct operations *operations)
+{
+	struct operation *first = STAILQ_FIRST(&operations->queue);
+	if (first && !first->is_on_worker && advance(operations, first)) {
+		STAILQ_REMOVE_HEAD(&operations->queue, link);
+		if (!STAILQ_EMPTY(&operations->queue))
+			timer_start(operations->timer, 0);
+		operation_finish(first);
+	} else if (first && awaits_disk(first)) {
+		operations->overtaker = take_overtaker(operations, first);
+		timer_start(operations->timer, POLL_NS);
+	}
+}
+
 static void go_on(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	struct operations *operations = context;
-	struct operation *operation = STAILQ_FIRST(&operations->queue);
-	if (!operation || !advance(operations, operation))
+	if (!operations->overtaker)
+		advance_first(operations);
+	struct operation *overtaker = operations->overtaker;
+	if (!overtaker || overtaker->is_on_worker || !advance(operations, overtaker))
 		return;
-	STAILQ_REMOVE_HEAD(&operations->queue, link);
-	if (!STAILQ_EMPTY(&operations->queue))
-		timer_start(operations->timer, 0);
-	operation_finish(operation);
+	operations->overtaker = NULL;
+	timer_start(operations->timer, 0);
+	operation_finish(overtaker);
 }
 
 bool operations_open(struct operations *operations, struct event_base *events, struct error *error)
@@ -165,11 +218,13 @@ bool operations_open(struct operations *operations, struct event_base *events, s
 	STAILQ_INIT(&operations->queue);
 	operations->timer = evtimer_new(events, go_on, operations);
 	operations->worker = worker_create(events, "operations", error);
-	return operations->worker;
+	operations->disk_worker = worker_create(events, "store", error);
+	return operations->worker && operations->disk_worker;
 }
 
 void operations_close(struct operations *operations)
 {
+	worker_destroy(operations->disk_worker);
 	worker_destroy(operations->worker);
 	timer_free(operations->timer);
 }

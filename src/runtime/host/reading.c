@@ -172,6 +172,7 @@ static void read_values(struct pss4k_variables *variables, struct pss4k_handle *
 	struct operation *operation = service_operation(service, steps, sizeof(struct sampling), deliver);
 	if (!operation)
 		return;
+	operation->overtaking = OVERTAKES_ALWAYS;
 	struct sampling *sampling = operation->data;
 	*sampling = (struct sampling){ service,
 				       count,

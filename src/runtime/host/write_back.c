@@ -135,5 +135,7 @@ void write_back_request(struct host *host)
 	if (host->write_back_queued)
 		return;
 	host->write_back_queued = true;
-	operation_queue(operation_create(host->operations, host, steps, 0, (struct completion){ 0 }));
+	struct operation *operation = operation_create(host->operations, host, steps, 0, (struct completion){ 0 });
+	operation->overtaking = OVERTAKES_TO_WRITE;
+	operation_queue(operation);
 }

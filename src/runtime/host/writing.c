@@ -197,6 +197,7 @@ static void write_values(struct pss4k_variables *variables, const struct pss4k_u
 	struct operation *operation = service_operation(service, steps, sizeof(struct writing), deliver);
 	if (!operation)
 		return;
+	operation->overtaking = OVERTAKES_TO_WRITE;
 	struct arena *arena = &operation->arena;
 	struct writing *writing = operation->data;
 	*writing = (struct writing){

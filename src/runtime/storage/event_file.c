@@ -1,9 +1,10 @@
 #include "runtime/storage/event_file.h"
 
 #include <stdio.h>
+#include <sys/stat.h>
 
 #include "runtime/storage/database.h"
-#include "runtime/storage/store.h"
+#include "runtime/storage/state_files.h"
 
 enum {
 	FORMAT = 1,
@@ -39,6 +40,8 @@ static int open_database(struct event_file *file)
 	status = status ?: format > FORMAT ? NEWER_FORMAT : SQLITE_OK;
 	status = status ?: database_execute(database, "PRAGMA journal_mode = TRUNCATE; PRAGMA cache_size = -256");
 	status = status ?: format ? SQLITE_OK : database_execute(database, schema);
+	file->was_missing |= !status && !format && file->has_existed;
+	file->has_existed |= !status;
 	if (status)
 		event_file_close(file);
 	return status;
@@ -52,7 +55,9 @@ static bool give_up(struct event_file *file, int status, struct error *error)
 	event_file_close(file);
 	if (!database_is_damaged(status))
 		return false;
-	store_set_aside(file->path);
+	if (!store_set_aside(file->path, NULL))
+		return false;
+	file->has_existed = false;
 	return file->was_damaged = true;
 }
 
@@ -87,6 +92,8 @@ bool event_file_load(struct event_file *file, struct record_batch *stored, int64
 	status = status ?: database_each_row(database, "SELECT * FROM alarms", take_state, stored);
 	status = status ?: database_each_row(database, "SELECT * FROM webhooks", take_position, stored);
 	*count = status ? 0 : (uint32_t)rows;
+	if (status)
+		record_batch_release(stored);
 	return !status || give_up(file, status, error);
 }
 
@@ -186,13 +193,15 @@ static bool offer(struct record_batch *found, const struct record *record, const
 	return found->records.count < filter->limit;
 }
 
-static void read_rows(struct event_file *file, const struct record_filter *filter, struct record_batch *found)
+static int read_rows(struct event_file *file, const struct record_filter *filter, struct record_batch *found)
 {
 	const char *query = filter->after < 0 ? "SELECT * FROM events WHERE sequence > ? ORDER BY sequence DESC"
 					      : "SELECT * FROM events WHERE sequence > ? ORDER BY sequence";
 	sqlite3_stmt *row;
-	if (!store_has(file->path) || open_database(file) || sqlite3_prepare_v2(file->database, query, -1, &row, NULL))
-		return;
+	int status = open_database(file);
+	status = status ?: sqlite3_prepare_v2(file->database, query, -1, &row, NULL);
+	if (status)
+		return status;
 	sqlite3_bind_int64(row, 1, filter->after);
 	for (bool more = true; more && sqlite3_step(row) == SQLITE_ROW;)
 		more = offer(found,
@@ -201,25 +210,42 @@ static void read_rows(struct event_file *file, const struct record_filter *filte
 					       sqlite3_column_int(row, 4), database_text(row, 5), database_text(row, 6),
 					       database_text(row, 7), database_text(row, 8) },
 			     filter);
-	sqlite3_finalize(row);
+	return sqlite3_finalize(row);
 }
 
-void event_file_read(struct event_file *file, const struct record_batch *unwritten, const struct record_filter *filter,
-		     struct record_batch *found)
+/* A file of a later format is reported for good, and must not hide the new events meanwhile. */
+static bool read_stored(struct event_file *file, int64_t stored_last, const struct record_filter *filter,
+			struct record_batch *found, struct error *error)
+{
+	struct stat status;
+	if (filter->after >= stored_last || found->records.count == filter->limit ||
+	    (stat(file->path, &status) ? !store_has(file->path) : !S_ISREG(status.st_mode)))
+		return true;
+	int outcome = read_rows(file, filter, found);
+	if (outcome)
+		give_up(file, outcome, error);
+	return !outcome || outcome == NEWER_FORMAT;
+}
+
+bool event_file_read(struct event_file *file, int64_t stored_last, const struct record_batch *unwritten,
+		     const struct record_filter *filter, struct record_batch *found, struct error *error)
 {
 	if (filter->after >= 0) {
-		read_rows(file, filter, found);
+		if (!read_stored(file, stored_last, filter, found, error))
+			return false;
 		LIST_EACH(record, unwritten->records)
 			offer(found, record, filter);
-		return;
+		return true;
 	}
 	for (uint32_t index = unwritten->records.count; index--;)
 		offer(found, &unwritten->records.items[index], filter);
-	read_rows(file, filter, found);
+	if (!read_stored(file, stored_last, filter, found, error))
+		return false;
 	struct record *records = found->records.items;
 	for (uint32_t low = 0, high = found->records.count; low + 1 < high; low++, high--) {
 		struct record swapped = records[low];
 		records[low] = records[high - 1];
 		records[high - 1] = swapped;
 	}
+	return true;
 }

@@ -9,6 +9,8 @@ struct event_file {
 	const char *path;
 	struct sqlite3 *database;
 	bool was_damaged; /* it has been set aside; the caller clears this */
+	bool was_missing; /* it has been made anew; likewise */
+	bool has_existed;
 };
 
 void event_file_close(struct event_file *file);
@@ -20,6 +22,9 @@ bool event_file_load(struct event_file *file, struct record_batch *stored, int64
 /* All of the batch or nothing of it. */
 bool event_file_write(struct event_file *file, const struct record_batch *batch, struct error *error);
 
-/* Gives events, oldest first, from the file and from `unwritten`, whose events are later. */
-void event_file_read(struct event_file *file, const struct record_batch *unwritten, const struct record_filter *filter,
-		     struct record_batch *found);
+/*
+ * Gives events, oldest first, from the file and from `unwritten`, whose events are later. The file has none after
+ * `stored_last`. After a failure, `found` is of no use.
+ */
+bool event_file_read(struct event_file *file, int64_t stored_last, const struct record_batch *unwritten,
+		     const struct record_filter *filter, struct record_batch *found, struct error *error);

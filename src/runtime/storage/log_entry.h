@@ -3,6 +3,8 @@
 
 #include <stdint.h>
 
+#include "base/clock.h"
+
 enum {
 	/* Entries that are kept: this many operational ones, and as many of the others. */
 	DIAGNOSTIC_LOG_CAPACITY = 10000
@@ -27,3 +29,9 @@ struct log_entry {
 	uint32_t priority;
 	const char *id, *text, *address, *location, *equipment;
 };
+
+/* The entry that records a loss of entries. */
+static inline struct log_entry log_loss_entry(const char *text)
+{
+	return (struct log_entry){ 0, clock_wall_ns(), LOG_OPERATIONAL, 8, "S-9000-0090", text };
+}

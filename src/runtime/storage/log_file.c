@@ -1,10 +1,14 @@
 #include "runtime/storage/log_file.h"
 
+#include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "base/clock.h"
 #include "runtime/storage/database.h"
-#include "runtime/storage/store.h"
+#include "runtime/storage/sequence_mark.h"
+#include "runtime/storage/state_files.h"
 
 /* A later format raises user_version and migrates. */
 static const char schema[] =
@@ -36,6 +40,26 @@ static void keep_last(struct log_entries *entries, uint32_t count)
 	*entries = kept;
 }
 
+static void add_unwritten(struct log_file *file, struct log_entry entry)
+{
+	entry.sequence = ++file->sequence;
+	log_entries_add(&file->unwritten, &entry);
+	if (file->unwritten.list.count <= DIAGNOSTIC_LOG_CAPACITY + DIAGNOSTIC_LOG_CAPACITY / 2)
+		return;
+	file->lost += file->unwritten.list.count - DIAGNOSTIC_LOG_CAPACITY;
+	keep_last(&file->unwritten, DIAGNOSTIC_LOG_CAPACITY);
+}
+
+PRINTF_LIKE(2) static void record_loss(struct log_file *file, const char *format, ...)
+{
+	char text[256];
+	va_list arguments;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	add_unwritten(file, log_loss_entry(text));
+}
+
 static int open_database(struct log_file *file)
 {
 	int64_t version = 0, last = 0;
@@ -45,7 +69,14 @@ static int open_database(struct log_file *file)
 	if (!version)
 		status = status ?: database_execute(file->database, create);
 	status = status ?: database_number(file->database, "SELECT max(sequence) FROM entries", &last);
-	if (status || !file->unwritten.list.count || file->unwritten.list.items[0].sequence > last)
+	if (status)
+		return status;
+	if (file->marked > last)
+		record_loss(file, "the log entries %" PRId64 " to %" PRId64 " are lost: %s", last + 1, file->marked,
+			    last ? "the daemon ended before they were stored, or log.db was replaced"
+				 : "log.db was missing or empty");
+	file->marked = 0;
+	if (!file->unwritten.list.count || file->unwritten.list.items[0].sequence > last)
 		return status;
 	/* These were numbered while the file could not be read. */
 	file->sequence = last;
@@ -61,7 +92,7 @@ static int insert_entry(sqlite3_stmt *statement, const struct log_entry *entry)
 	return database_run_with(statement, numbers, COUNT_OF(numbers), texts, COUNT_OF(texts));
 }
 
-static int write_entries(sqlite3 *database, const struct log_entries *entries)
+static int write_entries(sqlite3 *database, const struct log_entries *entries, uint64_t *overwritten)
 {
 	sqlite3_stmt *inserting = NULL, *trimming = NULL;
 	int status = sqlite3_prepare_v2(database, insert, -1, &inserting, NULL);
@@ -69,12 +100,15 @@ static int write_entries(sqlite3 *database, const struct log_entries *entries)
 	status = status ?: database_execute(database, "BEGIN");
 	LIST_EACH(entry, entries->list)
 		status = status ?: insert_entry(inserting, entry);
+	int changes = sqlite3_total_changes(database);
 	for (int is_operational = 0; is_operational <= 1; is_operational++)
 		status = status
 				 ?: database_run_with(trimming,
 						      (const int64_t[]){ is_operational, DIAGNOSTIC_LOG_CAPACITY }, 2,
 						      NULL, 0);
+	int trimmed = sqlite3_total_changes(database) - changes;
 	status = status ?: database_execute(database, "COMMIT");
+	*overwritten += status ? 0 : (uint64_t)trimmed;
 	sqlite3_finalize(inserting);
 	sqlite3_finalize(trimming);
 	return status;
@@ -83,9 +117,11 @@ static int write_entries(sqlite3 *database, const struct log_entries *entries)
 static int write_unwritten(struct log_file *file, struct error *error)
 {
 	int status = file->database ? SQLITE_OK : open_database(file);
-	status = status ?: write_entries(file->database, &file->unwritten);
+	sequence_mark_write(file->path, (struct sequence_mark){ file->sequence, file->sequence }, false);
+	status = status ?: write_entries(file->database, &file->unwritten, &file->overwritten);
 	if (!status) {
 		keep_last(&file->unwritten, 0);
+		file->marked = file->sequence;
 		return status;
 	}
 	error_set(error, "cannot write %s: %s", file->path, sqlite3_errstr(status));
@@ -94,40 +130,38 @@ static int write_unwritten(struct log_file *file, struct error *error)
 	return status;
 }
 
-static void add_unwritten(struct log_file *file, struct log_entry entry)
-{
-	entry.sequence = ++file->sequence;
-	log_entries_add(&file->unwritten, &entry);
-	if (file->unwritten.list.count > DIAGNOSTIC_LOG_CAPACITY + DIAGNOSTIC_LOG_CAPACITY / 2)
-		keep_last(&file->unwritten, DIAGNOSTIC_LOG_CAPACITY);
-}
-
 bool log_file_write(struct log_file *file, const struct log_entries *entries, struct error *error)
 {
+	if (!file->has_read_mark)
+		file->sequence = file->marked = sequence_mark_read(file->path).last;
+	file->has_read_mark = true;
 	for (uint32_t index = 0; index < entries->list.count; index++)
 		add_unwritten(file, entries->list.items[index]);
 	if (!file->unwritten.list.count)
 		return true;
 	int status = write_unwritten(file, error);
-	if (!database_is_damaged(status))
+	if (database_is_damaged(status) && store_set_aside(file->path, NULL)) {
+		file->marked = 0;
+		record_loss(file, "the log was damaged and has been begun anew; the old one is kept as log.db.damaged");
+		status = write_unwritten(file, error);
+	}
+	if (status || !file->lost)
 		return !status;
-	store_set_aside(file->path);
-	add_unwritten(file,
-		      (struct log_entry){
-			      0, clock_wall_ns(), LOG_OPERATIONAL, 8, "S-9000-0090",
-			      "the log was damaged and has been begun anew; the old one is kept as log.db.damaged" });
+	record_loss(file, "%" PRIu64 " log entries are lost, as the disk did not take them", file->lost);
+	file->lost = 0;
 	return !write_unwritten(file, error);
 }
 
-static void read_rows(sqlite3 *database, int64_t after, uint32_t limit, struct log_entries *entries)
+static int read_rows(sqlite3 *database, int64_t after, uint32_t limit, struct log_entries *entries)
 {
 	const char *query =
 		after < 0
 			? "SELECT * FROM (SELECT * FROM entries WHERE sequence > ? ORDER BY sequence DESC LIMIT ?) ORDER BY sequence"
 			: "SELECT * FROM entries WHERE sequence > ? ORDER BY sequence LIMIT ?";
 	sqlite3_stmt *rows;
-	if (sqlite3_prepare_v2(database, query, -1, &rows, NULL))
-		return;
+	int status = sqlite3_prepare_v2(database, query, -1, &rows, NULL);
+	if (status)
+		return status;
 	sqlite3_bind_int64(rows, 1, after);
 	sqlite3_bind_int64(rows, 2, limit);
 	while (sqlite3_step(rows) == SQLITE_ROW) {
@@ -139,16 +173,30 @@ static void read_rows(sqlite3 *database, int64_t after, uint32_t limit, struct l
 						     sqlite3_column_int(rows, 2), sqlite3_column_int(rows, 3), texts[0],
 						     texts[1], texts[2], texts[3], texts[4] });
 	}
-	sqlite3_finalize(rows);
+	return sqlite3_finalize(rows);
+}
+
+static int read_stored(struct log_file *file, int64_t after, uint32_t limit, struct log_entries *entries)
+{
+	struct stat status;
+	sqlite3 *database = file->database;
+	if (database)
+		return read_rows(database, after, limit, entries);
+	if (stat(file->path, &status) || !S_ISREG(status.st_mode) || !status.st_size)
+		return SQLITE_OK;
+	int outcome = sqlite3_open_v2(file->path, &database, SQLITE_OPEN_READONLY, NULL);
+	outcome = outcome ?: read_rows(database, after, limit, entries);
+	sqlite3_close(database);
+	return outcome;
 }
 
 void log_file_read(struct log_file *file, int64_t after, uint32_t limit, struct log_entries *entries)
 {
-	sqlite3 *database = file->database;
-	if (database || !sqlite3_open_v2(file->path, &database, SQLITE_OPEN_READONLY, NULL))
-		read_rows(database, after, limit, entries);
-	if (!file->database)
-		sqlite3_close(database);
+	int status = read_stored(file, after, limit, entries);
+	bool is_in_memory = file->unwritten.list.count && after >= file->unwritten.list.items[0].sequence - 1;
+	*file->read_failure.message = '\0';
+	if (status && !is_in_memory)
+		error_set(&file->read_failure, "cannot read %s: %s", file->path, sqlite3_errstr(status));
 	LIST_EACH(entry, file->unwritten.list)
 		if (entry->sequence > after && (after < 0 || entries->list.count < limit))
 			log_entries_add(entries, entry);

@@ -19,6 +19,11 @@ struct log_file {
 	struct sqlite3 *database;
 	int64_t sequence;             /* the last one given out */
 	struct log_entries unwritten; /* the oldest are dropped in the end */
+	int64_t marked;               /* the last number that the file should have when it is opened */
+	bool has_read_mark;
+	uint64_t lost; /* entries that were dropped unwritten, and are yet to be recorded; the caller may add to it */
+	uint64_t overwritten;      /* the oldest entries, when the file was full */
+	struct error read_failure; /* of the last read; else empty */
 };
 
 void log_file_close(struct log_file *file);

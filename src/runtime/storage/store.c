@@ -13,7 +13,7 @@
 #include "base/durable.h"
 #include "base/file.h"
 #include "image/format.h"
-#include "runtime/application/snapshot.h"
+#include "runtime/storage/retain_copies.h"
 
 static void name_files(struct store *store, const char *directory)
 {
@@ -30,16 +30,12 @@ static void name_files(struct store *store, const char *directory)
 	store->outgoing = arena_format(arena, "%s/previous.p4k.new", directory);
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
 		store->retained[kind] = arena_format(arena, "%s/retain.%s", directory, image_resource_name(kind));
+		store->spare_retained[kind] = arena_format(arena, "%s.spare", store->retained[kind]);
 		store->previous_retained[kind] =
 			arena_format(arena, "%s/previous.%s", directory, image_resource_name(kind));
 		store->outgoing_retained[kind] = arena_format(arena, "%s.new", store->previous_retained[kind]);
 		store->stopped[kind] = arena_format(arena, "%s/stopped.%s", directory, image_resource_name(kind));
 	}
-}
-
-bool store_has(const char *path)
-{
-	return !access(path, F_OK) || errno != ENOENT;
 }
 
 /* The incoming file is there until it has become the project, so it tells how far a download came. */
@@ -48,7 +44,7 @@ static void recover(const struct store *store)
 	if (store_has(store->incoming)) {
 		if (durable_remove(store->outgoing, NULL))
 			durable_remove(store->incoming, NULL);
-	} else {
+	} else if (store_keep_values(store, NULL)) { /* a kill may have come before that step */
 		store_confirm(store);
 	}
 }
@@ -91,6 +87,7 @@ bool store_open(struct store *store, const char *directory, struct error *error)
 			"the state directory %s is in use by another pss4kd; give this one its own with --state-dir",
 			directory);
 	}
+	fsync(store->lock); /* a kill may have come between a rename and its sync */
 	resume_rollback(store);
 	recover(store);
 	return true;
@@ -103,15 +100,64 @@ void store_close(struct store *store)
 	arena_release(&store->arena);
 }
 
-/* Not every file system has hard links. */
-static bool keep_copy(const char *path, const char *copy, struct error *error)
+static bool copy_file(const char *path, const char *copy, struct error *error)
 {
-	if (!store_has(path) || !link(path, copy))
-		return true;
 	struct text bytes = { 0 };
-	bool done = file_read(path, SNAPSHOT_MAX_FILE_SIZE, &bytes, error) &&
+	bool done = file_read(path, STORED_VALUES_MAX_FILE_SIZE, &bytes, error) &&
 		    durable_replace(copy, bytes.bytes, bytes.length, error);
 	text_release(&bytes);
+	return done;
+}
+
+/* What is damaged and in the way of a rename is not worth a refusal. */
+static bool clear_way(const char *path, struct error *error)
+{
+	struct stat status;
+	return lstat(path, &status) || !S_ISDIR(status.st_mode) || store_set_aside(path, error);
+}
+
+/* Not every file system has hard links. */
+static bool keep_project(const struct store *store, struct error *error)
+{
+	if (!store_has(store->project))
+		return true;
+	struct image *image = store_read_image(store->project, NULL);
+	if (!image)
+		return store_set_aside(store->project, error);
+	image_destroy(image);
+	return clear_way(store->previous, error) &&
+	       (!link(store->project, store->outgoing) || copy_file(store->project, store->outgoing, error));
+}
+
+bool store_keep_old_values(const struct store *store, enum image_resource_kind kind, struct error *error)
+{
+	struct retain_file previous = { 0 };
+	char name[RETAIN_COPY_NAME_SIZE] = "";
+	retain_file_read(store, store->previous_retained[kind], &previous);
+	bool done =
+		!previous.needs_project || retain_copies_add(store, kind, &previous.values, "previous", name, error);
+	stored_values_release(&previous.values);
+	return done;
+}
+
+/* The previous project's values are about to be replaced, and may be the only good ones. */
+static bool keep_values(const struct store *store, enum image_resource_kind kind, struct error *error)
+{
+	struct retain_file present = { 0 }, previous = { 0 };
+	char name[RETAIN_COPY_NAME_SIZE] = "";
+	const char *previous_path = store->previous_retained[kind], *outgoing = store->outgoing_retained[kind];
+	retain_file_read(store, store->retained[kind], &present);
+	retain_file_read(store, previous_path, &previous);
+	bool done = !previous.is_damaged || store_set_aside(previous_path, error);
+	if (!retain_file_is_good(&present))
+		done = done && retain_copies_salvage(store, kind, name, error);
+	else
+		done = done && store_keep_old_values(store, kind, error) &&
+		       copy_file(store->retained[kind], outgoing, error);
+	if (present.is_damaged && retain_file_is_good(&previous))
+		done = done && copy_file(previous_path, outgoing, error);
+	stored_values_release(&present.values);
+	stored_values_release(&previous.values);
 	return done;
 }
 
@@ -119,31 +165,31 @@ bool store_keep_values(const struct store *store, struct error *error)
 {
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		if (store_has(store->outgoing) && !store_has(store->outgoing_retained[kind]) &&
-		    !keep_copy(store->retained[kind], store->outgoing_retained[kind], error))
+		    !keep_values(store, kind, error))
 			return false;
 	return true;
 }
 
-static bool join_values(const char *older_path, const char *path, struct error *error)
+static bool recall_values(const struct store *store, enum image_resource_kind kind, struct error *error)
 {
-	struct text older = { 0 }, newer = { 0 }, joined = { 0 };
-	bool has_newer = store_has(path);
-	bool done =
-		file_read(older_path, SNAPSHOT_MAX_FILE_SIZE, &older, error) &&
-		(!has_newer || file_read(path, SNAPSHOT_MAX_FILE_SIZE, &newer, error)) &&
-		(snapshot_join(&older, has_newer ? &newer : NULL, &joined, error) || error_prefix(error, "%s", path)) &&
-		durable_replace(path, joined.bytes, joined.length, error);
-	text_release(&older);
-	text_release(&newer);
-	text_release(&joined);
+	struct retain_file previous = { 0 }, present = { 0 };
+	struct stored_values joined = { 0 };
+	retain_file_read(store, store->previous_retained[kind], &previous);
+	retain_file_read(store, store->retained[kind], &present);
+	stored_values_join(&joined, &previous.values, &present.values);
+	bool done = previous.is_damaged || present.is_damaged
+			    ? error_set(error, "%s", (previous.is_damaged ? &previous : &present)->damage.message)
+			    : retain_file_write(store, kind, &joined, error);
+	stored_values_release(&joined);
+	stored_values_release(&previous.values);
+	stored_values_release(&present.values);
 	return done;
 }
 
 bool store_recall_values(const struct store *store, struct error *error)
 {
 	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
-		if (store_has(store->previous_retained[kind]) &&
-		    !join_values(store->previous_retained[kind], store->retained[kind], error))
+		if (store_has(store->previous_retained[kind]) && !recall_values(store, kind, error))
 			return false;
 	return true;
 }
@@ -155,7 +201,7 @@ bool store_install(const struct store *store, const void *bytes, size_t size, st
 		return error_set(error, "cannot move %s, which an earlier download has left", store->outgoing);
 	if (!durable_create(store->incoming, bytes, size, error))
 		return false;
-	if (keep_copy(store->project, store->outgoing, error) && durable_rename(store->incoming, store->project, error))
+	if (keep_project(store, error) && durable_rename(store->incoming, store->project, error))
 		return true;
 	if (store_has(store->incoming))
 		recover(store);
@@ -174,7 +220,6 @@ static void move_over(const char *from, const char *to)
 void store_confirm(const struct store *store)
 {
 	if (store_has(store->outgoing)) {
-		store_keep_values(store, NULL); /* a kill may have come before that step */
 		for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 			if (!store_has(store->outgoing_retained[kind]))
 				durable_remove(store->previous_retained[kind], NULL);
@@ -211,28 +256,24 @@ bool store_set_stopped(const struct store *store, enum image_resource_kind kind,
 	return store_has(store->stopped[kind]) || durable_replace(store->stopped[kind], "", 0, error);
 }
 
-void store_set_aside(const char *path)
-{
-	struct text aside = { 0 };
-	text_printf(&aside, "%s.damaged", path);
-	durable_rename(path, aside.bytes, NULL);
-	text_release(&aside);
-}
-
 static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind, UNUSED struct FTW *walk)
 {
 	remove(path);
 	return 0;
 }
 
+static bool erase(const char *path, struct error *error)
+{
+	return durable_remove(path, error) || (store_has(path) && store_set_aside(path, NULL));
+}
+
 bool store_erase(const struct store *store, struct error *error)
 {
 	recover(store);
-	bool done = durable_remove(store->project, error) && durable_remove(store->previous, error);
+	bool done = erase(store->previous, error) && erase(store->project, error);
 	for (int kind = 0; done && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
-		done = durable_remove(store->retained[kind], error) &&
-		       durable_remove(store->previous_retained[kind], error) &&
-		       durable_remove(store->stopped[kind], error);
+		done = erase(store->spare_retained[kind], error) && erase(store->retained[kind], error) &&
+		       erase(store->previous_retained[kind], error) && erase(store->stopped[kind], error);
 	nftw(store->cache, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
-	return done && durable_remove(store->name, error);
+	return done && erase(store->name, error);
 }

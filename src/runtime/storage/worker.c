@@ -7,6 +7,7 @@
 #include <sys/queue.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/thread.h"
 
 struct job {
@@ -23,7 +24,8 @@ struct worker {
 	pthread_cond_t wanted;
 	struct jobs waiting, finished;
 	bool stopping;
-	unsigned unfinished; /* the loop's */
+	unsigned unfinished;   /* the loop's */
+	int64_t busy_since_ns; /* likewise */
 	int wakeup;
 	struct event *event;
 };
@@ -68,6 +70,7 @@ static void finish_jobs(evutil_socket_t wakeup, UNUSED short what, void *context
 		if (!job)
 			return;
 		worker->unfinished--;
+		worker->busy_since_ns = clock_monotonic_ns();
 		if (job->done)
 			job->done(job->context);
 		free(job);
@@ -117,9 +120,15 @@ void worker_submit(struct worker *worker, worker_function *work, worker_function
 {
 	struct job *job = memory_allocate(1, sizeof(*job));
 	*job = (struct job){ work, done, context };
-	worker->unfinished++;
+	if (!worker->unfinished++)
+		worker->busy_since_ns = clock_monotonic_ns();
 	pthread_mutex_lock(&worker->lock);
 	STAILQ_INSERT_TAIL(&worker->waiting, job, link);
 	pthread_mutex_unlock(&worker->lock);
 	pthread_cond_signal(&worker->wanted);
+}
+
+int64_t worker_busy_ns(const struct worker *worker)
+{
+	return worker && worker->unfinished ? clock_monotonic_ns() - worker->busy_since_ns : 0;
 }

@@ -1,6 +1,8 @@
 /* A thread for what would block the event loop. It does its jobs in the order in which they were given. */
 #pragma once
 
+#include <stdint.h>
+
 #include "base/error.h"
 
 struct event_base;
@@ -14,3 +16,6 @@ void worker_destroy(struct worker *worker);
 
 /* Runs `work` on the thread, and then `done`, unless it is NULL, on the loop. */
 void worker_submit(struct worker *worker, worker_function *work, worker_function *done, void *context);
+
+/* On the loop: how long its present job has taken; 0 if it has none, or is NULL. */
+int64_t worker_busy_ns(const struct worker *worker);

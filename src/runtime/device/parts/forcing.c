@@ -277,6 +277,7 @@ static void queue_request(struct forcing *forcing, const struct step *steps, con
 	*copy = *order;
 	copy->name = order->name ? arena_copy_text(&operation->arena, order->name) : NULL;
 	copy->literal = order->literal ? arena_copy_text(&operation->arena, order->literal) : NULL;
+	operation->overtaking = order->literal ? OVERTAKES_NEVER : OVERTAKES_ALWAYS;
 	operation_queue(operation);
 }
 
@@ -350,6 +351,7 @@ void forcing_poll(struct forcing *forcing)
 	struct operation *operation =
 		operation_create(forcing->operations, forcing, steps, sizeof(now_ns), (struct completion){ 0 });
 	*(int64_t *)operation->data = now_ns;
+	operation->overtaking = OVERTAKES_ALWAYS;
 	forcing->ending_queued = true;
 	operation_queue(operation);
 }

@@ -41,5 +41,6 @@ void major_error_poll(struct diagnostics *diagnostics, struct operations *operat
 		invalidate_inputs(&application->sections[index]);
 	struct operation *operation = operation_create(operations, NULL, steps, 0, (struct completion){ 0 });
 	operation->kinds = 1U << IMAGE_RESOURCE_FS;
+	operation->overtaking = OVERTAKES_ALWAYS;
 	operation_queue(operation);
 }

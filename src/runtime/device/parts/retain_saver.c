@@ -3,11 +3,9 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "base/durable.h"
-#include "base/file.h"
 #include "runtime/storage/timer.h"
 
-#define SLOW_DISK_POLL_NS MS(2)
+#define POLL_NS MS(2)
 
 struct save {
 	struct retain_saver *saver;
@@ -35,10 +33,10 @@ static enum step_result stop_if_failed(struct operation *operation)
 static void write_save(void *context)
 {
 	struct save *save = context;
-	struct text file = { 0 };
-	snapshot_encode(save->snapshot, save->values, save->now_ns, &file);
-	save->done = durable_replace(save->saver->store->retained[save->kind], file.bytes, file.length, &save->error);
-	text_release(&file);
+	struct stored_values values = { 0 };
+	snapshot_list(save->snapshot, save->values, save->now_ns, &values);
+	save->done = retain_file_write(save->saver->store, save->kind, &values, &save->error);
+	stored_values_release(&values);
 }
 
 static void finish_save(void *context)
@@ -56,7 +54,10 @@ static void finish_save(void *context)
 		diagnostics_raise_system(saver->diagnostics, SYSTEM_RETAIN_UNWRITABLE, name,
 					 "resource stopped: its retained values cannot be saved: %s",
 					 save->error.message);
-		operation_queue(operation_create(saver->operations, saver, stop_steps, 0, (struct completion){ 0 }));
+		struct operation *stop =
+			operation_create(saver->operations, saver, stop_steps, 0, (struct completion){ 0 });
+		stop->overtaking = OVERTAKES_ALWAYS;
+		operation_queue(stop);
 	}
 	free(save->values);
 	free(save);
@@ -82,22 +83,30 @@ static void save_if_changed(struct retain_saver *saver, enum image_resource_kind
 }
 
 /* The values are to be on the disk when the interval ends, so a save begins somewhat earlier. */
-static void schedule(struct retain_saver *saver)
+static int64_t period_ns(const struct retain_saver *saver)
 {
 	int64_t interval_ns = saver->operations->deployment->image->retain_interval_ns;
-	timer_start(saver->timer, MAX(interval_ns / 2, interval_ns - interval_ns / 10 - 2 * saver->save_ns));
+	return MAX(interval_ns / 2, interval_ns - interval_ns / 10 - 2 * saver->save_ns);
 }
 
+/* A save that is due while another runs, or during a pause, is made as soon as that has ended. */
 static void save_changes(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	struct retain_saver *saver = context;
-	schedule(saver);
-	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
-		if (saver->resources[kind].is_saving)
-			timer_start(saver->timer, SLOW_DISK_POLL_NS);
-		else if (!saver->resources[kind].is_paused && !retain_saver_has_failed(saver, kind))
-			save_if_changed(saver, kind);
+	int64_t now_ns = clock_monotonic_ns(), delay_ns = INT64_MAX;
+	for (int kind = 0; saver->operations->deployment && kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
+		struct retain_state *retained = &saver->resources[kind];
+		if (snapshot_is_empty(&saver->operations->deployment->snapshots[kind]))
+			continue;
+		if (now_ns >= retained->due_ns && !retained->is_saving && !retained->is_paused) {
+			retained->due_ns = now_ns + period_ns(saver);
+			if (!retain_saver_has_failed(saver, kind))
+				save_if_changed(saver, kind);
+		}
+		delay_ns = MIN(delay_ns, retained->due_ns > now_ns ? retained->due_ns - now_ns : POLL_NS);
 	}
+	if (delay_ns != INT64_MAX)
+		timer_start(saver->timer, delay_ns);
 }
 
 bool retain_saver_open(struct retain_saver *saver, struct event_base *events, struct error *error)
@@ -115,12 +124,11 @@ void retain_saver_close(struct retain_saver *saver)
 
 void retain_saver_rebind(struct retain_saver *saver)
 {
-	event_del(saver->timer);
-	for (int kind = 0; saver->operations->deployment && kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++) {
 		saver->resources[kind].is_unsaved = true;
-		if (!snapshot_is_empty(&saver->operations->deployment->snapshots[kind]))
-			schedule(saver);
+		saver->resources[kind].due_ns = 0;
 	}
+	timer_start(saver->timer, 0);
 }
 
 static bool is_saving(struct retain_saver *saver, const struct operation *operation)
@@ -169,63 +177,40 @@ enum step_result retain_saver_check(struct retain_saver *saver, struct operation
 	return STEP_DONE;
 }
 
-static void restore(const char *path, struct snapshot *snapshot, uint8_t *memory, int64_t now_ns, bool keep_foreign,
-		    struct loading *loading)
+void retain_saver_capture(struct retain_saver *saver, struct snapshot *snapshot, struct loading *loading)
 {
-	struct text file = { 0 };
-	loading->is_missing = !store_has(path);
-	loading->is_damaged =
-		!loading->is_missing &&
-		!(file_read(path, SNAPSHOT_MAX_FILE_SIZE, &file, &loading->damage) &&
-		  (snapshot_restore(snapshot, &file, memory, now_ns, keep_foreign, &loading->tally, &loading->damage) ||
-		   error_prefix(&loading->damage, "%s", path)));
-	text_release(&file);
+	if (snapshot_is_empty(snapshot))
+		return;
+	struct retain_state *retained = &saver->resources[snapshot->resource->image->kind];
+	if (retained->retention == RETENTION_DAMAGED)
+		return;
+	retained->is_unsaved |= snapshot_collect(snapshot);
+	free(loading->captured);
+	loading->snapshot = snapshot;
+	loading->captured = memory_copy(snapshot->values, snapshot->resource->retained.packed_size);
+	loading->captured_ns = snapshot->now_ns;
 }
 
-void retain_keep_foreign(const struct store *store, struct deployment *deployment, struct resource *resource)
+void retain_saver_accept(struct retain_saver *saver, enum image_resource_kind kind, const struct loading *loading,
+			 bool expects_file)
 {
-	struct snapshot *snapshot = &deployment->snapshots[resource->image->kind];
-	struct error error;
-	uint8_t *scratch = snapshot_is_empty(snapshot) ? NULL : resource_initial_memory(resource, &error);
-	if (scratch)
-		restore(store->retained[resource->image->kind], snapshot, scratch, 0, true, &(struct loading){ 0 });
-	free(scratch);
-}
-
-bool retain_load(const struct store *store, struct deployment *deployment, struct resource *resource,
-		 enum load_mode mode, struct loading *loading, struct error *error)
-{
-	struct snapshot *snapshot = &deployment->snapshots[resource->image->kind];
-	uint8_t *memory = resource_initial_memory(resource, error);
-	if (!memory)
-		return false;
-	int64_t now_ns = clock_monotonic_ns();
-	*loading = (struct loading){ 0 };
-	if (mode != LOAD_COLD && !snapshot_is_empty(snapshot))
-		restore(store->retained[resource->image->kind], snapshot, memory, now_ns, mode == LOAD_BESIDE_STORED,
-			loading);
-	resource_load(resource, memory, now_ns);
-	free(memory);
-	return true;
-}
-
-void retain_saver_accept(struct retain_saver *saver, enum image_resource_kind kind, const struct loading *loading)
-{
-	const char *name = image_resource_name(kind);
+	const char *name = image_resource_name(kind), *hint = *loading->salvaged ? "; older ones are kept as " : "";
 	struct diagnostics *diagnostics = saver->diagnostics;
-	saver->resources[kind].retention = loading->is_damaged ? RETENTION_DAMAGED : RETENTION_WORKS;
+	bool is_damaged = loading->is_wanted && loading->file.is_damaged;
+	saver->resources[kind].retention = is_damaged ? RETENTION_DAMAGED : RETENTION_WORKS;
 	diagnostics_clear_system(diagnostics, SYSTEM_RETAIN_UNWRITABLE, name);
-	if (loading->is_damaged)
+	if (is_damaged)
 		diagnostics_raise_system(diagnostics, SYSTEM_RETAIN_DAMAGED, name,
-					 "resource stopped: its retained values cannot be loaded: %s",
-					 loading->damage.message);
+					 "resource stopped: its retained values cannot be loaded: %s%s%s",
+					 loading->file.damage.message, hint, loading->salvaged);
 	else
 		diagnostics_clear_system(diagnostics, SYSTEM_RETAIN_DAMAGED, name);
-	if (loading->is_missing)
-		diagnostics_note(diagnostics, NOTE_RETAINED, name,
-				 "no retained values are stored yet; taking the initial values");
-	if (loading->tally.dropped)
-		diagnostics_note(diagnostics, NOTE_RETAINED, name,
-				 "%u retained values restored; %u dropped, as their path or type is gone",
-				 loading->tally.restored, loading->tally.dropped);
+	if (expects_file && loading->is_wanted && loading->file.is_missing)
+		diagnostics_raise_system(
+			diagnostics, SYSTEM_RETAIN_MISSING, name,
+			"%s was missing, so the retained variables have taken their initial values%s%s",
+			saver->store->retained[kind], hint, loading->salvaged);
+	else
+		diagnostics_clear_system(diagnostics, SYSTEM_RETAIN_MISSING, name);
+	loading_log(loading, diagnostics, kind);
 }

@@ -1,7 +1,7 @@
-/* Saves a device's retained values when they change, and loads them. A failure stops the resource. */
+/* Saves a device's retained values when they change. A failure stops the resource. */
 #pragma once
 
-#include "runtime/device/parts/diagnostics.h"
+#include "runtime/device/parts/retain_loading.h"
 #include "runtime/host/operation.h"
 #include "runtime/storage/store.h"
 
@@ -23,6 +23,7 @@ struct retain_saver {
 	struct retain_state {
 		enum retention retention;
 		bool is_unsaved, is_saving, is_paused;
+		int64_t due_ns;       /* of the next look for changes */
 		struct error failure; /* of the last save; else empty */
 	} resources[IMAGE_RESOURCE_KIND_COUNT];
 };
@@ -30,7 +31,7 @@ struct retain_saver {
 bool retain_saver_open(struct retain_saver *saver, struct event_base *events, struct error *error);
 void retain_saver_close(struct retain_saver *saver);
 
-/* After the device has got another deployment. */
+/* After the device has got another deployment, whose values are then saved at once. */
 void retain_saver_rebind(struct retain_saver *saver);
 
 bool retain_saver_has_failed(const struct retain_saver *saver, enum image_resource_kind kind);
@@ -46,27 +47,9 @@ enum step_result retain_saver_check(struct retain_saver *saver, struct operation
 /* While paused, the operation's resources are saved by retain_saver_flush() alone. */
 void retain_saver_pause(struct retain_saver *saver, struct operation *operation, bool paused);
 
-/* What retain_load() found. */
-struct loading {
-	bool is_damaged;
-	bool is_missing; /* although the resource has retained variables */
-	struct snapshot_tally tally;
-	struct error damage;
-};
+/* Gives the loading a copy of a snapshot's newest values, unless it has none or they stand in for a damaged file. */
+void retain_saver_capture(struct retain_saver *saver, struct snapshot *snapshot, struct loading *loading);
 
-enum load_mode {
-	LOAD_COLD, /* the initial values, which replace the file */
-	LOAD_WARM,
-	LOAD_BESIDE_STORED /* as warm, but the values of the stored project stay in the file */
-};
-
-/* Initialises a stopped resource, with the stored values. It blocks. A damaged file is no failure. */
-bool retain_load(const struct store *store, struct deployment *deployment, struct resource *resource,
-		 enum load_mode mode, struct loading *loading, struct error *error);
-
-/* Takes in the result, once that deployment is the device's. */
-void retain_saver_accept(struct retain_saver *saver, enum image_resource_kind kind, const struct loading *loading);
-
-/* For a project from the command line that arrives by an online change: it too writes the stored project's values back.
- * It blocks. */
-void retain_keep_foreign(const struct store *store, struct deployment *deployment, struct resource *resource);
+/* Takes in the result, once that deployment is the device's. `expects_file` makes a missing one a warning. */
+void retain_saver_accept(struct retain_saver *saver, enum image_resource_kind kind, const struct loading *loading,
+			 bool expects_file);
