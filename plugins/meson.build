@@ -1,6 +1,7 @@
 plugin_includes = [include_directories('.'), public_includes]
 
 subdir('common')
+subdir('common/telegram')
 
 libmodbus_dep = dependency('libmodbus', include_type: 'system',
   required: get_option('modbus').enabled() or get_option('pnozmulti').enabled())
@@ -21,7 +22,7 @@ plugin_deps = {}
 plugin_modules = []
 
 foreach plugin : ['modbus', 'pnozmulti', 'udp', 'ethernetip', 'modulebus', 'rtfn', 'mqtt', 'sntp', 'profibusdp',
-                  'serial', 'opcua']
+                  'serial', 'tcp', 'opcua']
   prerequisite = prerequisites.get(plugin, plugin_dep)
   if get_option(plugin).disabled() or not prerequisite.found()
     continue

@@ -1,7 +1,7 @@
 /* The codec of ISI: 0A, address and ID, the length with its low byte first, the data, a checksum, 0D. */
 #pragma once
 
-#include "serial/mailbox.h"
+#include "serial/settings.h"
 
 enum {
 	ISI_OVERHEAD = 6,

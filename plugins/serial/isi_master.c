@@ -1,6 +1,5 @@
 /* The ISI master: one request at a time, repeated with the same ID until an intact reply comes. */
 #include "serial/isi_frame.h"
-#include "serial/station.h"
 
 enum master_state {
 	MASTER_IDLE,
@@ -68,7 +67,7 @@ static void take(struct station *station, uint8_t byte)
 	struct master *master = (struct master *)station;
 	struct telegram reply;
 	enum fault fault;
-	if (isi_take(&master->reply, station->settings->isi->packing, byte, &reply, &fault))
+	if (isi_take(&master->reply, isi_settings_of(station)->packing, byte, &reply, &fault))
 		take_reply(master, &reply);
 	else if (fault)
 		ignore(master, fault);
@@ -119,14 +118,14 @@ static void take_job(struct master *master)
 	master->slave = job.telegram.slave;
 	master->attempts = 0;
 	job.telegram.id = master->ids[master->slave];
-	isi_encode(&master->request, station->settings->isi->packing, &job.telegram);
+	isi_encode(&master->request, isi_settings_of(station)->packing, &job.telegram);
 	attempt(master);
 }
 
 static int64_t advance(struct station *station)
 {
 	struct master *master = (struct master *)station;
-	const struct isi_settings *isi = station->settings->isi;
+	const struct isi_settings *isi = isi_settings_of(station);
 	if (station->sending)
 		return NEVER;
 	if (master->state == MASTER_SENDING) {

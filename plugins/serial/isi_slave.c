@@ -1,6 +1,5 @@
 /* The ISI slave: it gives the program each request once, and answers repeats from the stored reply. */
 #include "serial/isi_frame.h"
-#include "serial/station.h"
 
 enum slave_state {
 	SLAVE_UNASKED,
@@ -27,10 +26,10 @@ static bool is_repeat(const struct slave *slave, const struct telegram *request)
 	if (slave->state == SLAVE_UNASKED || request->id != slave->id)
 		return false;
 	size_t characters = slave->length + (size_t)settings->send->length + (size_t)2 * ISI_OVERHEAD;
-	int64_t attempt_ns = settings->isi->reply_timeout_ns + station_transfer_ns(station, characters);
+	int64_t attempt_ns = isi_settings_of(station)->reply_timeout_ns + station_transfer_ns(station, characters);
 	return request->id ||
 	       (request->data.left == slave->length && !memcmp(request->data.at, slave->data, slave->length) &&
-		station->now_ns - slave->first_ns < (settings->isi->retries + 1) * attempt_ns);
+		station->now_ns - slave->first_ns < (isi_settings_of(station)->retries + 1) * attempt_ns);
 }
 
 static void take_request(struct slave *slave, const struct telegram *request)
@@ -57,7 +56,7 @@ static void take_request(struct slave *slave, const struct telegram *request)
 static void take(struct station *station, uint8_t byte)
 {
 	struct slave *slave = (struct slave *)station;
-	const struct isi_settings *isi = station->settings->isi;
+	const struct isi_settings *isi = isi_settings_of(station);
 	struct telegram request;
 	enum fault fault;
 	if (!isi_take(&slave->incoming, isi->packing, byte, &request, &fault)) {
@@ -97,7 +96,7 @@ static void take_answer(struct slave *slave)
 	station_end_job(station, job.fault, 0);
 	slave->state = job.fault ? SLAVE_UNASKED : SLAVE_ANSWERED;
 	job.telegram.id = slave->id;
-	isi_encode(&slave->reply, station->settings->isi->packing, &job.telegram);
+	isi_encode(&slave->reply, isi_settings_of(station)->packing, &job.telegram);
 }
 
 static int64_t advance(struct station *station)
@@ -109,7 +108,7 @@ static int64_t advance(struct station *station)
 		return NEVER;
 	slave->is_reply_pending = false;
 	/* A later one would run into the master's next frame. It is kept for the repeat. */
-	if (station->now_ns - slave->last_ns < station->settings->isi->reply_timeout_ns)
+	if (station->now_ns - slave->last_ns < isi_settings_of(station)->reply_timeout_ns)
 		station_send(station, slave->reply.bytes, slave->reply.length);
 	return NEVER;
 }

@@ -1,12 +1,9 @@
 sources = files(
-  'fault.c',
   'isi_frame.c',
   'isi_master.c',
   'isi_slave.c',
-  'line.c',
-  'mailbox.c',
   'plugin.c',
-  'raw.c',
+  'port.c',
   'settings.c',
-  'station.c',
 )
+libraries += telegram_dep

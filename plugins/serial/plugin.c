@@ -2,20 +2,20 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "serial/line.h"
+#include "serial/port.h"
 
 struct serial_section {
 	size_t count;
-	struct line *lines[];
+	struct port ports[];
 };
 
 static void *start(const void *settings, struct pss4k_host *host)
 {
 	const struct pss4k_list *list = &((const struct serial_section_settings *)settings)->lines;
-	struct serial_section *section = memory_allocate(1, sizeof(*section) + list->count * sizeof(struct line *));
+	struct serial_section *section = memory_allocate(1, sizeof(*section) + list->count * sizeof(struct port));
 	for (; section->count < list->count; section->count++)
-		section->lines[section->count] =
-			line_create((const struct line_settings *)list->items + section->count, host);
+		port_init(&section->ports[section->count], (const struct port_settings *)list->items + section->count,
+			  host);
 	return section;
 }
 
@@ -23,7 +23,7 @@ static void stop(void *instance)
 {
 	struct serial_section *section = instance;
 	while (section->count)
-		line_destroy(section->lines[--section->count]);
+		port_release(&section->ports[--section->count]);
 	free(section);
 }
 
@@ -31,14 +31,14 @@ static void notify(void *instance, uint32_t area)
 {
 	const struct serial_section *section = instance;
 	for (size_t i = 0; i < section->count; i++)
-		line_notify(section->lines[i], area);
+		line_notify(section->ports[i].line, area);
 }
 
 static void report(void *instance, struct pss4k_status *status)
 {
 	const struct serial_section *section = instance;
 	for (size_t i = 0; i < section->count; i++)
-		line_report(section->lines[i], status);
+		port_report(&section->ports[i], status);
 }
 
 PSS4K_PLUGIN(.name = "Serial", .summary = "Raw telegrams and the ISI protocol on serial lines",

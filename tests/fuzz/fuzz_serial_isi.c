@@ -17,7 +17,7 @@ static uint8_t check_sent(const struct fake_station *fake)
 	struct telegram telegram = { 0 };
 	for (size_t i = 0; i < fake->sent.length; i++) {
 		enum fault fault;
-		bool ended = isi_take(&frame, fake->station->settings->isi->packing, (uint8_t)fake->sent.bytes[i],
+		bool ended = isi_take(&frame, isi_settings_of(fake->station)->packing, (uint8_t)fake->sent.bytes[i],
 				      &telegram, &fault);
 		assert(!fault && ended == (i == fake->sent.length - 1));
 	}
@@ -34,7 +34,7 @@ static void exchange(struct fake_station *fake)
 	fake_set(fake, OUTPUT_COUNT, is_master ? UINT32_MAX : count + 1);
 	fake_wait(fake, 0);
 	struct isi_frame frame;
-	isi_encode(&frame, fake->station->settings->isi->packing,
+	isi_encode(&frame, isi_settings_of(fake->station)->packing,
 		   &(struct telegram){ reader_of("ok", 2), 1, is_master ? check_sent(fake) : 0 });
 	fake_receive(fake, reader_of(frame.bytes, frame.length));
 	assert(fake->sends == sends + 1 && fake_get(fake, INPUT_COUNT) == count + 1 &&

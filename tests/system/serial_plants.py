@@ -11,12 +11,12 @@ MAPPING = [f"{L}.Receive.Byte[0] -> p.text", f"{L}.Receive.Count -> p.count", f"
            f"p.order -> {L}.Send.Count"]
 
 
-def launch(daemon, line, variables="", body="", mapping=(), **settings):
+def launch(daemon, line, variables="", body="", mapping=(), env=None, **settings):
     settings = {"port": str(line.path), "baud": 115200, **settings,
                 "send": {"length": 8, "text": True, **settings.get("send", {})},
                 "receive": {"length": 8, **settings.get("receive", {})}}
     return daemon.launch(write_project(line.path.parent, {"serial": {"lines": {"l": settings}}}, VARIABLES + variables,
-                                       BODY + body, [*MAPPING, *mapping]))
+                                       BODY + body, [*MAPPING, *mapping]), env=env)
 
 
 def order(daemon, text):

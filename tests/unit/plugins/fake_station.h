@@ -2,7 +2,7 @@
 #pragma once
 
 #include "rig.h"
-#include "serial/station.h"
+#include "serial/settings.h"
 
 struct fake_station {
 	struct rig *rig;

@@ -1,11 +1,11 @@
-#include "serial/line.h"
+#include "common/telegram/line.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "common/telegram/station.h"
 #include "common/transient_diagnostic.h"
-#include "serial/station.h"
 
 /* No event tells when the driver has sent the last byte, so it is asked, but not more often than this. */
 #define DRAIN_POLL_NS MS(1)
@@ -17,7 +17,7 @@ static const struct pss4k_diagnostic partner_lost = {
 };
 static const struct pss4k_diagnostic telegram_ignored = {
 	"telegram-ignored", PSS4K_SEVERITY_WARNING,
-	"Check that both partners have the same baud rate, parity and form of telegram, and check the wiring."
+	"Check that both partners have the same form of telegram; on a serial line, also the baud rate, parity and wiring."
 };
 static const struct pss4k_diagnostic fifo_overflow = {
 	"fifo-overflow", PSS4K_SEVERITY_ERROR,
@@ -25,7 +25,7 @@ static const struct pss4k_diagnostic fifo_overflow = {
 };
 static const struct pss4k_diagnostic send_failed = {
 	"send-failed", PSS4K_SEVERITY_WARNING,
-	"Check what the program gives to Send; with 'handshake', check that the partner sets CTS."
+	"Check what the program gives to Send, and that the partner takes data; with 'handshake', it must set CTS."
 };
 static const struct pss4k_diagnostic slave_lost = {
 	"slave-lost", PSS4K_SEVERITY_WARNING,
@@ -35,12 +35,15 @@ static const struct pss4k_diagnostic slave_lost = {
 struct line {
 	const struct line_settings *settings;
 	struct pss4k_host *host;
-	struct serial *serial;
+	const struct line_transport *transport;
+	void *context;
+	enum line_state state;
 	struct station *station;
 	struct timer timer;
 	struct transient_diagnostic ignored, overflow;
 	int64_t drain_ns, send_deadline_ns; /* while sending: when to ask the driver next, and when to give up */
-	int64_t silent_ns;                  /* when the partner counts as silent, or NEVER */
+	int64_t sent_ns;
+	int64_t silent_ns; /* when the partner counts as silent, or NEVER */
 	bool is_silent;
 	uint32_t failures; /* bit 0: the last job failed; bit n: the last one for slave n did */
 	struct pss4k_link counts;
@@ -49,10 +52,11 @@ struct line {
 static bool send_bytes(void *context, const uint8_t *bytes, size_t size)
 {
 	struct line *line = context;
-	if (!serial_send(line->serial, bytes, size))
+	if (!line->transport->send(line->context, bytes, size))
 		return false;
 	line->counts.sent++;
-	line->drain_ns = clock_monotonic_ns() + station_transfer_ns(line->station, size);
+	line->sent_ns = clock_monotonic_ns();
+	line->drain_ns = line->sent_ns + station_transfer_ns(line->station, size);
 	line->send_deadline_ns = line->drain_ns + line->settings->send->timeout_ns;
 	return true;
 }
@@ -60,6 +64,7 @@ static bool send_bytes(void *context, const uint8_t *bytes, size_t size)
 static void expect_telegram(struct line *line)
 {
 	line->silent_ns = line->settings->timeout_ns ? clock_monotonic_ns() + line->settings->timeout_ns : NEVER;
+	mailbox_hold_until(&line->station->mailbox, line->silent_ns);
 }
 
 static void note_job(struct line *line, enum fault fault, unsigned slave)
@@ -97,15 +102,15 @@ static void note(void *context, enum station_event event, enum fault fault, unsi
 
 static void check_sending(struct line *line, int64_t now_ns)
 {
-	size_t unsent = serial_unsent(line->serial);
+	size_t unsent = line->transport->unsent(line->context);
 	if (!unsent) {
 		line->station->sending = false;
 	} else if (now_ns >= line->send_deadline_ns) {
-		serial_discard_unsent(line->serial);
 		station_cancel(line->station, FAULT_SEND_TIMEOUT);
+		line->transport->discard_unsent(line->context);
 	} else {
-		line->drain_ns =
-			now_ns + DRAIN_POLL_NS + earlier(station_transfer_ns(line->station, unsent), HELD_UP_POLL_NS);
+		int64_t expected_ns = station_transfer_ns(line->station, unsent) + (now_ns - line->sent_ns) / 8;
+		line->drain_ns = now_ns + DRAIN_POLL_NS + earlier(expected_ns, HELD_UP_POLL_NS);
 	}
 }
 
@@ -120,65 +125,84 @@ static void on_receive_timeout(struct line *line)
 			  duration_format(line->settings->timeout_ns, time));
 }
 
-static void advance(void *context)
+void line_advance(struct line *line)
 {
-	struct line *line = context;
 	int64_t now_ns = clock_monotonic_ns();
 	if (line->station->sending && now_ns >= line->drain_ns)
 		check_sending(line, now_ns);
 	if (now_ns >= line->silent_ns)
 		on_receive_timeout(line);
-	int64_t due_ns = earlier(station_advance(line->station, now_ns), line->silent_ns);
+	if (line->state == LINE_OPENING) {
+		mailbox_flush(&line->station->mailbox);
+		return;
+	}
+	int64_t due_ns = earlier(station_advance(line->station, clock_monotonic_ns()), line->silent_ns);
 	timer_set(&line->timer, earlier(due_ns, line->station->sending ? line->drain_ns : NEVER));
 }
 
-static void on_bytes(void *context, const uint8_t *bytes, size_t size)
+static void on_timer(void *context)
 {
-	struct line *line = context;
-	station_receive(line->station, reader_of(bytes, size), clock_monotonic_ns());
-	advance(line);
+	line_advance(context);
 }
 
-static void on_damage(void *context)
+/* Telegrams that end at a gap cannot wait: they would run together. */
+void line_take(struct line *line, struct reader *bytes, bool can_wait)
 {
-	struct line *line = context;
+	int64_t now_ns = clock_monotonic_ns();
+	bool waits = can_wait && line->settings->receive->terminator.length;
+	while (bytes->left && !(waits && mailbox_is_full(&line->station->mailbox)))
+		station_receive(line->station, read_part(bytes, waits ? 1 : bytes->left), now_ns);
+}
+
+void line_take_damage(struct line *line)
+{
 	station_receive_damage(line->station, clock_monotonic_ns());
-	advance(line);
 }
 
-static void on_change(void *context)
+void line_end_telegram(struct line *line)
 {
-	struct line *line = context;
-	serial_diagnose(line->serial, line->host, line->settings->name);
-	line->silent_ns = NEVER;
-	if (serial_failure(line->serial)) {
+	station_pause(line->station);
+}
+
+void line_end_connection(struct line *line, bool has_all_left)
+{
+	if (has_all_left)
+		station_cancel(line->station, FAULT_NONE);
+	station_cancel(line->station, FAULT_LINE_LOST);
+}
+
+void line_set_state(struct line *line, enum line_state state)
+{
+	if (state != LINE_OPEN) {
+		line->silent_ns = NEVER;
 		station_cancel(line->station, FAULT_LINE_LOST);
 		mailbox_fail(&line->station->mailbox, FAULT_LINE_LOST);
-	} else {
+	} else if (line->state != LINE_OPEN) {
 		mailbox_recover(&line->station->mailbox);
 		if (line->settings->protocol != PROTOCOL_ISI_SLAVE || line->counts.received)
 			expect_telegram(line);
 	}
-	advance(line);
+	line->state = state;
+	line_advance(line);
 }
 
-struct line *line_create(const struct line_settings *settings, struct pss4k_host *host)
+struct line *line_create(const struct line_settings *settings, struct pss4k_host *host,
+			 const struct line_transport *transport, void *context)
 {
-	static const struct serial_events events = { on_bytes, on_change, on_damage };
 	static const struct station_owner owner = { send_bytes, note };
 	struct line *line = memory_allocate(1, sizeof(*line));
-	*line = (struct line){ settings, host, .station = station_create(settings, host, &owner, line) };
-	timer_init(&line->timer, host->events, advance, line);
+	*line = (struct line){
+		settings,          host, transport, context, .station = station_create(settings, host, &owner, line),
+		.silent_ns = NEVER
+	};
+	timer_init(&line->timer, host->events, on_timer, line);
 	transient_diagnostic_init(&line->ignored, host, &telegram_ignored, settings->name);
 	transient_diagnostic_init(&line->overflow, host, &fifo_overflow, settings->name);
-	line->serial = serial_create(host->events, &settings->line, &events, line);
-	on_change(line);
 	return line;
 }
 
 void line_destroy(struct line *line)
 {
-	serial_destroy(line->serial);
 	transient_diagnostic_release(&line->overflow);
 	transient_diagnostic_release(&line->ignored);
 	timer_release(&line->timer);
@@ -191,21 +215,20 @@ void line_notify(struct line *line, uint32_t area)
 	if (area == line->settings->receive->area)
 		mailbox_consumed(&line->station->mailbox);
 	else if (area == line->settings->send->area)
-		advance(line);
+		line_advance(line);
 }
 
-void line_report(const struct line *line, struct pss4k_status *status)
+struct pss4k_link line_link(const struct line *line, const char *failure, const char *detail)
 {
-	const char *failure = serial_failure(line->serial);
 	if (!failure && line->is_silent)
 		failure = fault_text(FAULT_SILENCE);
 	else if (!failure && line->failures)
 		failure = line->failures & 1 ? "sending has failed" : "an exchange with a slave has failed";
 	struct pss4k_link link = line->counts;
 	link.name = line->settings->name;
-	link.detail = failure ? failure : line->settings->line.port;
+	link.detail = failure ? failure : detail;
 	link.state = link.received || link.sent ? PSS4K_LINK_UP : PSS4K_LINK_WAITING;
 	if (failure)
 		link.state = PSS4K_LINK_FAULTY;
-	status->add_link(status, &link);
+	return link;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/loop_events.h"
-#include "serial/mailbox.h"
+#include "common/telegram/mailbox.h"
 
 enum station_event {
 	STATION_RECEIVED, /* an intact telegram for this station */
@@ -27,11 +27,11 @@ struct protocol {
 	void (*pause)(struct station *station);
 	/* Does what is due and what the program has requested. Returns when it next has something to do. */
 	int64_t (*advance)(struct station *station);
-	/* The line is lost, or sending has timed out: ends a job that is under way with this fault. */
+	/* The line is lost, or sending has timed out: ends a job that is under way with this fault, if any. */
 	void (*cancel)(struct station *station, enum fault fault);
 };
 
-extern const struct protocol raw_protocol, isi_master_protocol, isi_slave_protocol;
+extern const struct protocol raw_protocol;
 
 struct station {
 	const struct line_settings *settings;
@@ -53,6 +53,8 @@ void station_destroy(struct station *station);
 void station_receive(struct station *station, struct reader bytes, int64_t now_ns);
 void station_receive_damage(struct station *station, int64_t now_ns);
 void station_cancel(struct station *station, enum fault fault);
+/* No more of the present telegram will come, although its gap is not over. */
+void station_pause(struct station *station);
 /* Returns when it wants to be called again, or NEVER. */
 int64_t station_advance(struct station *station, int64_t now_ns);
 

@@ -1,8 +1,8 @@
-#include "serial/fault.h"
+#include "common/telegram/fault.h"
 
 static const char *const texts[] = {
 	[FAULT_NONE] = "no fault",
-	[FAULT_LINE_LOST] = "the port is not open",
+	[FAULT_LINE_LOST] = "the port or the connection is not open",
 	[FAULT_SILENCE] = "the partner is silent",
 	[FAULT_CHARACTER] = "a break, or a character with a wrong parity or stop bit",
 	[FAULT_NOISE] = "bytes that belong to no telegram",
@@ -17,7 +17,7 @@ static const char *const texts[] = {
 	[FAULT_NO_REPLY] = "no reply came in time",
 	[FAULT_SEND_LENGTH] = "Send.Length is negative, or more than 'length' under 'send'",
 	[FAULT_SEND_SLAVE] = "Send.Slave is not from 1 to 31",
-	[FAULT_SEND_TIMEOUT] = "the telegram did not leave the port in time",
+	[FAULT_SEND_TIMEOUT] = "the telegram did not leave in time",
 };
 
 const char *fault_text(enum fault fault)

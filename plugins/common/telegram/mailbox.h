@@ -3,8 +3,8 @@
 
 #include "base/cursor.h"
 #include "common/fifo.h"
-#include "serial/fault.h"
-#include "serial/settings.h"
+#include "common/telegram/fault.h"
+#include "common/telegram/settings.h"
 
 struct telegram {
 	struct reader data;
@@ -26,6 +26,7 @@ struct mailbox {
 	struct fifo queue;
 	uint64_t count;   /* telegrams that the program has been given */
 	enum fault error; /* since the last good telegram; the data turns invalid once the queue is empty */
+	int64_t until_ns; /* when the data expires without another telegram */
 	bool stale;       /* it does so even though the error has ended */
 	bool unread;      /* the program has not yet run on the telegram in the area */
 	bool changed;     /* the area needs publishing */
@@ -39,7 +40,11 @@ enum fault mailbox_put(struct mailbox *mailbox, const struct telegram *telegram)
 void mailbox_fail(struct mailbox *mailbox, enum fault fault);
 /* Ends the error. The data stays invalid until the next telegram. */
 void mailbox_recover(struct mailbox *mailbox);
+void mailbox_hold_until(struct mailbox *mailbox, int64_t until_ns);
 void mailbox_set(struct mailbox *mailbox, enum input_counter counter, uint64_t value);
+
+/* Whether the next telegram would be lost. */
+bool mailbox_is_full(const struct mailbox *mailbox);
 
 void mailbox_flush(struct mailbox *mailbox);
 /* The program has run on what was published. */

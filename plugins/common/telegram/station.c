@@ -1,17 +1,13 @@
-#include "serial/station.h"
+#include "common/telegram/station.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
 
-static const struct protocol *const protocols[] = { [PROTOCOL_RAW] = &raw_protocol,
-						    [PROTOCOL_ISI_MASTER] = &isi_master_protocol,
-						    [PROTOCOL_ISI_SLAVE] = &isi_slave_protocol };
-
 struct station *station_create(const struct line_settings *settings, struct pss4k_host *host,
 			       const struct station_owner *owner, void *context)
 {
-	const struct protocol *protocol = protocols[settings->protocol];
+	const struct protocol *protocol = settings->engine;
 	struct station *station = memory_allocate(1, protocol->size);
 	*station = (struct station){ settings, protocol, owner, context, .pause_ns = NEVER };
 	mailbox_init(&station->mailbox, settings, host);
@@ -49,13 +45,17 @@ void station_cancel(struct station *station, enum fault fault)
 	station->sending = false;
 }
 
+void station_pause(struct station *station)
+{
+	station->pause_ns = NEVER;
+	station->protocol->pause(station);
+}
+
 int64_t station_advance(struct station *station, int64_t now_ns)
 {
 	station->now_ns = now_ns;
-	if (now_ns >= station->pause_ns) {
-		station->pause_ns = NEVER;
-		station->protocol->pause(station);
-	}
+	if (now_ns >= station->pause_ns)
+		station_pause(station);
 	int64_t due_ns = station->protocol->advance(station);
 	mailbox_flush(&station->mailbox);
 	return earlier(due_ns, station->pause_ns);
@@ -101,5 +101,5 @@ void station_end_job(struct station *station, enum fault fault, unsigned slave)
 
 int64_t station_transfer_ns(const struct station *station, size_t size)
 {
-	return (int64_t)size * serial_character_ns(&station->settings->line);
+	return (int64_t)size * station->settings->character_ns;
 }

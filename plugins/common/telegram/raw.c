@@ -1,5 +1,5 @@
 /* Telegrams without a protocol, which end at a terminator or a gap. */
-#include "serial/station.h"
+#include "common/telegram/station.h"
 
 struct raw {
 	struct station station;

@@ -1,4 +1,4 @@
-#include "serial/mailbox.h"
+#include "common/telegram/mailbox.h"
 
 #include <stdlib.h>
 
@@ -14,7 +14,7 @@ static size_t telegram_size(const struct mailbox *mailbox)
 
 void mailbox_init(struct mailbox *mailbox, const struct line_settings *settings, struct pss4k_host *host)
 {
-	*mailbox = (struct mailbox){ settings, host, .changed = true };
+	*mailbox = (struct mailbox){ settings, host, .until_ns = PSS4K_FOREVER, .changed = true };
 	mailbox->area = memory_allocate(TELEGRAM_OFFSET + telegram_size(mailbox), 1);
 	mailbox->valid = memory_allocate(TELEGRAM_OFFSET + telegram_size(mailbox), 1);
 	memset(mailbox->valid, 0xFF, TELEGRAM_OFFSET);
@@ -62,6 +62,17 @@ void mailbox_recover(struct mailbox *mailbox)
 	mailbox->error = FAULT_NONE;
 }
 
+void mailbox_hold_until(struct mailbox *mailbox, int64_t until_ns)
+{
+	mailbox->changed |= mailbox->until_ns != until_ns;
+	mailbox->until_ns = until_ns;
+}
+
+bool mailbox_is_full(const struct mailbox *mailbox)
+{
+	return mailbox->settings->receive->fifo && mailbox->queue.count == mailbox->queue.capacity;
+}
+
 void mailbox_set(struct mailbox *mailbox, enum input_counter counter, uint64_t value)
 {
 	mailbox->changed |= counter_get(mailbox->area + OFFSET_OF(counter)) != value;
@@ -81,8 +92,12 @@ static void publish_next(struct mailbox *mailbox)
 		mailbox->changed |= mailbox->valid[TELEGRAM_OFFSET] != 0;
 		memset(mailbox->valid + TELEGRAM_OFFSET, 0, telegram_size(mailbox));
 	}
+	struct pss4k_expiry telegram = { .bit_offset = TELEGRAM_OFFSET * 8,
+					 .bit_count = (uint32_t)telegram_size(mailbox) * 8,
+					 .until_ns = mailbox->until_ns };
 	if (mailbox->changed)
-		mailbox->host->publish(mailbox->host, mailbox->settings->receive->area, mailbox->area, mailbox->valid);
+		mailbox->host->publish_parts(mailbox->host, mailbox->settings->receive->area, mailbox->area,
+					     mailbox->valid, &telegram, 1);
 	mailbox->changed = false;
 }
 
@@ -115,7 +130,7 @@ struct job mailbox_job(const struct mailbox *mailbox)
 	size_t most = (size_t)settings->send->length;
 	uint64_t length = settings->send->text ? strnlen((const char *)bytes, most)
 					       : counter_or(view, OUTPUT_LENGTH, settings->send->length);
-	uint64_t slave = counter_or(view, OUTPUT_SLAVE, settings->isi->address);
+	uint64_t slave = counter_or(view, OUTPUT_SLAVE, settings->slave);
 	struct job job = { counter_or(view, OUTPUT_COUNT, 0), counter_get(view.valid + OFFSET_OF(OUTPUT_COUNT)),
 			   view.valid[OFFSET_OF(OUTPUT_BYTES)] };
 	if (length > most)
