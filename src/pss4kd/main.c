@@ -7,6 +7,7 @@
 
 #include "base/log.h"
 #include "control/dbus/bus.h"
+#include "pss4kd/cpu_latency.h"
 #include "pss4kd/crashes.h"
 #include "pss4kd/journal.h"
 #include "pss4kd/notifier.h"
@@ -177,6 +178,8 @@ static void run(struct daemon *daemon)
 		}
 	}
 	prepare_process();
+	if (daemon->options.limits_latency)
+		cpu_latency_limit(daemon->options.cpu_latency_ns);
 	if (open_daemon(daemon, &error)) {
 		log_never_wait();
 		daemon->notifier = notifier_open();

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "control/network/socket.h"
 #include "iec/dialect.h"
 
@@ -27,23 +28,18 @@ static const char help[] =
 	"  --overflow O         fault or wrap, whatever the project says\n"
 	"  --dialect NAME       compile PROJECT as iec, openplc or codesys\n"
 	"  --modbus HOST:PORT   serve PROJECT's fixed addresses over Modbus/TCP\n"
+	"  --cpu-latency TIME   keep the processors out of sleep states that take longer to leave, such as 20us\n"
 	"  -h, --help           show this help\n"
 	"  --version            show the version\n";
 
 static const struct option known[] = {
-	{ "state-dir", required_argument, NULL, 'd' },
-	{ "socket", required_argument, NULL, 's' },
-	{ "group-access", no_argument, NULL, 'g' },
-	{ "listen", required_argument, NULL, 'l' },
-	{ "dbus", required_argument, NULL, 'b' },
-	{ "device", required_argument, NULL, 'n' },
-	{ "engine", required_argument, NULL, 'e' },
-	{ "overflow", required_argument, NULL, 'o' },
-	{ "modbus", required_argument, NULL, 'm' },
-	{ "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'v' },
-	{ "dialect", required_argument, NULL, 'D' },
-	{ 0 },
+	{ "state-dir", required_argument, NULL, 'd' },   { "socket", required_argument, NULL, 's' },
+	{ "group-access", no_argument, NULL, 'g' },      { "listen", required_argument, NULL, 'l' },
+	{ "dbus", required_argument, NULL, 'b' },        { "device", required_argument, NULL, 'n' },
+	{ "engine", required_argument, NULL, 'e' },      { "overflow", required_argument, NULL, 'o' },
+	{ "modbus", required_argument, NULL, 'm' },      { "help", no_argument, NULL, 'h' },
+	{ "cpu-latency", required_argument, NULL, 'c' }, { "version", no_argument, NULL, 'v' },
+	{ "dialect", required_argument, NULL, 'D' },     { 0 },
 };
 
 static const char *default_state_directory(struct arena *arena)
@@ -80,6 +76,14 @@ static bool take_overflow(struct options *options, const char *value, struct err
 	       error_set(error, "--overflow takes fault or wrap, not '%s'", value);
 }
 
+static bool take_cpu_latency(struct options *options, const char *value, struct error *error)
+{
+	int64_t *ns = &options->cpu_latency_ns;
+	options->limits_latency = true;
+	return !strcmp(value, "0") || (duration_parse(value, strlen(value), ns) && *ns >= 0 && *ns <= SECONDS(1)) ||
+	       error_set(error, "--cpu-latency takes a time from 0 to 1s, such as 20us, not '%s'", value);
+}
+
 static bool take_option(struct options *options, int letter, const char *word, struct error *error)
 {
 	switch (letter) {
@@ -113,6 +117,8 @@ static bool take_option(struct options *options, int letter, const char *word, s
 		options->project.serve_section = "modbus";
 		options->project.serve_endpoint = optarg;
 		return true;
+	case 'c':
+		return take_cpu_latency(options, optarg, error);
 	case ':':
 		return error_set(error, "%s needs a value", word);
 	default:

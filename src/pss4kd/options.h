@@ -15,6 +15,8 @@ struct options {
 	bool listens;
 	struct remote listen;
 	const char *bus_name; /* NULL keeps it off D-Bus */
+	bool limits_latency;
+	int64_t cpu_latency_ns;
 	const char *const *paths;
 	size_t path_count;
 };

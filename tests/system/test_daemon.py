@@ -150,3 +150,8 @@ def test_a_standard_error_that_nobody_reads_does_not_hold_up_the_daemon(daemon):
         assert b"left out" not in os.read(pipe.fileno(), room)
         daemon.terminate()
         assert re.match(rb"pss4kd: warning: standard error was full; lines left out: \d+\n", pipe.read())
+
+
+def test_a_wrong_cpu_latency_is_refused(daemon):
+    for value in "20", "-1us", "2s":
+        assert "takes a time from 0 to 1s, such as 20us" in daemon.refusal("--cpu-latency", value, code=2)

@@ -1,4 +1,5 @@
 /* Looks at this host for what hurts the timing of tasks. It changes nothing. */
+#include <fcntl.h>
 #include <glob.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -95,6 +96,11 @@ static struct finding check_clock(struct arena *arena)
 	if (clock_getres(CLOCK_MONOTONIC, &step) || step.tv_sec || step.tv_nsec > 1000)
 		return (struct finding){ VERDICT_WARNING, "timers have no high resolution",
 					 "use a kernel with CONFIG_HIGH_RES_TIMERS" };
+	if (sizeof(time_t) < sizeof(int64_t))
+		return (struct finding){
+			VERDICT_WARNING, "this system's time has 32 bits, and ends in January 2038",
+			"use a 64-bit system, or a 32-bit one with 64-bit time, such as Debian 13 for armhf"
+		};
 	if (strcmp(source, "hpet") == 0 || strcmp(source, "acpi_pm") == 0)
 		return (struct finding){ VERDICT_NOTE,
 					 arena_format(arena, "the clock source %s is slow to read", source),
@@ -121,15 +127,26 @@ static struct finding check_frequency(struct arena *arena)
 	return finding;
 }
 
+/* The least that any process, such as pss4kd with --cpu-latency, has asked for. */
+static long read_latency_limit(void)
+{
+	int32_t limit_us;
+	int file = open("/dev/cpu_dma_latency", O_RDONLY | O_CLOEXEC);
+	bool is_read = file >= 0 && read(file, &limit_us, sizeof(limit_us)) == sizeof(limit_us);
+	if (file >= 0)
+		close(file);
+	return is_read ? limit_us : INT32_MAX;
+}
+
 static struct finding check_idle_states(struct arena *arena)
 {
-	long slowest = 0;
+	long slowest = 0, limit = read_latency_limit();
 	glob_t paths = { 0 };
 	glob("/sys/devices/system/cpu/cpu*/cpuidle/state*", 0, NULL, &paths);
 	for (size_t index = 0; index < paths.gl_pathc; index++) {
 		long latency =
 			strtol(read_file(arena, arena_format(arena, "%s/latency", paths.gl_pathv[index])), NULL, 10);
-		if (latency > slowest &&
+		if (latency > slowest && latency <= limit &&
 		    *read_file(arena, arena_format(arena, "%s/disable", paths.gl_pathv[index])) != '1')
 			slowest = latency;
 	}
@@ -139,7 +156,7 @@ static struct finding check_idle_states(struct arena *arena)
 	return (struct finding){ VERDICT_WARNING,
 				 arena_format(arena, "a processor takes up to %ld us to wake from its deepest sleep",
 					      slowest),
-				 "run 'cpupower idle-set -D 20' at boot" };
+				 "start pss4kd with '--cpu-latency 20us'" };
 }
 
 static struct finding check_cores(struct arena *arena)
