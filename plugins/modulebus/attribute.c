@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,7 @@
 #include "base/file.h"
 
 #define RAW "_raw"
+#define INPUT "_input"
 
 enum {
 	NUMBER_SIZE = 64
@@ -30,48 +32,74 @@ static bool read_number(const char *path, double *number, struct error *error)
 			   error_set(error, "%s holds no number", path));
 }
 
-/* The length of "in_voltage" for "in_voltage3", and of "in_accel" for "in_accel_x". */
-static size_t type_length(const char *name, size_t length)
+static bool ends_with(const char *text, const char *end)
 {
-	size_t end = strcspn(name, "_") + 1;
-	while (end < length && isalpha((unsigned char)name[end]))
-		end++;
-	return end < length ? end : length;
+	return strlen(text) >= strlen(end) && !strcmp(text + strlen(text) - strlen(end), end);
 }
 
-/* The channel's own file wins over the one that all channels of its type share. With neither, `number` stays. */
-static bool read_beside(const char *path, const char *suffix, double *number, struct error *error)
+/* Replaces the last part of `path`, and tells whether there is such a file. */
+PRINTF_LIKE(2) static bool find_beside(char path[PATH_MAX], const char *format, ...)
 {
-	const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-	size_t length = strlen(name) - strlen(RAW);
-	char own[PATH_MAX], differential[PATH_MAX], shared[PATH_MAX];
-	int type = (int)type_length(name, length), stem = (int)(name - path) + type,
-	    direction = (int)strcspn(name, "_") + 1;
-	snprintf(own, sizeof(own), "%.*s%s", (int)(name - path + length), path, suffix);
-	snprintf(shared, sizeof(shared), "%.*s%s", stem, path, suffix);
+	char *name = basename(path);
+	va_list arguments;
+	va_start(arguments, format);
+	vsnprintf(name, PATH_MAX - (size_t)(name - path), format, arguments);
+	va_end(arguments);
+	return access(path, F_OK) == 0;
+}
+
+/*
+ * The kernel gives a channel such as in_voltage0_supply a file of its own, or one that it shares with those of its
+ * type (in_voltage_scale), of its direction (in_scale), or of the whole device (scale). The nearest one counts.
+ */
+static bool find_shared(char path[PATH_MAX], const char *name, const char *word)
+{
+	int direction = (int)strcspn(name, "_"), type = direction + 1;
+	while (isalpha((unsigned char)name[type]))
+		type++;
+	for (int length = (int)strlen(name) - 1; length >= type; length--)
+		if (name[length] == '_' && find_beside(path, "%.*s_%s", length, name, word))
+			return true;
 	/* Channels such as in_voltage0-voltage1 share in_voltage-voltage_scale. */
-	snprintf(differential, sizeof(differential), "%.*s-%.*s%s", stem, path, type > direction ? type - direction : 0,
-		 name + (type > direction ? direction : 0), suffix);
-	const char *const candidates[] = { own, strchr(name, '-') ? differential : own, shared };
-	for (size_t index = 0; index < COUNT_OF(candidates); index++)
-		if (access(candidates[index], F_OK) == 0)
-			return read_number(candidates[index], number, error);
-	return true;
+	return (strchr(name, '-') &&
+		find_beside(path, "%.*s-%.*s_%s", type, name, type - direction - 1, name + direction + 1, word)) ||
+	       find_beside(path, "%.*s_%s", type, name, word) || find_beside(path, "%.*s_%s", direction, name, word) ||
+	       find_beside(path, "%s", word);
+}
+
+/* Without such a file, `number` stays. */
+static bool read_shared(const char *path, const char *word, double *number, struct error *error)
+{
+	char found[PATH_MAX];
+	snprintf(found, sizeof(found), "%s", path);
+	return !find_shared(found, basename(path), word) || read_number(found, number, error);
 }
 
 static bool read_conversion(const char *path, double *offset, double *scale, struct error *error)
 {
-	size_t length = strlen(path);
 	*offset = 0;
 	*scale = 1;
-	return length < strlen(RAW) || strcmp(path + length - strlen(RAW), RAW) != 0 ||
-	       (read_beside(path, "_offset", offset, error) && read_beside(path, "_scale", scale, error));
+	return !ends_with(path, RAW) ||
+	       (read_shared(path, "offset", offset, error) && read_shared(path, "scale", scale, error));
+}
+
+/* With a broken sensor, many hwmon drivers go on giving a number, and say so in a file such as temp1_fault. */
+static bool check_sensor(const char *path, struct error *error)
+{
+	char found[PATH_MAX];
+	const char *name = basename(path);
+	double fault = 0;
+	snprintf(found, sizeof(found), "%s", path);
+	if (ends_with(name, INPUT) && find_beside(found, "%.*s_fault", (int)(strlen(name) - strlen(INPUT)), name))
+		read_number(found, &fault, NULL);
+	return fault == 0 || error_set(error, "%s says that the sensor is faulty", found);
 }
 
 bool attribute_read(const char *path, double *value, struct error *error)
 {
 	double offset, scale;
-	if (!read_number(path, value, error) || !read_conversion(path, &offset, &scale, error))
+	if (!read_number(path, value, error) || !check_sensor(path, error) ||
+	    !read_conversion(path, &offset, &scale, error))
 		return false;
 	*value = (*value + offset) * scale;
 	return true;

@@ -1,6 +1,6 @@
 /*
  * Values in the files of IIO and hwmon, in the kernel's units: millivolts, milliamperes, millidegrees. An IIO file
- * that ends in "_raw" is converted by the "_offset" and "_scale" beside it. The functions block.
+ * that ends in "_raw" is converted by the offset and scale beside it. The functions block.
  */
 #pragma once
 

@@ -4,7 +4,10 @@
 #include <string.h>
 
 #include "base/bits.h"
+#include "base/clock.h"
 #include "modulebus/reports.h"
+
+#define FIRST_SCAN_NS MS(250)
 
 static const struct terminals absent = { .health.has_failed = true };
 
@@ -28,21 +31,43 @@ static void stop_bus(struct bus *bus, bool failsafe, const char *cause)
 	reports_minor_st_error(bus, cause);
 }
 
+static void give_up_module(struct bus *bus, struct module *module, const char *cause)
+{
+	struct error error;
+	const struct slot *slot = module->slot;
+	error_set(&error, "slot %u, '%s', cannot be started: %s", slot->number, slot->type->text, cause);
+	stop_bus(bus, slot->type->is_failsafe, error.message);
+}
+
+static void on_news(void *context)
+{
+	bus_scan(context);
+}
+
 static void start_module(struct bus *bus, struct module *module, const struct slot *slot)
 {
 	struct error error;
-	*module = (struct module){ slot, slot->driver->open(slot, bus->host, &error), &absent };
+	*module = (struct module){ slot, slot->driver->open(slot, bus->host, on_news, bus, &error), &absent };
 	if (module->handle)
 		return;
 	module->reported = absent.health;
-	error_prefix(&error, "slot %u, '%s', cannot be started", slot->number, slot->type->text);
-	stop_bus(bus, slot->type->is_failsafe, error.message);
+	give_up_module(bus, module, error.message);
+}
+
+/* Sound hardware gives the program valid inputs from its first cycle on. */
+static void await_first_scans(struct bus *bus)
+{
+	int64_t deadline_ns = clock_monotonic_ns() + FIRST_SCAN_NS;
+	BUS_EACH_MODULE(module, bus)
+	if (module->handle && module->slot->driver->await_first_scan)
+		module->slot->driver->await_first_scan(module->handle, deadline_ns);
 }
 
 struct bus *bus_create(const struct bus_settings *settings, struct pss4k_host *host)
 {
 	struct bus *bus = memory_allocate(1, sizeof(*bus));
 	*bus = (struct bus){ settings, host, .modules = memory_allocate(settings->set.count, sizeof(struct module)) };
+	bus->expiries = memory_allocate(settings->set.count, sizeof(*bus->expiries));
 	for (enum range range = 0; range < RANGE_COUNT; range++) {
 		bus->buffers[range] = memory_allocate(2, size_of(bus, range) + 1);
 		bus->published[range] = memory_allocate(2, size_of(bus, range) + 1);
@@ -56,6 +81,7 @@ struct bus *bus_create(const struct bus_settings *settings, struct pss4k_host *h
 	}
 	for (size_t index = 0; index < settings->set.count; index++)
 		start_module(bus, &bus->modules[index], &settings->slots[index]);
+	await_first_scans(bus);
 	return bus;
 }
 
@@ -68,6 +94,7 @@ void bus_destroy(struct bus *bus)
 		free(bus->buffers[range]);
 		free(bus->published[range]);
 	}
+	free(bus->expiries);
 	free(bus->modules);
 	free(bus);
 }
@@ -123,6 +150,7 @@ static void exchange(struct bus *bus)
 		if (range_is_output(range) && size_of(bus, range))
 			memcpy(bus->buffers[range], bus->host->fetch(bus->host, bus->settings->ranges[range].area).data,
 			       size_of(bus, range));
+	bus->state.is_fs_module_awaited = false;
 	BUS_EACH_MODULE(module, bus)
 	{
 		const struct slot *slot = module->slot;
@@ -133,6 +161,8 @@ static void exchange(struct bus *bus)
 			continue;
 		module->terminals = slot->driver->exchange(module->handle, module->outputs);
 		module->scans++;
+		if (module->terminals->health.cannot_start && !module->reported.cannot_start)
+			give_up_module(bus, module, module->terminals->cause);
 		bus_state_note(&bus->state, slot->type, module->terminals->health);
 		reports_module(bus, module);
 	}
@@ -151,6 +181,27 @@ static void put_temperature_state(struct bus *bus, struct module *module, uint32
 	put_value(bus, module->slot->states, terminal, module->temperatures[terminal], true);
 }
 
+/* Each module's inputs hold until its next scan is overdue, whether its device hangs or the loop does. */
+static void publish_range(struct bus *bus, enum range range)
+{
+	uint32_t count = 0;
+	BUS_EACH_MODULE(module, bus)
+	{
+		const struct slot *slot = module->slot;
+		if (slot_has_scanned_inputs(slot, range))
+			bus->expiries[count++] = (struct pss4k_expiry){
+				.bit_offset = slot->inputs.first_bit,
+				.bit_count = (slot->inputs.bits +
+					      (module->terminals->health.has_failed ? 0 : slot->states.bits)) *
+					     slot->type->count,
+				.until_ns = module->terminals->scanned_ns + slot->period_ns + bus->settings->cycle_ns +
+					    slot->timeout_ns
+			};
+	}
+	bus->host->publish_parts(bus->host, bus->settings->ranges[range].area, bus->buffers[range], mask_of(bus, range),
+				 bus->expiries, count);
+}
+
 static void publish_inputs(struct bus *bus)
 {
 	BUS_EACH_MODULE(module, bus)
@@ -164,17 +215,21 @@ static void publish_inputs(struct bus *bus)
 				put_temperature_state(bus, module, terminal, working >> terminal & 1);
 		}
 	}
+	int64_t now_ns = clock_monotonic_ns();
+	bool is_due = bus->settings->driver != DRIVER_SIMULATED && now_ns >= bus->renewal_ns;
+	if (is_due)
+		bus->renewal_ns = now_ns + bus->settings->timeout_ns / 4;
 	for (enum range range = 0; range < RANGE_COUNT; range++) {
 		size_t size = 2 * (size_t)size_of(bus, range);
-		if (range_is_output(range) || memcmp(bus->published[range], bus->buffers[range], size) == 0)
+		if (range_is_output(range) || !size ||
+		    (!is_due && memcmp(bus->published[range], bus->buffers[range], size) == 0))
 			continue;
 		memcpy(bus->published[range], bus->buffers[range], size);
-		bus->host->publish(bus->host, bus->settings->ranges[range].area, bus->buffers[range],
-				   mask_of(bus, range));
+		publish_range(bus, range);
 	}
 }
 
-/* When an error is found, the outputs are written once more, so that they are off before the scan ends. */
+/* When an error is found, the outputs are written once more, so that they go off without waiting for the next scan. */
 void bus_scan(struct bus *bus)
 {
 	if (bus->settings->faults->fs)

@@ -10,6 +10,7 @@ struct module {
 	uint32_t outputs[MODULE_MAX_TERMINALS];
 	enum temperature_state temperatures[MODULE_MAX_TERMINALS];
 	struct health reported;
+	char reported_absence[sizeof(struct error)];
 	uint64_t scans, errors;
 };
 
@@ -20,6 +21,8 @@ struct bus {
 	struct module *modules;
 	/* For each range: the data, and then its valid bits, or for outputs the suppressed ones. */
 	uint8_t *buffers[RANGE_COUNT], *published[RANGE_COUNT];
+	struct pss4k_expiry *expiries; /* room for one for each module */
+	int64_t renewal_ns;            /* when unchanged inputs are published again, with their new expiry */
 };
 
 struct bus *bus_create(const struct bus_settings *settings, struct pss4k_host *host);

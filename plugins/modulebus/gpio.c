@@ -10,9 +10,10 @@
 
 #include "base/clock.h"
 #include "common/loop_events.h"
-#include "modulebus/settings.h"
+#include "modulebus/device_path.h"
 
-#define RETRY_NS SECONDS(1)
+/* For a line to reach the level that it is driven to. */
+#define SETTLING_NS MS(50)
 
 enum {
 	EVENT_BUFFER = 1024, /* the most that the kernel grants */
@@ -20,143 +21,202 @@ enum {
 };
 
 struct gpio {
-	const struct slot *slot;
-	int lines; /* the descriptor of the request; -1 after a failure */
-	int64_t retry_ns;
-	uint32_t sequence[MODULE_MAX_TERMINALS]; /* of each line's last edge */
-	struct terminals terminals;
+	const struct hardware *hardware;
+	char chip[PATH_MAX];
+	int lines;                                        /* the descriptor of the request */
+	uint64_t mask;                                    /* a bit for each line */
+	uint32_t sequence[MODULE_MAX_TERMINALS];          /* of each line's last edge */
+	uint64_t differing;                               /* the outputs that last read back wrongly */
+	int64_t differing_since_ns[MODULE_MAX_TERMINALS]; /* of those */
+	uint64_t stuck_off, stuck_on;                     /* the outputs that have not followed for too long */
 };
 
-static struct gpio_v2_line_config configure(const struct slot *slot)
+static uint64_t bias_flag(enum bias bias, bool active_low)
 {
-	static const uint64_t biases[] = { [BIAS_NONE] = GPIO_V2_LINE_FLAG_BIAS_DISABLED,
-					   [BIAS_PULL_UP] = GPIO_V2_LINE_FLAG_BIAS_PULL_UP,
-					   [BIAS_PULL_DOWN] = GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN };
-	const struct wiring *wiring = slot->wiring;
-	bool is_output = module_is_output(slot->type);
-	struct gpio_v2_line_config config = { .flags = biases[wiring->bias] };
+	static const uint64_t flags[] = { [BIAS_NONE] = GPIO_V2_LINE_FLAG_BIAS_DISABLED,
+					  [BIAS_PULL_UP] = GPIO_V2_LINE_FLAG_BIAS_PULL_UP,
+					  [BIAS_PULL_DOWN] = GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN };
+	return flags[bias != BIAS_TO_OFF ? bias : active_low ? BIAS_PULL_UP : BIAS_PULL_DOWN];
+}
+
+static struct gpio_v2_line_config configure(const struct gpio *gpio, enum bias bias)
+{
+	const struct hardware *hardware = gpio->hardware;
+	bool is_output = hardware_has_outputs(hardware);
+	struct gpio_v2_line_config config = { .flags = bias_flag(bias, hardware->active_low) };
 	config.flags |= is_output ? GPIO_V2_LINE_FLAG_OUTPUT : GPIO_V2_LINE_FLAG_INPUT;
-	config.flags |= wiring->active_low ? GPIO_V2_LINE_FLAG_ACTIVE_LOW : 0;
-	config.flags |= slot->type->kind == MODULE_COUNTER ? GPIO_V2_LINE_FLAG_EDGE_RISING : 0;
-	if (wiring->debounce_ns && !is_output) {
+	config.flags |= hardware->active_low ? GPIO_V2_LINE_FLAG_ACTIVE_LOW : 0;
+	config.flags |= hardware->kind == MODULE_COUNTER ? GPIO_V2_LINE_FLAG_EDGE_RISING : 0;
+	if (hardware->debounce_ns && !is_output) {
 		struct gpio_v2_line_config_attribute *debounce = &config.attrs[config.num_attrs++];
 		debounce->attr.id = GPIO_V2_LINE_ATTR_ID_DEBOUNCE;
-		debounce->attr.debounce_period_us = (uint32_t)(wiring->debounce_ns / US(1));
-		debounce->mask = module_terminals(slot->type);
+		debounce->attr.debounce_period_us = (uint32_t)(hardware->debounce_ns / US(1));
+		debounce->mask = gpio->mask;
 	}
 	return config;
 }
 
-/* Outputs start inactive. */
-static bool request_lines(struct gpio *gpio, struct error *error)
+static bool request_lines(struct gpio *gpio, int chip, enum bias bias)
 {
-	const struct wiring *wiring = gpio->slot->wiring;
+	const struct hardware *hardware = gpio->hardware;
 	struct gpio_v2_line_request request = { .consumer = "pss4k",
-						.config = configure(gpio->slot),
-						.num_lines = gpio->slot->type->count };
-	if (gpio->slot->type->kind == MODULE_COUNTER)
+						.config = configure(gpio, bias),
+						.num_lines = hardware->count };
+	if (hardware->kind == MODULE_COUNTER)
 		request.event_buffer_size = EVENT_BUFFER;
-	for (uint32_t index = 0; index < request.num_lines; index++)
-		request.offsets[index] = (uint32_t)((const int64_t *)wiring->lines.items)[index];
-	int chip = open(wiring->chip, O_RDWR | O_CLOEXEC | O_NONBLOCK);
-	if (chip < 0)
-		return error_set_errno(error, "cannot open %s", wiring->chip);
-	bool is_granted =
-		ioctl(chip, GPIO_V2_GET_LINE_IOCTL, &request) == 0 ||
-		error_set_errno(error, errno == ENOTTY ? "%s is no GPIO chip" : "%s refuses the lines", wiring->chip);
-	close(chip);
-	if (!is_granted)
+	memcpy(request.offsets, hardware->lines, sizeof(hardware->lines));
+	if (ioctl(chip, GPIO_V2_GET_LINE_IOCTL, &request) != 0)
 		return false;
 	gpio->lines = request.fd;
 	fcntl(gpio->lines, F_SETFL, O_NONBLOCK);
-	memset(gpio->sequence, 0, sizeof(gpio->sequence));
 	return true;
 }
 
-static void *open_module(const struct slot *slot, UNUSED struct pss4k_host *host, struct error *error)
+/* The bias of an output is set at once, since it must also hold when the line is released by a crash. */
+static bool open_lines(struct gpio *gpio, bool *is_wrong, struct error *error)
+{
+	const struct hardware *hardware = gpio->hardware;
+	if (!*hardware->device)
+		snprintf(gpio->chip, sizeof(gpio->chip), "%s", hardware->chip);
+	else if (!device_path_find(DRIVER_GPIO, hardware->device, gpio->chip, error))
+		return false;
+	int chip = open(gpio->chip, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+	if (chip < 0)
+		return device_path_refuse(error, "open", gpio->chip);
+	bool is_granted = request_lines(gpio, chip, hardware->bias) ||
+			  (hardware->bias == BIAS_TO_OFF && (errno == EINVAL || errno == EOPNOTSUPP) &&
+			   request_lines(gpio, chip, BIAS_AS_IS));
+	if (!is_granted) {
+		*is_wrong = errno == ENOTTY || errno == EINVAL || errno == EBUSY;
+		error_set_errno(error, errno == ENOTTY ? "%s is no GPIO chip" : "%s refuses the lines", gpio->chip);
+	}
+	close(chip);
+	return is_granted;
+}
+
+static void *open_device(const struct hardware *hardware, bool *is_wrong, struct error *error)
 {
 	struct gpio *gpio = memory_allocate(1, sizeof(*gpio));
-	gpio->slot = slot;
-	if (request_lines(gpio, error))
+	gpio->hardware = hardware;
+	gpio->mask = (UINT64_C(1) << hardware->count) - 1;
+	if (open_lines(gpio, is_wrong, error))
 		return gpio;
 	free(gpio);
 	return NULL;
 }
 
-static bool read_levels(struct gpio *gpio)
+static bool get_levels(const struct gpio *gpio, uint64_t *levels, struct error *error)
 {
-	struct gpio_v2_line_values values = { .mask = module_terminals(gpio->slot->type) };
+	struct gpio_v2_line_values values = { .mask = gpio->mask };
 	if (ioctl(gpio->lines, GPIO_V2_LINE_GET_VALUES_IOCTL, &values) != 0)
-		return false;
-	for (uint32_t terminal = 0; terminal < gpio->slot->type->count; terminal++)
-		gpio->terminals.inputs[terminal] = values.bits >> terminal & 1;
+		return error_set_errno(error,
+				       hardware_has_outputs(gpio->hardware) ? "cannot read the outputs of %s back"
+									    : "cannot read %s",
+				       gpio->chip);
+	*levels = values.bits & gpio->mask;
 	return true;
 }
 
-static bool write_levels(struct gpio *gpio, const uint32_t *outputs)
+/* Linux drops a driver's errors when it sets a line, so only reading shows that an expander is dead. */
+static bool set_levels(const struct gpio *gpio, uint64_t levels, uint64_t *found, struct error *error)
 {
-	struct gpio_v2_line_values values = { .mask = module_terminals(gpio->slot->type) };
-	for (uint32_t terminal = 0; terminal < gpio->slot->type->count; terminal++)
-		values.bits |= (uint64_t)outputs[terminal] << terminal;
-	return ioctl(gpio->lines, GPIO_V2_LINE_SET_VALUES_IOCTL, &values) == 0;
+	struct gpio_v2_line_values values = { .bits = levels, .mask = gpio->mask };
+	*found = levels;
+	if (ioctl(gpio->lines, GPIO_V2_LINE_SET_VALUES_IOCTL, &values) != 0)
+		return error_set_errno(error, "cannot write %s", gpio->chip);
+	return !gpio->hardware->reads_back || get_levels(gpio, found, error);
+}
+
+static bool read_inputs(const struct gpio *gpio, struct terminals *terminals, struct error *error)
+{
+	uint64_t levels = 0;
+	if (!get_levels(gpio, &levels, error))
+		return false;
+	for (uint32_t terminal = 0; terminal < gpio->hardware->count; terminal++)
+		terminals->inputs[terminal] = levels >> terminal & 1;
+	return true;
+}
+
+/* A line counts as stuck until it has taken the level that it failed to take, so that blinking floods no log. */
+static void compare_levels(struct gpio *gpio, uint64_t levels, uint64_t found, struct terminals *terminals)
+{
+	uint64_t differing = levels ^ found;
+	int64_t now_ns = differing ? clock_monotonic_ns() : 0;
+	gpio->stuck_off &= ~found;
+	gpio->stuck_on &= found;
+	for (uint64_t rest = differing; rest; rest &= rest - 1) {
+		int terminal = __builtin_ctzll(rest);
+		bool is_on = levels >> terminal & 1;
+		if (!(gpio->differing >> terminal & 1))
+			gpio->differing_since_ns[terminal] = now_ns;
+		if (now_ns - gpio->differing_since_ns[terminal] < SETTLING_NS)
+			continue;
+		*(is_on ? &gpio->stuck_off : &gpio->stuck_on) |= UINT64_C(1) << terminal;
+		snprintf(terminals->terminal_causes[terminal], CAUSE_SIZE,
+			 "line %u of %.150s is switched %s, but reads back as %s", gpio->hardware->lines[terminal],
+			 hardware_name(gpio->hardware), is_on ? "on" : "off", is_on ? "off" : "on");
+	}
+	gpio->differing = differing;
+	terminals->health.stuck_terminals = (uint32_t)(gpio->stuck_off | gpio->stuck_on);
+}
+
+static bool write_outputs(struct gpio *gpio, const uint32_t *outputs, struct terminals *terminals, struct error *error)
+{
+	uint64_t levels = 0, found;
+	for (uint32_t terminal = 0; terminal < gpio->hardware->count; terminal++)
+		levels |= (uint64_t)outputs[terminal] << terminal;
+	if (!set_levels(gpio, levels, &found, error))
+		return false;
+	compare_levels(gpio, levels, found, terminals);
+	return true;
 }
 
 /* The kernel numbers a line's edges, so those that its full buffer has dropped are counted too. */
-static void count_edge(struct gpio *gpio, const struct gpio_v2_line_event *event)
+static void count_edge(struct gpio *gpio, const struct gpio_v2_line_event *event, struct terminals *terminals)
 {
-	const int64_t *lines = gpio->slot->wiring->lines.items;
-	for (uint32_t terminal = 0; terminal < gpio->slot->type->count; terminal++)
-		if (lines[terminal] == event->offset) {
-			gpio->terminals.inputs[terminal] += event->line_seqno - gpio->sequence[terminal];
+	for (uint32_t terminal = 0; terminal < gpio->hardware->count; terminal++)
+		if (gpio->hardware->lines[terminal] == event->offset) {
+			terminals->inputs[terminal] += event->line_seqno - gpio->sequence[terminal];
 			gpio->sequence[terminal] = event->line_seqno;
 		}
 }
 
-static bool read_edges(struct gpio *gpio, const uint32_t *resets)
+/* The levels are read as well, since a dead expander sends no edges, and no error either. */
+static bool read_edges(struct gpio *gpio, const uint32_t *resets, struct terminals *terminals, struct error *error)
 {
 	struct gpio_v2_line_event events[EVENTS_AT_ONCE];
 	ssize_t size = sizeof(events);
 	for (int turn = 0; turn < EVENT_BUFFER / EVENTS_AT_ONCE && size == sizeof(events); turn++) {
 		size = read(gpio->lines, events, sizeof(events));
 		for (ssize_t index = 0; index < size / (ssize_t)sizeof(*events); index++)
-			count_edge(gpio, &events[index]);
+			count_edge(gpio, &events[index], terminals);
 	}
-	for (uint32_t terminal = 0; terminal < gpio->slot->type->count; terminal++)
+	for (uint32_t terminal = 0; terminal < gpio->hardware->count; terminal++)
 		if (resets[terminal])
-			gpio->terminals.inputs[terminal] = 0;
-	return size >= 0 || errno_is_transient();
+			terminals->inputs[terminal] = 0;
+	uint64_t levels;
+	if (size < 0 && !errno_is_transient())
+		return error_set_errno(error, "cannot read %s", gpio->chip);
+	return get_levels(gpio, &levels, error);
 }
 
-static const struct terminals *exchange(void *module, const uint32_t *outputs)
+static bool scan(void *device, const uint32_t *outputs, struct terminals *terminals, struct error *error)
 {
-	struct gpio *gpio = module;
-	if (gpio->lines < 0 && clock_monotonic_ns() >= gpio->retry_ns && !request_lines(gpio, NULL))
-		gpio->retry_ns = clock_monotonic_ns() + RETRY_NS;
-	if (gpio->lines < 0)
-		return &gpio->terminals;
-	enum module_kind kind = gpio->slot->type->kind;
-	bool works = kind == MODULE_COUNTER         ? read_edges(gpio, outputs)
-		     : kind == MODULE_DIGITAL_INPUT ? read_levels(gpio)
-						    : write_levels(gpio, outputs);
-	gpio->terminals.health.has_failed = !works;
-	if (!works) {
-		snprintf(gpio->terminals.cause, CAUSE_SIZE, "%s: %s", gpio->slot->wiring->chip, strerror(errno));
-		close(gpio->lines);
-		gpio->lines = -1;
-		gpio->retry_ns = clock_monotonic_ns() + RETRY_NS;
-	}
-	return &gpio->terminals;
+	struct gpio *gpio = device;
+	if (gpio->hardware->kind == MODULE_COUNTER)
+		return read_edges(gpio, outputs, terminals, error);
+	return hardware_has_outputs(gpio->hardware) ? write_outputs(gpio, outputs, terminals, error)
+						    : read_inputs(gpio, terminals, error);
 }
 
-static void close_module(void *module)
+static bool close_device(void *device, struct error *error)
 {
-	static const uint32_t off[MODULE_MAX_TERMINALS];
-	struct gpio *gpio = module;
-	if (gpio->lines >= 0 && module_is_output(gpio->slot->type))
-		write_levels(gpio, off);
-	if (gpio->lines >= 0)
-		close(gpio->lines);
+	struct gpio *gpio = device;
+	uint64_t found;
+	bool is_off = !hardware_has_outputs(gpio->hardware) || set_levels(gpio, 0, &found, error);
+	close(gpio->lines);
 	free(gpio);
+	return is_off;
 }
 
-const struct driver gpio_driver = { open_module, exchange, close_module };
+const struct hardware_driver gpio_driver = { open_device, scan, close_device };

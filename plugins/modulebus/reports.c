@@ -1,6 +1,7 @@
 #include "modulebus/reports.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "base/text.h"
 
@@ -14,6 +15,14 @@ enum {
 static const struct pss4k_diagnostic input_error = { "input-error", PSS4K_SEVERITY_ERROR, BY_ITSELF };
 static const struct pss4k_diagnostic output_error = { "output-error", PSS4K_SEVERITY_ERROR, BY_ITSELF };
 static const struct pss4k_diagnostic module_error = { "module-error", PSS4K_SEVERITY_ERROR, BY_ITSELF };
+static const struct pss4k_diagnostic module_missing = {
+	"module-missing", PSS4K_SEVERITY_ERROR,
+	"Check the device and its 'wiring'; it goes into service as soon as it can be used."
+};
+static const struct pss4k_diagnostic output_stuck = {
+	"output-stuck", PSS4K_SEVERITY_ERROR,
+	"Check the line for a short circuit; if the chip cannot read its outputs, set 'read_back: false'."
+};
 static const struct pss4k_diagnostic fs_output_error = { "fs-output-error", PSS4K_SEVERITY_ERROR, BY_RESET };
 static const struct pss4k_diagnostic unlocated_error = { "unlocated-error", PSS4K_SEVERITY_ERROR, BY_RESET };
 static const struct pss4k_diagnostic inputs_stopped = { "fs-inputs-stopped", PSS4K_SEVERITY_ERROR, BY_RESET };
@@ -61,6 +70,22 @@ static void note(struct bus *bus, struct module *module, int terminal, const str
 		bus->host->clear(bus->host, diagnostic, location);
 }
 
+/* The cause may change while the module is awaited, as when it has appeared but may not be opened. */
+static void note_absence(struct bus *bus, struct module *module)
+{
+	struct health health = module->terminals->health;
+	const char *cause =
+		health.is_awaited && health.has_failed && !health.cannot_start ? module->terminals->cause : "";
+	if (!strcmp(cause, module->reported_absence))
+		return;
+	char location[LOCATION_SIZE];
+	snprintf(module->reported_absence, sizeof(module->reported_absence), "%s", cause);
+	bus->host->clear(bus->host, &module_missing, locate(module, -1, location));
+	if (*cause)
+		bus->host->raise(bus->host, &module_missing, location, "waiting for '%s': %s", module->slot->type->text,
+				 cause);
+}
+
 void reports_module(struct bus *bus, struct module *module)
 {
 	const struct terminals *terminals = module->terminals;
@@ -68,7 +93,8 @@ void reports_module(struct bus *bus, struct module *module)
 	bool is_output = module_is_output(module->slot->type);
 	const struct pss4k_diagnostic *latched = is_output && module->slot->type->is_failsafe ? &fs_output_error : NULL;
 	module->reported = now;
-	if (now.has_failed != before.has_failed)
+	note_absence(bus, module);
+	if (!now.is_awaited && now.has_failed != (before.has_failed && !before.is_awaited))
 		note(bus, module, -1, latched ? latched : &module_error, "module",
 		     now.has_failed ? terminals->cause : NULL);
 	if (now.has_unlocated_error != before.has_unlocated_error)
@@ -82,6 +108,11 @@ void reports_module(struct bus *bus, struct module *module)
 				 : &input_error,
 		     is_output ? "output" : "input",
 		     now.faulty_terminals >> terminal & 1 ? terminals->terminal_causes[terminal] : NULL);
+	}
+	for (uint32_t changed = now.stuck_terminals ^ before.stuck_terminals; changed; changed &= changed - 1) {
+		int terminal = __builtin_ctz(changed);
+		note(bus, module, terminal, &output_stuck, "output",
+		     now.stuck_terminals >> terminal & 1 ? terminals->terminal_causes[terminal] : NULL);
 	}
 }
 
@@ -104,11 +135,14 @@ static const char *problem_of(const struct bus *bus, const struct module *module
 	struct health health = module->terminals->health;
 	if (type->is_failsafe ? has_major_error : bus->state.st_stopped)
 		return type->is_failsafe ? "STOP, major FS error" : "STOP, minor ST error";
+	if (health.is_awaited)
+		return "STOP, waiting for the device";
 	if (health.has_failed || (type->is_failsafe && !module_is_output(type) && bus->state.fs_inputs_stopped))
 		return "STOP, module error";
-	if (type->is_failsafe && module_is_output(type) && bus->state.fs_outputs_safe)
+	if (type->is_failsafe && module_is_output(type) &&
+	    (bus->state.fs_outputs_safe || bus->state.is_fs_module_awaited))
 		return "safe condition";
-	if (health.faulty_terminals)
+	if (health.faulty_terminals || health.stuck_terminals)
 		return module_is_output(type) ? "RUN, output error" : "RUN, input error";
 	return NULL;
 }

@@ -1,30 +1,17 @@
 /* The module bus as a project describes it, and where each module's data lies. */
 #pragma once
 
-#include "modulebus/driver.h"
+#include "modulebus/hardware.h"
 #include "pss4k/plugin.h"
-
-enum driver_choice {
-	DRIVER_SIMULATED,
-	DRIVER_GPIO,
-	DRIVER_IIO,
-	DRIVER_HWMON
-};
-
-enum bias {
-	BIAS_AS_IS,
-	BIAS_NONE,
-	BIAS_PULL_UP,
-	BIAS_PULL_DOWN
-};
 
 struct wiring {
 	const char *name; /* the slot's number */
 	int driver;
+	const char *device;
 	/* GPIO. */
 	const char *chip;
 	struct pss4k_list lines; /* of int64_t */
-	bool active_low;
+	bool active_low, read_back;
 	int bias;
 	int64_t debounce_ns;
 	/* IIO and hwmon. */
@@ -52,10 +39,12 @@ struct slot {
 	uint32_t number;
 	const struct module_type *type;
 	const struct driver *driver;
-	const struct wiring *wiring; /* NULL if it has none */
-	struct row inputs, outputs;  /* a counter's outputs are its resets */
-	struct row states;           /* of temperatures */
-	struct terminals *simulated; /* NULL on hardware */
+	const struct wiring *wiring;   /* NULL if it has none */
+	struct row inputs, outputs;    /* a counter's outputs are its resets */
+	struct row states;             /* of temperatures */
+	struct terminals *simulated;   /* NULL on hardware */
+	struct hardware *hardware;     /* NULL in a simulation */
+	int64_t period_ns, timeout_ns; /* between two scans of the hardware, and for one */
 };
 
 /* Faults that were injected into a bus as a whole. */
@@ -67,7 +56,7 @@ struct bus_settings {
 	int driver;
 	struct pss4k_list slot_names, actual_names; /* of const char * */
 	struct pss4k_list wirings;
-	int64_t cycle_ns;
+	int64_t cycle_ns, timeout_ns;
 	int64_t input_time_ns, output_time_ns;
 
 	struct registry set, actual;
@@ -87,4 +76,9 @@ void bus_describe(void *opaque, struct pss4k_layout *layout);
 static inline bool range_is_output(enum range range)
 {
 	return range == RANGE_ST_OUTPUTS || range == RANGE_FS_OUTPUTS;
+}
+
+static inline bool slot_has_scanned_inputs(const struct slot *slot, enum range range)
+{
+	return slot->hardware && slot->inputs.bits && slot->inputs.range == range;
 }

@@ -10,7 +10,8 @@
 #include "base/names.h"
 #include "modulebus/bus.h"
 
-static void *open_module(const struct slot *slot, UNUSED struct pss4k_host *host, struct error *error)
+static void *open_module(const struct slot *slot, UNUSED struct pss4k_host *host, UNUSED pss4k_callback *on_news,
+			 UNUSED void *context, struct error *error)
 {
 	if (!slot->simulated->health.has_failed)
 		return (void *)slot;
@@ -31,7 +32,7 @@ static void close_module(UNUSED void *module)
 {
 }
 
-const struct driver simulated_driver = { open_module, exchange, close_module };
+const struct driver simulated_driver = { open_module, NULL, exchange, close_module };
 
 static bool touches(const struct bus *bus, const struct slot *slot, struct row row, uint32_t area, const uint8_t *mask)
 {

@@ -8,13 +8,19 @@ struct health {
 	bool has_failed;           /* the whole module */
 	bool has_unlocated_error;  /* on one of its FS inputs */
 	uint32_t faulty_terminals; /* a bit for each */
+	uint32_t stuck_terminals;  /* outputs that do not read back as they are switched */
+	bool is_awaited;           /* it has not worked since the start; it has failed only once that is known */
+	bool cannot_start;         /* and waiting will not help */
 };
+
+bool health_equals(struct health one, struct health other);
 
 /* These last until a reset. A zeroed struct is RUN without error. */
 struct bus_state {
 	bool fs_inputs_stopped;
 	bool fs_outputs_safe;
-	bool st_stopped; /* minor ST error */
+	bool st_stopped;           /* minor ST error */
+	bool is_fs_module_awaited; /* this one only lasts until the module has come */
 };
 
 /* Takes in what a module's errors mean for the others. */

@@ -11,7 +11,7 @@ fuzz_targets = {
   'verifier': module_builder_dep,
 }
 foreach name : ['ethernetip', 'modbus_client', 'modbus_server', 'mqtt', 'profibusdp', 'rtfn',
-    'pnozmulti_client', 'pnozmulti_device', 'serial_isi', 'serial_raw', 'sntp', 'udp']
+    'pnozmulti_client', 'pnozmulti_device', 'serial_isi', 'serial_raw', 'sntp', 'tcp', 'modulebus_record', 'udp']
   plugin = name.split('_')[0]
   if plugin in plugin_deps
     fuzz_targets += {name: [rig_dep, plugin_fakes_dep, plugin_deps[plugin]]}

@@ -1,7 +1,9 @@
 /*
  * Preloaded into pss4kd: answers the ioctls of the GPIO character device for an ordinary file that starts with "chip".
  * Its byte 4 + n is the level of line n, '0' or '1', or 'x' if the line is taken. A chip that is deleted has been
- * unplugged. Requests are noted in CHIP.log, and edge events are read from the FIFO CHIP.events.
+ * unplugged. Requests are noted in CHIP.log, and edge events are read from the FIFO CHIP.events. While CHIP.dead
+ * exists, reading fails and writing is dropped, as Linux does it for an expander; while CHIP.hangs exists, both wait.
+ * A line whose level is 'g' is shorted to ground.
  */
 #include <dlfcn.h>
 #include <errno.h>
@@ -18,7 +20,8 @@
 
 enum {
 	MOST_DESCRIPTORS = 128,
-	FIRST_LINE = 4
+	FIRST_LINE = 4,
+	POLL_US = 10000
 };
 
 static struct grant {
@@ -39,12 +42,22 @@ static int open_beside(const char *chip, const char *suffix, int flags)
 	return open(path, flags, 0600);
 }
 
+static bool has_beside(const char *chip, const char *suffix)
+{
+	int file = open_beside(chip, suffix, O_RDONLY);
+	return file >= 0 && !close(file);
+}
+
 static int move_values(const struct grant *grant, struct gpio_v2_line_values *values, bool sets)
 {
 	uint64_t flags = grant->request.config.flags;
 	bool inverts = flags & GPIO_V2_LINE_FLAG_ACTIVE_LOW;
 	if (!values->mask || (sets && !(flags & GPIO_V2_LINE_FLAG_OUTPUT)))
 		return fail(values->mask ? EPERM : EINVAL);
+	while (has_beside(grant->chip, ".hangs"))
+		usleep(POLL_US);
+	if (has_beside(grant->chip, ".dead"))
+		return sets ? 0 : fail(EREMOTEIO);
 	int chip = open(grant->chip, O_RDWR);
 	bool works = chip >= 0;
 	for (uint32_t index = 0; works && index < grant->request.num_lines; index++) {
@@ -52,7 +65,12 @@ static int move_values(const struct grant *grant, struct gpio_v2_line_values *va
 		char level = (values->bits >> index & 1) != inverts ? '1' : '0';
 		if (!(values->mask >> index & 1))
 			continue;
-		works = (sets ? pwrite(chip, &level, 1, at) : pread(chip, &level, 1, at)) == 1;
+		char present;
+		works = pread(chip, &present, 1, at) == 1;
+		if (sets && present != 'g')
+			works = pwrite(chip, &level, 1, at) == 1;
+		else
+			level = present;
 		values->bits = (values->bits & ~(1ULL << index)) | (uint64_t)((level == '1') != inverts) << index;
 	}
 	close(chip);

@@ -119,7 +119,7 @@ def test_prometheus_takes_the_configuration(tmp_path):
 def test_the_service_takes_the_drop_in(prefix):
     with Box("--local", prefix) as box:
         box.write("/etc/systemd/system/pss4kd.service.d/override.conf", only_block("service.md", "ini"))
-        box.run("groupadd gpio; systemctl daemon-reload; systemctl start pss4kd")
+        box.run("systemctl daemon-reload; systemctl start pss4kd")
         assert box.show("SupplementaryGroups") == "dialout gpio"
         assert box.show("Environment") == "PSS4K_PLUGIN_PATH=/opt/plugins"
 

@@ -1,9 +1,10 @@
 """The hardware drivers at the kernel's boundary: GPIO ioctls through gpio_chip.c, and files as sysfs has them."""
 import os
 import struct
+import subprocess
 
 import pytest
-from daemons import BUILD, wait_for
+from daemons import BUILD, PSS4KCTL, wait_for
 from offline import Folder
 from plants import texts, wait_message
 from safety import BUS, reading, tell, wait_reading, write_project
@@ -36,12 +37,12 @@ def chip(tmp_path):
     return Chip(tmp_path / "gpiochip0")
 
 
-def gpio_project(folder, kind="S"):
+def gpio_project(folder, kind="S", **settings):
     wiring = {"0": {"chip": "gpiochip0", "lines": [3, 1], "active_low": True, "bias": "pull-up", "debounce": "5ms"},
               "1": {"chip": "gpiochip0", "lines": [4, 5]},
               "2": {"chip": "gpiochip0", "lines": [6, 7]},
               "3": {"driver": "simulated"}}
-    bus = {"driver": "gpio", "slots": ["S 2DI", f"{kind} 2DO", "S 2CNT", "S DI"], "wiring": wiring}
+    bus = {"driver": "gpio", "slots": ["S 2DI", f"{kind} 2DO", "S 2CNT", "S DI"], "wiring": wiring, **settings}
     mapping = [f"{BUS}0.I1.Data -> s.i", f"s.o -> {BUS}1.O1.Data", f"s.clear -> {BUS}2.O1.Reset"]
     return write_project(folder, mapping, st=("i AT %I* : BOOL; o AT %Q* : BOOL; clear AT %Q* : BOOL;", "o := i;"),
                          sections={"modulebus": bus})
@@ -49,8 +50,10 @@ def gpio_project(folder, kind="S"):
 
 def test_gpio_lines_follow_the_program_and_go_off_at_the_end(daemon, tmp_path, chip):
     daemon.launch(gpio_project(tmp_path), env=PRELOAD)
-    assert (tmp_path / "gpiochip0.log").read_text().splitlines() == [
-        "pss4k line=3 flags=0x106 debounce=5000", "pss4k line=4 flags=0x8 debounce=0",
+    wait_reading(daemon, BUS + "2.I0.Data", "0")
+    wait_reading(daemon, BUS + "1.O1.Data", "TRUE")
+    assert sorted((tmp_path / "gpiochip0.log").read_text().splitlines()) == [
+        "pss4k line=3 flags=0x106 debounce=5000", "pss4k line=4 flags=0x208 debounce=0",
         "pss4k line=6 flags=0x14 debounce=0"]
     for level, outputs in (("0", "01"), ("1", "00"), ("0", "01")):
         chip.put(1, level)
@@ -101,7 +104,7 @@ def test_an_fs_output_line_goes_off_with_an_error_of_another_fs_module(daemon, t
     daemon.launch(path, env=PRELOAD)
     wait_for(lambda: chip.levels(2) == "1")
     tell(daemon, "modulebus", "inject 1.O0 short-circuit")
-    assert chip.levels(2) == "0"
+    wait_for(lambda: chip.levels(2) == "0")
 
 
 @pytest.mark.parametrize("kind, message", [("S", "minor ST error"), ("F", "major FS error")])
@@ -115,6 +118,126 @@ def test_a_line_that_is_taken_stops_its_bus(daemon, tmp_path, chip, kind, messag
 def test_the_real_kernel_refuses_a_file_that_is_no_chip(daemon, tmp_path, chip):
     daemon.launch(gpio_project(tmp_path))
     wait_message(daemon, "gpiochip0 is no GPIO chip")
+
+
+def output_project(folder, kind="S", **wiring):
+    bus = {"driver": "gpio", "slots": [f"{kind} DO"], "wiring": {"0": {"chip": "gpiochip0", "lines": [2], **wiring}}}
+    program = (f"o AT %Q* : {'SAFE' * (kind == 'F')}BOOL := TRUE;", "")
+    return write_project(folder, [f"{kind.lower()}.o -> {BUS}0.O0.Data"], **{"fs" if kind == "F" else "st": program},
+                         sections={"modulebus": bus})
+
+
+@pytest.mark.parametrize("wiring, flags", [({"active_low": True}, "0x10a"), ({"bias": "none"}, "0x408")])
+def test_an_output_is_pulled_to_off_unless_the_project_says_otherwise(daemon, tmp_path, chip, wiring, flags):
+    daemon.launch(output_project(tmp_path, **wiring), env=PRELOAD)
+    wait_reading(daemon, BUS + "0.O0.Data", "TRUE")
+    assert (tmp_path / "gpiochip0.log").read_text() == f"pss4k line=2 flags={flags} debounce=0\n"
+
+
+def switch_off(folder):
+    return subprocess.run([BUILD / "plugins/modulebus/outputs-off", folder], env={**os.environ, **PRELOAD},
+                          capture_output=True, text=True)
+
+
+def test_outputs_are_switched_off_after_a_kill(daemon, tmp_path, chip):
+    run = tmp_path / "run"
+    run.mkdir()
+    put(tmp_path / "out_voltage0_raw", 0)
+    bus = {"driver": "gpio", "slots": ["S DO", "S AO"], "wiring": {
+        "0": {"chip": "gpiochip0", "lines": [2], "active_low": True},
+        "1": {"driver": "iio", "files": ["out_voltage0_raw"]}}}
+    path = write_project(tmp_path, [f"s.o -> {BUS}0.O0.Data", f"s.a -> {BUS}1.O0.Data"], sections={"modulebus": bus},
+                         st=("o AT %Q* : BOOL := TRUE; a AT %Q* : INT := 7;", ""))
+
+    def outputs():
+        return chip.levels(2) + (tmp_path / "out_voltage0_raw").read_text().strip()
+
+    for end, left in (daemon.terminate, 0), (daemon.kill, 2):
+        daemon.launch(path, env={**PRELOAD, "RUNTIME_DIRECTORY": str(run)})
+        wait_for(lambda: outputs() == "07")
+        end()
+        assert len(list(run.iterdir())) == left
+    records = [file.read_bytes() for file in run.iterdir()]
+    assert switch_off(run).returncode == 0 and outputs() == "10" and not list(run.iterdir())
+
+    chip.put(2, "0")
+    for number, record in enumerate([*records, b"", records[0][:-1], records[0][:9], b"\0" * 99]):
+        (run / f"outputs-{number}").write_bytes(record)
+    (tmp_path / "out_voltage0_raw").unlink()
+    done = switch_off(run)
+    assert done.returncode == 1 and done.stderr.count("is damaged") == 4 and "may still be on" in done.stderr
+    assert chip.levels(2) == "1"
+
+
+def test_a_dead_expander_is_found_by_reading_back(daemon, tmp_path, chip):
+    daemon.launch(output_project(tmp_path), env=PRELOAD)
+    wait_reading(daemon, BUS + "0.O0.Data", "TRUE")
+    chip.path.with_suffix(".dead").touch()
+    wait_message(daemon, "module error on 'S DO': cannot read the outputs of")
+    wait_reading(daemon, BUS + "0.O0.Data", None)
+    chip.path.with_suffix(".dead").unlink()
+    wait_reading(daemon, BUS + "0.O0.Data", "TRUE")
+
+
+@pytest.mark.parametrize("kind, value", [("S", "TRUE"), ("F", None)])
+def test_a_shorted_output_is_reported(daemon, tmp_path, chip, kind, value):
+    chip.put(2, "g")
+    daemon.launch(output_project(tmp_path, kind), env=PRELOAD)
+    wait_message(daemon, "is switched on, but reads back as off")
+    wait_reading(daemon, BUS + "0.O0.Data", value)
+    chip.put(2, "0")
+    if kind == "F":
+        daemon.ctl("reset", "--warm")
+    wait_for(lambda: chip.levels(2) == "1" and texts(daemon) == [])
+
+
+def test_a_chip_that_cannot_read_its_outputs_does_without(daemon, tmp_path, chip):
+    chip.path.with_suffix(".dead").touch()
+    daemon.launch(output_project(tmp_path, read_back=False), env=PRELOAD)
+    wait_reading(daemon, BUS + "0.O0.Data", "TRUE")
+    assert texts(daemon) == []
+
+
+def test_a_chip_that_hangs_holds_up_neither_the_loop_nor_a_reset(daemon, tmp_path, chip):
+    daemon.launch(gpio_project(tmp_path, timeout="200ms"), env=PRELOAD)
+    wait_reading(daemon, "s.i", "TRUE")
+    chip.path.with_suffix(".hangs").touch()
+    wait_message(daemon, "does not answer")
+    wait_reading(daemon, "s.i", None)
+    daemon.ctl("reset", "--warm")
+    wait_message(daemon, "waiting for 'S 2DO'")
+    assert reading(daemon, BUS + "3.I0.Data") == "FALSE"
+    chip.path.with_suffix(".hangs").unlink()
+    wait_for(lambda: chip.levels(5) == "1" and texts(daemon) == [])
+
+
+def test_inputs_stay_valid_while_they_do_not_change(daemon, tmp_path, chip):
+    daemon.launch(gpio_project(tmp_path, timeout="200ms"), env=PRELOAD)
+    daemon.wait_cycles(50)
+    wait_reading(daemon, "s.i", "TRUE")
+
+
+@pytest.mark.parametrize("kind", ["S", "F"])
+def test_a_late_chip_is_awaited_while_the_other_modules_work(daemon, tmp_path, chip, kind):
+    chip.path.rename(tmp_path / "away")
+    daemon.launch(gpio_project(tmp_path, kind) if kind == "S" else output_project(tmp_path, kind), env=PRELOAD)
+    wait_message(daemon, "No such file")
+    assert all(text.startswith("waiting for") for text in texts(daemon))
+    assert kind == "F" or reading(daemon, BUS + "3.I0.Data") == "FALSE"
+    (tmp_path / "away").rename(chip.path)
+    wait_for(lambda: chip.levels(5 if kind == "S" else 2) == "1" and texts(daemon) == [])
+
+
+@pytest.mark.parametrize("slot, wiring, message", [
+    ("S DI", {"lines": [1]}, "warning: the number in /dev/gpiochip0 can change"),
+    ("S AI", {"driver": "iio", "files": ["/sys/bus/iio/devices/iio:device1/in_voltage0_raw"]}, "can change"),
+    ("S TEMP", {"driver": "hwmon", "files": ["/sys/class/hwmon/hwmon1/temp1_input"]}, "can change"),
+    ("S DO", {"device": "a", "lines": [1], "active_low": True, "bias": "pull-down"}, "on when the daemon ends"),
+    ("S DI", {"device": "a", "chip": "b", "lines": [1]}, "error: give either 'device' or 'chip'"),
+    ("S DI", {"device": "/dev/gpiochip0", "lines": [1]}, "error: 'device' takes a label")])
+def test_doubtful_wiring_is_pointed_out(tmp_path, slot, wiring, message):
+    path = write_project(tmp_path, sections={"modulebus": {"driver": "gpio", "slots": [slot], "wiring": {"0": wiring}}})
+    assert message in subprocess.run([PSS4KCTL, "check", path], capture_output=True, text=True).stderr
 
 
 def put(path, text):
@@ -151,6 +274,63 @@ def test_iio_values_are_scaled_and_their_errors_pass(daemon, tmp_path):
     wait_message(daemon, "module error on 'S 4AI'")
     (tmp_path / "away").rename(device)
     wait_for(lambda: texts(daemon) == [])
+
+
+@pytest.mark.parametrize("channel, stems", [
+    ("in_voltage0", ["in_voltage0_", "in_voltage_", "in_", ""]),
+    ("in_voltage0_supply", ["in_voltage0_supply_", "in_voltage0_", "in_voltage_", ""]),
+    ("in_accel_x", ["in_accel_x_", "in_accel_", ""])])
+def test_the_nearest_scale_and_offset_count(daemon, tmp_path, channel, stems):
+    values = {f"{channel}_raw": 1000}
+    for number, stem in enumerate(stems, 2):
+        values |= {f"{stem}scale": number, f"{stem}offset": number}
+    device = launch_on_files(daemon, tmp_path, "S AI", values, [f"{channel}_raw"])
+    for number, stem in enumerate(stems, 2):
+        wait_reading(daemon, BUS + "0.I0.Data", str((1000 + number) * number))
+        (device / f"{stem}scale").unlink()
+        (device / f"{stem}offset").unlink()
+
+
+def test_a_sensor_that_says_it_is_faulty_is_invalid(daemon, tmp_path):
+    device = launch_on_files(daemon, tmp_path, "S TEMP", {"temp2_input": 0, "temp2_fault": 1}, ["temp2_input"])
+    wait_message(daemon, "says that the sensor is faulty")
+    assert reading(daemon, BUS + "0.I0.Data") is None
+    put(device / "temp2_fault", 0)
+    wait_reading(daemon, BUS + "0.I0.Data", "0")
+
+
+def test_sensors_are_found_by_label_or_bus_address_in_any_order(daemon, tmp_path):
+    links = tmp_path / "hwmon"
+    links.mkdir()
+
+    def probe(*addresses):
+        for number, address in enumerate(addresses):
+            folder = tmp_path / f"i2c-1/1-00{address}/hwmon/hwmon{number}"
+            folder.mkdir(parents=True)
+            for name, text in ("name", "lm75"), ("label", f"Zone {address}"), ("temp1_input", address * 100):
+                put(folder / name, text)
+            (links / folder.name).symlink_to(folder)
+
+    wiring = {str(slot): {"device": device, "files": ["temp1_input"], "interval": "10ms"}
+              for slot, device in enumerate(["1-0048", "*-0049", "Zone 49", "lm75", "tmp102"])}
+    bus = {"driver": "hwmon", "slots": ["S TEMP"] * 5, "wiring": wiring}
+    path = write_project(tmp_path, sections={"modulebus": bus})
+    probe(48, 49)
+    (tmp_path / "class").mkdir()
+    (tmp_path / "class/hwmon").symlink_to(links)
+    as_root = ["--user", "--map-root-user"] if os.geteuid() else []
+    daemon.launch(path, prefix=["unshare", "--mount", *as_root, "sh", "-c",
+                                'mount --bind "$0" /sys/class && exec "$@"', tmp_path / "class"])
+    wait_message(daemon, "more than one hwmon device is 'lm75'")
+    wait_message(daemon, "no hwmon device is 'tmp102'; this host has Zone 48 at 1-0048, Zone 49 at 1-0049")
+    for order in (49, 48), ():
+        for slot, value in enumerate(["48", "49", "49"]):
+            wait_reading(daemon, f"{BUS}{slot}.I0.Data", value)
+        for link in list(links.iterdir()):
+            link.unlink()
+        (tmp_path / "i2c-1").rename(tmp_path / f"gone{len(order)}")
+        wait_reading(daemon, BUS + "0.I0.Data", None)
+        probe(*order)
 
 
 def test_an_iio_output_is_scaled_and_ends_at_zero(daemon, tmp_path):

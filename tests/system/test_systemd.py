@@ -7,6 +7,7 @@ import pytest
 
 from box import OBJECT, Box, install
 from daemons import wait_for
+from plants import write_project
 from projects import ECHO, server, write_echo
 
 STRANGER = "setpriv --reuid nobody --regid nogroup --clear-groups"
@@ -121,6 +122,24 @@ def test_the_template_runs_several_devices(prefix):
             assert "denied" in box.refusal(f"{STRANGER} busctl call {device} org.pss4k.Control1 Stop 'a{{sv}}' 0")
         box.run("pss4kctl --socket /run/pss4k-plc1/pss4kd.sock user add anna viewer --no-password")
         assert box.run("ls /var/lib/*/accounts.json") == "/var/lib/pss4k-plc1/accounts.json"
+
+
+def test_the_unit_switches_an_output_off_after_a_kill(prefix, tmp_path):
+    bus = {"driver": "iio", "slots": ["S AO"], "wiring": {"0": {"files": ["/var/lib/pss4k/out_voltage0_raw"]}}}
+    write_project(tmp_path, {"modulebus": bus}, "o AT %Q* : INT := 7;", "", ["p.o -> plc1.ModuleBus.0.O0.Data"])
+    with Box("--local", prefix) as box:
+        box.write("/etc/pss4k/plant.yaml", (tmp_path / "project.yaml").read_text())
+        box.write("/etc/pss4k/main.st", (tmp_path / "main.st").read_text())
+        configure(box, "pss4kd")
+        box.write("/etc/systemd/system/pss4kd.service.d/test.conf", "[Service]\nRestart=no\n")
+        box.run("cp /usr/local/share/pss4k/systemd/local-io.conf /etc/systemd/system/pss4kd.service.d;"
+                "systemctl daemon-reload; systemctl start pss4kd;"
+                "install -o pss4k /dev/null /var/lib/pss4k/out_voltage0_raw")
+        assert box.show("SupplementaryGroups") == "dialout gpio"
+        wait_for(lambda: box.run("cat /var/lib/pss4k/out_voltage0_raw") == "7")
+        box.run("systemctl kill --kill-whom main --signal KILL pss4kd")
+        wait_for(lambda: box.show("ActiveState") == "failed")
+        assert box.run("cat /var/lib/pss4k/out_voltage0_raw") == "0"
 
 
 def test_the_units_are_hardened(prefix):
