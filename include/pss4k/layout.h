@@ -54,6 +54,8 @@ struct pss4k_area {
 	bool holds_invalid;
 	/* From version 2. The most parts that publish_parts() gets for this input. */
 	uint32_t expiry_count;
+	/* From version 2. For an input that stays valid after its partner has gone: the setting that would end that. */
+	const char *missing_timeout;
 };
 
 /*

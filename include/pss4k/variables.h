@@ -112,9 +112,10 @@ struct pss4k_value {
 	enum pss4k_kind kind;
 	uint32_t item_count;
 	const union pss4k_item *items;
-	bool is_valid; /* false only for an input */
+	bool is_valid; /* false only for an input; it is while its task does not run */
 	bool is_forced;
-	bool is_running; /* its task is, so the value is current */
+	bool is_running; /* the tasks that write it are, so the value is current */
+	bool is_initial; /* from version 2: the retained values of its resource could not be loaded */
 };
 
 /* Stands for a path, and so outlasts an online change. It spares looking the path up for each reading. */

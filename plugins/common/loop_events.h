@@ -13,6 +13,12 @@ static inline int64_t earlier(int64_t one_ns, int64_t other_ns)
 	return one_ns < other_ns ? one_ns : other_ns;
 }
 
+/* When a timeout that begins at `start_ns` ends. One of 0 never does. */
+static inline int64_t end_of_timeout(int64_t start_ns, int64_t timeout_ns)
+{
+	return timeout_ns ? start_ns + timeout_ns : NEVER;
+}
+
 /* The next multiple of `interval_ns` after `due_ns` that is still to come: missed periods are not made up for. */
 static inline int64_t next_period(int64_t due_ns, int64_t interval_ns, int64_t now_ns)
 {

@@ -5,6 +5,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/clock.h"
+
 enum {
 	DATAGRAM_BATCH = 32
 };
@@ -12,6 +14,11 @@ enum {
 union packet_info_space {
 	struct cmsghdr header;
 	char bytes[CMSG_SPACE(sizeof(struct in_pktinfo))];
+};
+
+union reception_space {
+	struct cmsghdr header;
+	char bytes[CMSG_SPACE(sizeof(struct in_pktinfo)) + CMSG_SPACE(sizeof(struct timespec))];
 };
 
 bool socket_set(int descriptor, int level, int option, int value)
@@ -51,6 +58,8 @@ static bool bind_for(int descriptor, const union address *local, enum socket_use
 	/* For TCP this only passes over the closed connections of an earlier run; for UDP it shares the port. */
 	if (use != SOCKET_DATAGRAM)
 		socket_set(descriptor, SOL_SOCKET, SO_REUSEADDR, 1);
+	if (use != SOCKET_LISTENER)
+		socket_set(descriptor, SOL_SOCKET, SO_TIMESTAMPNS, 1);
 	if (use != SOCKET_LISTENER && local->any.sa_family == AF_INET) {
 		socket_set(descriptor, IPPROTO_IP, IP_PKTINFO, 1);
 		socket_set(descriptor, IPPROTO_IP, IP_MULTICAST_ALL, 0);
@@ -84,9 +93,25 @@ int socket_connect(const union address *remote, int type)
 	return -1;
 }
 
+static void read_ancillary_data(const struct cmsghdr *header, struct route *route)
+{
+	if (header->cmsg_level == IPPROTO_IP && header->cmsg_type == IP_PKTINFO) {
+		struct in_pktinfo info;
+		memcpy(&info, CMSG_DATA(header), sizeof(info));
+		route->local = ntohl(info.ipi_spec_dst.s_addr);
+		route->destination = ntohl(info.ipi_addr.s_addr);
+	} else if (header->cmsg_level == SOL_SOCKET && header->cmsg_type == SCM_TIMESTAMPNS) {
+		struct timespec arrived, now;
+		memcpy(&arrived, CMSG_DATA(header), sizeof(arrived));
+		timespec_get(&now, TIME_UTC);
+		int64_t age_ns = SECONDS(now.tv_sec - arrived.tv_sec) + (now.tv_nsec - arrived.tv_nsec);
+		route->arrived_ns -= age_ns > 0 ? age_ns : 0;
+	}
+}
+
 ssize_t datagram_receive(int descriptor, void *buffer, size_t capacity, struct route *route)
 {
-	union packet_info_space space;
+	union reception_space space;
 	memset(route, 0, sizeof(*route));
 	struct msghdr message = { .msg_name = &route->remote,
 				  .msg_namelen = sizeof(route->remote),
@@ -95,13 +120,10 @@ ssize_t datagram_receive(int descriptor, void *buffer, size_t capacity, struct r
 				  .msg_control = &space,
 				  .msg_controllen = sizeof(space) };
 	ssize_t size = recvmsg(descriptor, &message, 0);
-	const struct cmsghdr *header = size < 0 ? NULL : CMSG_FIRSTHDR(&message);
-	if (header && header->cmsg_level == IPPROTO_IP && header->cmsg_type == IP_PKTINFO) {
-		struct in_pktinfo info;
-		memcpy(&info, CMSG_DATA(header), sizeof(info));
-		route->local = ntohl(info.ipi_spec_dst.s_addr);
-		route->destination = ntohl(info.ipi_addr.s_addr);
-	}
+	route->arrived_ns = clock_monotonic_ns();
+	for (struct cmsghdr *header = size < 0 ? NULL : CMSG_FIRSTHDR(&message); header;
+	     header = CMSG_NXTHDR(&message, header))
+		read_ancillary_data(header, route);
 	return size;
 }
 

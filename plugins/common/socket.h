@@ -29,6 +29,7 @@ struct route {
 	union address remote;
 	uint32_t local;       /* the IPv4 address that a reply should come from, or 0 */
 	uint32_t destination; /* as the IPv4 header has it: may be a broadcast or multicast address */
+	int64_t arrived_ns;   /* on the monotonic clock: it may have waited in the socket for long */
 };
 
 typedef void datagram_handler(void *context, struct reader datagram, const struct route *route);

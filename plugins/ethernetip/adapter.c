@@ -96,6 +96,7 @@ struct connection *adapter_open(struct adapter *adapter, const struct connection
 	if (connection->kind == CONNECTION_OWNER) {
 		adapter->timed_out = false;
 		adapter->write_deadline_ns = 0;
+		assemblies_renew(&adapter->assemblies, connection->deadline_ns);
 	}
 	return connection;
 }
@@ -153,13 +154,16 @@ static void refuse_datagram(struct adapter *adapter, const union address *sender
 	adapter->events->notice(adapter->context, NOTICE_MALFORMED, sender, reason);
 }
 
-static void take_outputs(struct adapter *adapter, const struct connection *owner, struct io_packet *packet)
+static void take_outputs(struct adapter *adapter, const struct connection *owner, struct io_packet *packet,
+			 int64_t until_ns)
 {
 	bool is_repeat = owner->has_received && (int16_t)(packet->count - owner->count) <= 0;
 	if (!(read_le32(&packet->data) & RUN_FLAG))
 		invalidate(adapter, owner, RECEIVE_IDLE, "is idle");
 	else if (!is_repeat || adapter->assemblies.state != RECEIVE_VALID)
-		assemblies_receive(&adapter->assemblies, packet->data.at);
+		assemblies_receive(&adapter->assemblies, packet->data.at, until_ns);
+	else
+		assemblies_renew(&adapter->assemblies, until_ns);
 }
 
 void adapter_consume(struct adapter *adapter, struct reader datagram, const union address *sender, int64_t now_ns)
@@ -177,7 +181,7 @@ void adapter_consume(struct adapter *adapter, struct reader datagram, const unio
 			refuse_datagram(adapter, sender, "its size is not that of the connection");
 			return;
 		}
-		take_outputs(adapter, connection, &packet);
+		take_outputs(adapter, connection, &packet, now_ns + connection->timeout_ns);
 	}
 	adapter->counts.received++;
 	connection->has_received = true;

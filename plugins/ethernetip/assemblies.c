@@ -29,14 +29,19 @@ static void enter(struct assemblies *assemblies, enum receive_state state)
 	assemblies->state = state;
 }
 
-void assemblies_receive(struct assemblies *assemblies, const uint8_t *data)
+void assemblies_receive(struct assemblies *assemblies, const uint8_t *data, int64_t until_ns)
+{
+	enter(assemblies, RECEIVE_VALID);
+	if (assemblies->settings->receive.size)
+		memcpy(assemblies->received, data, assemblies->settings->receive.size);
+	assemblies_renew(assemblies, until_ns);
+}
+
+void assemblies_renew(const struct assemblies *assemblies, int64_t until_ns)
 {
 	const struct assembly_settings *receive = &assemblies->settings->receive;
-	enter(assemblies, RECEIVE_VALID);
-	if (!receive->size)
-		return;
-	memcpy(assemblies->received, data, receive->size);
-	assemblies->host->publish(assemblies->host, receive->area, data, NULL);
+	if (receive->size && assemblies->state == RECEIVE_VALID)
+		assemblies->host->publish_until(assemblies->host, receive->area, assemblies->received, NULL, until_ns);
 }
 
 void assemblies_invalidate(struct assemblies *assemblies, enum receive_state state, const char *cause)

@@ -1,3 +1,4 @@
+#include "common/loop_events.h"
 #include "ethernetip/objects.h"
 
 static enum point point_at(const struct call *call, const struct cip_path *path)
@@ -19,7 +20,8 @@ static struct cip_status set_data(struct call *call, const struct cip_path *path
 		return CIP_STATUS(CIP_OBJECT_STATE_CONFLICT);
 	const uint8_t *data = read_bytes(&value, adapter->settings->receive.size);
 	if (reader_is_done(&value)) {
-		assemblies_receive(&adapter->assemblies, data);
+		assemblies_receive(&adapter->assemblies, data,
+				   end_of_timeout(call->now_ns, adapter->settings->write_timeout_ns));
 		if (adapter->settings->write_timeout_ns)
 			adapter->write_deadline_ns = call->now_ns + adapter->settings->write_timeout_ns;
 	}

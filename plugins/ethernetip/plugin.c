@@ -56,7 +56,7 @@ static void take_packet(void *context, struct reader packet, const struct route 
 {
 	struct adapter *adapter = context;
 	if (allow_list_has(&adapter->settings->tcp.allow, &route->remote))
-		adapter_consume(adapter, packet, &route->remote, clock_monotonic_ns());
+		adapter_consume(adapter, packet, &route->remote, route->arrived_ns);
 }
 
 static void read_packets(struct ethernetip_section *section)

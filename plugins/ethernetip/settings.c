@@ -126,7 +126,8 @@ static void describe_assembly(struct adapter_settings *settings, enum point poin
 			      point_size(settings, point), limit);
 	} else if (assembly->size) {
 		struct pss4k_area area = { layout->format(layout, "AObj%d", (int)settings->instances->numbers[point]),
-					   receives ? PSS4K_INPUT : PSS4K_OUTPUT, assembly->size, PSS4K_ORDER_DCBA };
+					   receives ? PSS4K_INPUT : PSS4K_OUTPUT, assembly->size, PSS4K_ORDER_DCBA,
+					   .missing_timeout = settings->write_timeout_ns ? NULL : "write_timeout" };
 		assembly->area = layout->add_area(layout, &area);
 		add_modules(assembly, &area, layout);
 	}

@@ -26,12 +26,14 @@ struct mqtt_inputs {
 	struct pss4k_host *host;
 	uint8_t *data, *valid;
 	size_t count;
+	struct pss4k_expiry *expiries; /* of each topic, and then of `Connected` */
 	struct input items[];
 };
 
 static void publish(const struct mqtt_inputs *inputs)
 {
-	inputs->host->publish(inputs->host, inputs->settings->input_area, inputs->data, inputs->valid);
+	inputs->host->publish_parts(inputs->host, inputs->settings->input_area, inputs->data, inputs->valid,
+				    inputs->expiries, (uint32_t)inputs->count + 1);
 }
 
 static void set_validity(struct input *input, bool is_valid)
@@ -40,7 +42,11 @@ static void set_validity(struct input *input, bool is_valid)
 	memset(input->owner->valid + topic->offset, is_valid ? UINT8_MAX : 0, mqtt_form_size(&topic->form));
 	if (!is_valid && !topic->hold)
 		memset(input->owner->data + topic->offset, 0, mqtt_form_size(&topic->form));
-	timer_set(&input->timeout, is_valid && topic->timeout_ns ? clock_monotonic_ns() + topic->timeout_ns : NEVER);
+	int64_t until_ns = is_valid ? end_of_timeout(clock_monotonic_ns(), topic->timeout_ns) : NEVER;
+	input->owner->expiries[input - input->owner->items] =
+		(struct pss4k_expiry){ 8 * topic->offset, 8 * mqtt_form_size(&topic->form), until_ns,
+				       topic->hold ? PSS4K_FOREVER : 0 };
+	timer_set(&input->timeout, until_ns);
 }
 
 static void expire(void *context)
@@ -57,8 +63,13 @@ struct mqtt_inputs *mqtt_inputs_create(const struct mqtt_settings *settings, str
 {
 	size_t count = settings->subscribe.count;
 	struct mqtt_inputs *inputs = memory_allocate(1, sizeof(*inputs) + count * sizeof(struct input));
-	*inputs = (struct mqtt_inputs){ settings, host, memory_allocate(settings->input_size, 1),
-					memory_allocate(settings->input_size, 1), count };
+	*inputs = (struct mqtt_inputs){ settings,
+					host,
+					memory_allocate(settings->input_size, 1),
+					memory_allocate(settings->input_size, 1),
+					count,
+					memory_allocate(count + 1, sizeof(struct pss4k_expiry)) };
+	inputs->expiries[count] = (struct pss4k_expiry){ 8 * MQTT_CONNECTED_OFFSET, 8, PSS4K_FOREVER };
 	for (size_t index = 0; index < count; index++) {
 		struct input *input = &inputs->items[index];
 		*input = (struct input){ inputs, (const struct mqtt_topic *)settings->subscribe.items + index };
@@ -75,6 +86,7 @@ void mqtt_inputs_destroy(struct mqtt_inputs *inputs)
 		timer_release(&inputs->items[index].timeout);
 	free(inputs->data);
 	free(inputs->valid);
+	free(inputs->expiries);
 	free(inputs);
 }
 

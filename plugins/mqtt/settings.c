@@ -177,9 +177,10 @@ static void add_addresses(struct pss4k_layout *layout, const struct pss4k_list *
 static void add_areas(struct pss4k_layout *layout, struct mqtt_settings *settings)
 {
 	settings->input_size = place_topics(layout, &settings->subscribe, MQTT_CONNECTED_OFFSET + 1);
-	settings->input_area =
-		layout->add_area(layout, &(struct pss4k_area){ "Subscribe", PSS4K_INPUT, settings->input_size,
-							       PSS4K_ORDER_DCBA, .holds_invalid = true });
+	settings->input_area = layout->add_area(
+		layout,
+		&(struct pss4k_area){ "Subscribe", PSS4K_INPUT, settings->input_size, PSS4K_ORDER_DCBA,
+				      .holds_invalid = true, .expiry_count = (uint32_t)settings->subscribe.count + 1 });
 	layout->add_address(layout, &(struct pss4k_address){ "Connected", settings->input_area,
 							     8 * MQTT_CONNECTED_OFFSET, 1, .type = "BOOL" });
 	add_addresses(layout, &settings->subscribe, "Subscribe", settings->input_area);

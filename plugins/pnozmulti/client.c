@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "common/transient_diagnostic.h"
 #include "pnozmulti/last_exchange.h"
@@ -12,7 +13,8 @@
 /* A lost unit is not probed more often, so that one that answers wrongly at once does not keep the loop busy. */
 #define PROBE_INTERVAL_NS MS(100)
 enum {
-	SETTLE_CHARACTERS = 3
+	SETTLE_CHARACTERS = 3,
+	STEPS_OF_AN_EXCHANGE = 3
 };
 
 static const struct pss4k_diagnostic unit_lost = {
@@ -43,6 +45,7 @@ struct pnoz_client {
 	struct serial *serial;
 	struct master master;
 	struct poll_cycle cycle;
+	struct poll_cycle published; /* the last whole one */
 	struct messages messages;
 	struct timer timer;
 	struct transient_diagnostic repeated;
@@ -79,11 +82,22 @@ static const struct element_settings *find_missing(const struct pnoz_client *cli
 	return NULL;
 }
 
+/* The data holds for as long as a request that goes out at `start_ns` may stay unanswered. */
+static void renew(struct pnoz_client *client, int64_t start_ns)
+{
+	const struct pnoz_client_settings *settings = client->settings;
+	int64_t attempt_ns = STEPS_OF_AN_EXCHANGE * settings->step_ns + client->master.pause_ns + MASTER_IDLE_NS;
+	client->host->publish_until(
+		client->host, settings->state_area, client->published.image, client->published.valid,
+		client->phase == PHASE_POLLING ? start_ns + (settings->retries + 1) * attempt_ns : NEVER);
+}
+
 static void publish(struct pnoz_client *client)
 {
 	const struct poll_cycle *cycle = &client->cycle;
 	const struct element_settings *missing = find_missing(client);
-	client->host->publish(client->host, client->settings->state_area, cycle->image, cycle->valid);
+	client->published = *cycle;
+	renew(client, MAX(client->poll_cycle_ns, clock_monotonic_ns()));
 	set_condition(client, &request_refused, cycle->refused,
 		      "the unit does not understand request 0x%02X, so that data is invalid", cycle->refused);
 	set_condition(client, &element_missing, missing, "the unit has no element with the ID of '%s'",
@@ -121,6 +135,7 @@ static void take_result(struct pnoz_client *client, uint8_t code, enum exchange_
 		client->poll_cycle_ns = now_ns;
 	} else if (!error || (error == EXCHANGE_UNKNOWN && code != REQUEST_TEST && code != REQUEST_LEDS)) {
 		poll_cycle_take(&client->cycle, error ? NULL : client->master.received.bytes);
+		renew(client, now_ns);
 	} else {
 		set_unit_lost(client, error);
 		client->rest_ns = now_ns + PROBE_INTERVAL_NS;

@@ -51,8 +51,10 @@ static void note_request(struct pnoz_device *device, enum unit_port port)
 		return;
 	device->lost = UNIT_PORT_NONE;
 	unit->host->clear(unit->host, &partner_lost, DEVICE_LOCATION);
-	if (unit->settings->timeout_ns)
-		timer_set_after(&device->expiry, unit->settings->timeout_ns);
+	if (!unit->settings->timeout_ns)
+		return;
+	unit_renew_inputs(unit);
+	timer_set_after(&device->expiry, unit->settings->timeout_ns);
 }
 
 static void count_hour(void *context)

@@ -101,7 +101,10 @@ static void add_states(const struct place *place, const struct pss4k_list *eleme
 void image_describe_device(struct device_settings *device, struct pss4k_layout *layout)
 {
 	struct place place = { layout, DEVICE_LOCATION };
-	add_area(&place, "VirtualInputs", (struct pss4k_area){ .direction = PSS4K_INPUT, .size = VIRTUAL_SIZE });
+	add_area(&place, "VirtualInputs",
+		 (struct pss4k_area){ .direction = PSS4K_INPUT,
+				      .size = VIRTUAL_SIZE,
+				      .missing_timeout = device->timeout_ns ? NULL : "timeout" });
 	device->input_area = place.area;
 	add_bits(&place, "VirtualInput[#]", 0, VIRTUAL_SIZE * 8);
 	add_area(&place, "State", (struct pss4k_area){ .direction = PSS4K_OUTPUT, .size = IMAGE_SIZE, .notify = true });

@@ -1,6 +1,7 @@
 #include "pnozmulti/unit.h"
 
 #include "base/bits.h"
+#include "common/loop_events.h"
 #include "pnozmulti/diagnostic_bits.h"
 
 #define FAULT_FLAGS (PSS4K_DEVICE_MAJOR_FS_ERROR | PSS4K_DEVICE_MODULE_BUS_ERROR)
@@ -82,7 +83,13 @@ void unit_set_inputs(struct unit *unit, enum unit_port port, const uint8_t input
 {
 	change_inputs(unit, inputs);
 	unit->writer = port;
-	unit->host->publish(unit->host, unit->settings->input_area, unit->inputs, NULL);
+	unit_renew_inputs(unit);
+}
+
+void unit_renew_inputs(const struct unit *unit)
+{
+	unit->host->publish_until(unit->host, unit->settings->input_area, unit->inputs, NULL,
+				  end_of_timeout(clock_monotonic_ns(), unit->settings->timeout_ns));
 }
 
 void unit_expire_inputs(struct unit *unit)

@@ -32,4 +32,6 @@ void unit_init(struct unit *unit, const struct device_settings *settings, struct
 void unit_refresh(struct unit *unit);
 
 void unit_set_inputs(struct unit *unit, enum unit_port port, const uint8_t inputs[VIRTUAL_SIZE]);
+/* Their timeout begins anew. */
+void unit_renew_inputs(const struct unit *unit);
 void unit_expire_inputs(struct unit *unit);

@@ -2,8 +2,16 @@
 
 void dp_cyclic_init(struct dp_cyclic *cyclic, const struct dp_settings *settings, struct pss4k_host *host)
 {
-	*cyclic = (struct dp_cyclic){ settings, host };
+	*cyclic = (struct dp_cyclic){ settings, host, .until_ns = PSS4K_FOREVER };
 	f_module_init(&cyclic->f_module, settings, host);
+}
+
+void dp_cyclic_renew(struct dp_cyclic *cyclic, int64_t until_ns)
+{
+	const struct dp_data_layout *layout = &cyclic->settings->data[PSS4K_INPUT];
+	cyclic->until_ns = until_ns;
+	if (layout->has_area && cyclic->is_valid)
+		cyclic->host->publish_until(cyclic->host, layout->area, cyclic->applied, NULL, until_ns);
 }
 
 static void apply_pending(struct dp_cyclic *cyclic, int64_t now_ns)
@@ -13,8 +21,8 @@ static void apply_pending(struct dp_cyclic *cyclic, int64_t now_ns)
 		return;
 	cyclic->has_pending = false;
 	memcpy(cyclic->applied, cyclic->pending, layout->size);
-	if (layout->has_area)
-		cyclic->host->publish(cyclic->host, layout->area, cyclic->applied, NULL);
+	cyclic->is_valid = true;
+	dp_cyclic_renew(cyclic, cyclic->until_ns);
 	if (cyclic->settings->f_module)
 		f_module_receive(&cyclic->f_module, cyclic->applied + layout->f_offset, now_ns);
 }
@@ -49,7 +57,7 @@ void dp_cyclic_send(const struct dp_cyclic *cyclic, struct writer *writer)
 void dp_cyclic_invalidate(struct dp_cyclic *cyclic)
 {
 	const struct dp_data_layout *layout = &cyclic->settings->data[PSS4K_INPUT];
-	cyclic->has_pending = false;
+	cyclic->has_pending = cyclic->is_valid = false;
 	memset(cyclic->applied, 0, sizeof(cyclic->applied));
 	if (layout->has_area)
 		cyclic->host->invalidate(cyclic->host, layout->area);

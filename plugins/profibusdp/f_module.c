@@ -127,7 +127,7 @@ static void accept_message(struct f_module *module, const uint8_t *data, int64_t
 	module->deadline_ns = now_ns + MS(module->parameters.watchdog_ms);
 	module->state = is_broken || is_requested ? F_STATE_PASSIVATED : F_STATE_RUNNING;
 	if (module->state == F_STATE_RUNNING)
-		host->publish(host, module->settings->data[PSS4K_INPUT].f_area, data, NULL);
+		host->publish_until(host, module->settings->data[PSS4K_INPUT].f_area, data, NULL, module->deadline_ns);
 	else
 		invalidate(module);
 	if (is_requested)

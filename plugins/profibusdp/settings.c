@@ -108,7 +108,9 @@ static void describe_data(struct dp_settings *settings, enum pss4k_direction dir
 			      direction == PSS4K_INPUT ? "receive" : "send", data->size, FDL_MAX_DATA);
 	data->has_area = data->size > (settings->f_module ? F_MESSAGE_SIZE : 0);
 	if (data->has_area)
-		data->area = layout->add_area(layout, &(struct pss4k_area){ name, direction, data->size });
+		data->area = layout->add_area(
+			layout, &(struct pss4k_area){ name, direction, data->size,
+						      .missing_timeout = settings->timeout_ns ? NULL : "timeout" });
 	if (settings->f_module)
 		data->f_area =
 			layout->add_area(layout, &(struct pss4k_area){ layout->format(layout, "PROFIsafe.%s", name),

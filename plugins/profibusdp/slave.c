@@ -99,7 +99,8 @@ void dp_slave_restart_watchdog(struct dp_slave *slave, uint8_t source, int64_t n
 {
 	if (source != slave->master)
 		return;
-	slave->deadline_ns = slave->watchdog_ns ? now_ns + slave->watchdog_ns : NEVER;
+	slave->deadline_ns = end_of_timeout(now_ns, slave->watchdog_ns);
+	dp_cyclic_renew(&slave->cyclic, slave->deadline_ns);
 	if (slave->has_timed_out)
 		dp_exclusive_diagnostic_clear(&slave->condition);
 	slave->has_timed_out = false;

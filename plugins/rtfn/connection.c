@@ -11,6 +11,10 @@ static const struct pss4k_diagnostic latched = {
 	"fs-connection-lost", PSS4K_SEVERITY_ERROR,
 	"Check the partner and the network, then reset the receiving device with 'reset --warm'"
 };
+static const struct pss4k_diagnostic unreachable = {
+	"partner-unreachable", PSS4K_SEVERITY_ERROR,
+	"Check that the partner runs this project, and the network; or give it longer with 'startup_time'"
+};
 static const struct pss4k_diagnostic other_layout = { "other-layout", PSS4K_SEVERITY_ERROR,
 						      "Download the same version of the project to all devices" };
 
@@ -22,6 +26,7 @@ void rtfn_connection_init(struct rtfn_connection *connection, const struct rtfn_
 		host,
 		{ settings->identity, settings->direction == RTFN_SEND, settings->timeout_ns, now_ns, session },
 		.due_ns = now_ns,
+		.awaited_until_ns = end_of_timeout(now_ns, settings->startup_ns),
 	};
 	rtfn_values_init(&connection->values, settings);
 }
@@ -35,9 +40,10 @@ static void publish(struct rtfn_connection *connection, const struct rtfn_frame 
 {
 	if (connection->channel.sends)
 		return;
+	if (!frame) /* a hold begins with the timeout, however late that is noticed */
+		rtfn_values_take(&connection->values, NULL, earlier(now_ns, connection->channel.until_ns));
 	rtfn_values_take(&connection->values, frame, now_ns);
-	connection->host->publish(connection->host, connection->settings->area, connection->values.data,
-				  connection->values.mask);
+	rtfn_values_publish(&connection->values, connection->host, connection->channel.until_ns);
 }
 
 /* A sender that is polled shows what its receiver says of the connection. */
@@ -54,6 +60,9 @@ static void show_state(struct rtfn_connection *connection, int64_t now_ns)
 	if (state == connection->shown)
 		return;
 	connection->shown = state;
+	connection->is_unreachable = false;
+	connection->awaited_until_ns = state == RTFN_WAITING ? end_of_timeout(now_ns, settings->startup_ns) : NEVER;
+	host->clear(host, &unreachable, settings->name);
 	if (state != RTFN_UP)
 		publish(connection, NULL, now_ns);
 	host->clear(host, &lost, settings->name);
@@ -111,17 +120,32 @@ static int64_t release_ns(const struct rtfn_connection *connection)
 	return connection->channel.state == RTFN_UP ? NEVER : connection->values.release_ns;
 }
 
+static void show_unreachable(struct rtfn_connection *connection)
+{
+	const struct rtfn_connection_settings *settings = connection->settings;
+	char time[DURATION_TEXT_SIZE];
+	connection->is_unreachable = true;
+	connection->awaited_until_ns = NEVER;
+	connection->host->raise(connection->host, &unreachable, settings->name,
+				"%s connection %s '%s' has not come up within %s",
+				settings->kind == RTFN_FS ? "FS" : "ST", connection->channel.sends ? "to" : "from",
+				settings->partner_name, duration_format(settings->startup_ns, time));
+}
+
 void rtfn_connection_supervise(struct rtfn_connection *connection, int64_t now_ns)
 {
 	rtfn_channel_supervise(&connection->channel, now_ns);
 	show_state(connection, now_ns);
+	if (now_ns >= connection->awaited_until_ns)
+		show_unreachable(connection);
 	if (now_ns >= release_ns(connection))
 		publish(connection, NULL, now_ns);
 }
 
 int64_t rtfn_connection_deadline(const struct rtfn_connection *connection)
 {
-	return connection->channel.state == RTFN_UP ? connection->channel.until_ns : release_ns(connection);
+	return earlier(connection->awaited_until_ns,
+		       connection->channel.state == RTFN_UP ? connection->channel.until_ns : release_ns(connection));
 }
 
 void rtfn_connection_report(const struct rtfn_connection *connection, struct pss4k_status *status)
@@ -130,6 +154,7 @@ void rtfn_connection_report(const struct rtfn_connection *connection, struct pss
 							PSS4K_LINK_FAULTY };
 	const struct rtfn_statistics *statistics = &connection->channel.statistics;
 	const char *problem = connection->has_other_layout        ? "; the partner's layout differs"
+			      : connection->is_unreachable        ? "; the partner cannot be reached"
 			      : connection->shown != RTFN_LATCHED ? ""
 			      : connection->channel.sends         ? "; the partner needs a reset"
 								  : "; needs a reset";
@@ -138,7 +163,9 @@ void rtfn_connection_report(const struct rtfn_connection *connection, struct pss
 		 connection->channel.identity.size == 1 ? "" : "s",
 		 duration_format(connection->settings->cycle_ns, cycle), problem);
 	struct pss4k_link link = { connection->settings->name,
-				   connection->has_other_layout ? PSS4K_LINK_FAULTY : states[connection->shown],
+				   connection->has_other_layout || connection->is_unreachable
+					   ? PSS4K_LINK_FAULTY
+					   : states[connection->shown],
 				   detail,
 				   statistics->frames[RTFN_ACCEPTED],
 				   statistics->sent,

@@ -10,8 +10,10 @@ struct rtfn_connection {
 	struct rtfn_values values;
 	enum rtfn_state shown; /* by the area and the diagnostics */
 	bool has_other_layout;
-	bool is_ending; /* it sends no more valid values */
-	int64_t due_ns; /* of the next frame */
+	bool is_ending;           /* it sends no more valid values */
+	int64_t due_ns;           /* of the next frame */
+	int64_t awaited_until_ns; /* the end of the start-up time; NEVER unless it waits */
+	bool is_unreachable;      /* that time has passed */
 };
 
 void rtfn_connection_init(struct rtfn_connection *connection, const struct rtfn_connection_settings *settings,
@@ -25,7 +27,7 @@ size_t rtfn_connection_encode(struct rtfn_connection *connection, struct rtfn_ke
 enum rtfn_verdict rtfn_connection_receive(struct rtfn_connection *connection, const struct rtfn_frame *frame,
 					  unsigned path, int64_t now_ns);
 
-/* Applies the timeout and the end of holds, at the latest at rtfn_connection_deadline(). */
+/* Applies the timeout, the start-up time and the end of holds, at the latest at rtfn_connection_deadline(). */
 void rtfn_connection_supervise(struct rtfn_connection *connection, int64_t now_ns);
 int64_t rtfn_connection_deadline(const struct rtfn_connection *connection);
 

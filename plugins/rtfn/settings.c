@@ -60,6 +60,8 @@ const struct pss4k_setting rtfn_setting_table[] = {
 		      .help = "What it binds in place of these, as behind NAT."),
 	PSS4K_DURATION("delay", struct rtfn_settings, delay_ns, .fallback = "2ms", .max = SECONDS(60),
 		       .help = "The longest time that the network takes for a frame."),
+	PSS4K_DURATION("startup_time", struct rtfn_settings, startup_ns, .fallback = "10s", .max = DAYS(1),
+		       .help = "How long a partner may take to start before that is an error; 0s waits for ever."),
 	PSS4K_TEXT("hold", struct rtfn_settings, hold, .fallback = "0s",
 		   .help = "How long received ST data keeps its last valid value: a time, or 'forever'."),
 	PSS4K_TEXT("key", struct rtfn_settings, key, .help = "The project key, which authenticates every frame."),
@@ -215,8 +217,13 @@ static void add_area(const struct rtfn_settings *settings, struct rtfn_connectio
 {
 	bool receives = connection->direction == RTFN_RECEIVE;
 	connection->hold_ns = receives && connection->kind == RTFN_ST ? settings->hold_ns : 0;
-	struct pss4k_area area = { connection->name, receives ? PSS4K_INPUT : PSS4K_OUTPUT, connection->identity.size,
-				   .holds_invalid = connection->hold_ns > 0, .failsafe = connection->kind == RTFN_FS };
+	connection->startup_ns = settings->startup_ns;
+	struct pss4k_area area = { connection->name,
+				   receives ? PSS4K_INPUT : PSS4K_OUTPUT,
+				   connection->identity.size,
+				   .holds_invalid = connection->hold_ns > 0,
+				   .failsafe = connection->kind == RTFN_FS,
+				   .expiry_count = connection->hold_ns ? (uint32_t)connection->values.count : 0 };
 	connection->area = byte_array_describe(layout, &area, 0, area.size);
 }
 

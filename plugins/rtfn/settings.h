@@ -34,13 +34,13 @@ struct rtfn_connection_settings {
 	/* Worked out. */
 	const char *name; /* "head.Send.ST1" */
 	uint32_t partner, area;
-	int64_t hold_ns;
+	int64_t hold_ns, startup_ns;
 	struct rtfn_identity identity;
 };
 
 struct rtfn_settings {
 	const char *project, *key, *key_file, *hold;
-	int64_t delay_ns;
+	int64_t delay_ns, startup_ns;
 	struct pss4k_list paths, listen;         /* of struct pss4k_endpoint */
 	struct pss4k_list partners, connections; /* of pointers to their settings */
 	/* Worked out. */

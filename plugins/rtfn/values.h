@@ -10,8 +10,9 @@ void rtfn_values_gather(const struct rtfn_connection_settings *settings, const u
 struct rtfn_values {
 	const struct rtfn_connection_settings *settings;
 	uint8_t data[RTFN_MAX_ST_BYTES], mask[RTFN_MAX_ST_BYTES];
-	int64_t *held_until_ns; /* for each value; 0 while it is not held */
-	int64_t release_ns;     /* the earliest of these, or NEVER */
+	int64_t *held_until_ns;        /* for each value; 0 while it is not held */
+	struct pss4k_expiry *expiries; /* room for each value */
+	int64_t release_ns;            /* the earliest of these, or NEVER */
 };
 
 void rtfn_values_init(struct rtfn_values *values, const struct rtfn_connection_settings *settings);
@@ -19,3 +20,6 @@ void rtfn_values_release(struct rtfn_values *values);
 
 /* Takes a frame's values; with NULL, none is valid. Also ends the holds that are over. */
 void rtfn_values_take(struct rtfn_values *values, const struct rtfn_frame *frame, int64_t now_ns);
+
+/* Hands them to the tasks. Those that are valid stay so until this time, and are then held. */
+void rtfn_values_publish(struct rtfn_values *values, struct pss4k_host *host, int64_t until_ns);

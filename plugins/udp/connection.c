@@ -143,7 +143,8 @@ static void take_telegram(void *context, struct reader telegram, const struct ro
 	struct udp_connection *connection = context;
 	if (!is_from_partner(connection, route))
 		return;
-	enum inbox_result result = inbox_put(&connection->inbox, telegram);
+	enum inbox_result result = inbox_put(&connection->inbox, telegram,
+					     end_of_timeout(route->arrived_ns, connection->settings->timeout_ns));
 	if (result == INBOX_TOO_SHORT) {
 		char sender[ADDRESS_TEXT_SIZE];
 		connection->counts.errors++;

@@ -20,16 +20,17 @@ static void publish(struct inbox *inbox, const uint8_t *telegram)
 	memcpy(buffer, telegram, (size_t)inbox->settings->length);
 	counter_put(buffer + inbox->settings->length, ++inbox->count);
 	inbox->unread = inbox->settings->fifo;
-	inbox->host->publish(inbox->host, inbox->settings->area, buffer, NULL);
+	inbox->host->publish_until(inbox->host, inbox->settings->area, buffer, NULL, inbox->until_ns);
 }
 
-enum inbox_result inbox_put(struct inbox *inbox, struct reader telegram)
+enum inbox_result inbox_put(struct inbox *inbox, struct reader telegram, int64_t until_ns)
 {
 	size_t length = (size_t)inbox->settings->length, size = (size_t)inbox->settings->fifo_size;
 	const uint8_t *bytes = read_bytes(&telegram, length);
 	if (!bytes)
 		return INBOX_TOO_SHORT;
 	inbox->expired = false;
+	inbox->until_ns = until_ns;
 	if (!inbox->unread) {
 		publish(inbox, bytes);
 		return INBOX_TAKEN;

@@ -9,9 +9,10 @@ struct inbox {
 	const struct receive_settings *settings;
 	struct pss4k_host *host;
 	struct fifo queue;
-	bool unread;    /* the program has not yet run on what was last published */
-	bool expired;   /* the data is to turn invalid once the program has had all of it */
-	uint64_t count; /* telegrams published */
+	bool unread;      /* the program has not yet run on what was last published */
+	bool expired;     /* the data is to turn invalid once the program has had all of it */
+	int64_t until_ns; /* the end of the newest telegram's timeout */
+	uint64_t count;   /* telegrams published */
 };
 
 enum inbox_result {
@@ -25,6 +26,6 @@ void inbox_init(struct inbox *inbox, const struct receive_settings *settings, st
 void inbox_release(struct inbox *inbox);
 
 /* Bytes past the configured length are dropped. */
-enum inbox_result inbox_put(struct inbox *inbox, struct reader telegram);
+enum inbox_result inbox_put(struct inbox *inbox, struct reader telegram, int64_t until_ns);
 void inbox_consumed(struct inbox *inbox);
 void inbox_expire(struct inbox *inbox);

@@ -103,7 +103,8 @@ static void add_areas(const struct udp_connection_settings *connection, struct p
 	}
 	if (receive) {
 		struct pss4k_area area = { layout->format(layout, "%s.Receive", connection->name), PSS4K_INPUT,
-					   (uint32_t)receive->length + UDP_COUNT_SIZE, .notify = receive->fifo };
+					   (uint32_t)receive->length + UDP_COUNT_SIZE, .notify = receive->fifo,
+					   .missing_timeout = connection->timeout_ns ? NULL : "timeout" };
 		receive->area = byte_array_describe(layout, &area, 0, (uint32_t)receive->length);
 		counter_describe(layout, layout->format(layout, "%s.Count", area.name), receive->area,
 				 (uint32_t)receive->length);

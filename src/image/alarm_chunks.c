@@ -46,7 +46,7 @@ void alarm_chunk_describe(struct codec *codec, struct image *image)
 
 bool alarm_chunk_is_needed(const struct image *image)
 {
-	return image->alarms.count;
+	return image->alarms.count || image->webhooks.count;
 }
 
 void metrics_chunk_describe(struct codec *codec, struct image *image)
@@ -114,8 +114,8 @@ static bool check_webhook(struct check *check, const struct image_webhook *webho
 bool alarm_chunks_verify(const struct image *image, struct variable_index *const *variables, struct error *error)
 {
 	if (image->alarms.count > IMAGE_MAX_ALARMS || image->metrics.count > IMAGE_MAX_METRICS ||
-	    image->webhooks.count > (image->alarms.count ? IMAGE_MAX_WEBHOOKS : 0) ||
-	    (image->alarms.count && image->event_capacity < IMAGE_MIN_EVENT_CAPACITY))
+	    image->webhooks.count > IMAGE_MAX_WEBHOOKS ||
+	    ((image->alarms.count || image->webhooks.count) && image->event_capacity < IMAGE_MIN_EVENT_CAPACITY))
 		return error_set(error, "a setting of the alarms or metrics is out of range");
 	struct check check = { image, variables, error };
 	struct name_map alarms = { 0 }, webhooks = { 0 };

@@ -201,8 +201,8 @@ struct image {
 	LIST_OF(struct image_enable) enables;
 	LIST_OF(struct image_message) messages;
 	LIST_OF(struct image_alarm) alarms;
-	LIST_OF(struct image_webhook) webhooks; /* none without alarms */
-	uint32_t event_capacity;                /* only with alarms */
+	LIST_OF(struct image_webhook) webhooks;
+	uint32_t event_capacity; /* only with alarms */
 	LIST_OF(struct image_variable) metrics;
 	int64_t retain_interval_ns;
 	struct image_realtime realtime;

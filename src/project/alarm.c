@@ -177,10 +177,6 @@ static void read_events(struct reader *reader, const struct tree *node)
 	const struct tree *webhooks = tree_get(node, "webhooks");
 	for (uint32_t index = 0, count = count_named(reader, webhooks, IMAGE_MAX_WEBHOOKS); index < count; index++)
 		read_webhook(reader, &webhooks->items[index], LIST_APPEND(&image->arena, image->webhooks));
-	if (!image->alarms.count && !reader->report->errors) {
-		report_warning(reader->report, node->key_span, "the device has no 'alarms', and so no events");
-		image->webhooks.count = 0;
-	}
 }
 
 static void read_metrics(struct reader *reader, const struct tree *node)

@@ -31,6 +31,21 @@ static bool add_enable(struct plan *plan, const struct entry *entry)
 	return safety_add_enable(plan, &enable, &entry->sink);
 }
 
+/* A program can ask VALID() or count for itself. A mapping straight to an output cannot. */
+static void warn_of_missing_timeout(struct report *report, const struct mapping_end *source,
+				    const struct mapping_end *sink)
+{
+	if (mapping_end_is_variable(source) || mapping_end_is_variable(sink))
+		return;
+	const char *setting = section_area(source->device->sections.items[source->stored.owner], source->stored.area)
+				      ->missing_timeout;
+	if (setting)
+		report_warning(
+			report, source->span,
+			"'%s' stays valid after its partner has gone, so the output '%s' would keep its last value; set '%s' in its section",
+			source->stored.address, sink->stored.address, setting);
+}
+
 static bool add_mapping(struct plan *plan, const struct ir_module *module, uint32_t type, const struct entry *entry)
 {
 	struct plan_device *device = entry->sink.device;
@@ -38,6 +53,7 @@ static bool add_mapping(struct plan *plan, const struct ir_module *module, uint3
 	struct mapping_end source = entry->source, sink = entry->sink;
 	if (!mapping_scaling_read(plan, entry->options, module, type, &source, &sink))
 		return false;
+	warn_of_missing_timeout(plan->report, &entry->source, &entry->sink);
 	if (source.device != device) {
 		if (!network_value_add(plan, module, type, &source, &entry->sink,
 				       safety_both_failsafe(&source, &entry->sink)))

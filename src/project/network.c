@@ -47,11 +47,10 @@ static void check_keys(struct report *report, const struct tree *node, const cha
 
 void network_check_keys(struct plan *plan)
 {
-	static const char *const project_keys[] = {
-		"port", "cycle", "timeout", "delay", "hold", "key", "key_file", NULL
-	};
-	static const char *const device_keys[] = { "port",     "cycle",          "timeout", "delay", "hold",
-						   "key_file", "second_address", "listen",  NULL };
+	static const char *const project_keys[] = { "port", "cycle", "timeout",  "delay", "startup_time",
+						    "hold", "key",   "key_file", NULL };
+	static const char *const device_keys[] = { "port", "cycle",    "timeout",        "delay",  "startup_time",
+						   "hold", "key_file", "second_address", "listen", NULL };
 	check_keys(plan->report, tree_get(plan->root, NETWORK_SECTION), project_keys);
 	LIST_EACH(device, plan->devices)
 		check_keys(plan->report, own_keys(*device), device_keys);
@@ -190,7 +189,7 @@ static void put_connections(struct plan *plan, struct branch *settings, uint32_t
 
 bool network_add_section(struct plan *plan, uint32_t device)
 {
-	static const char *const copied[] = { "listen", "delay", "hold", "key", "key_file" };
+	static const char *const copied[] = { "listen", "delay", "startup_time", "hold", "key", "key_file" };
 	struct plan_device *owner = plan->devices.items[device];
 	unsigned errors = plan->report->errors;
 	struct branch settings = { 0 };

@@ -92,11 +92,11 @@ static void report_ready(void *context)
 static void serve(void *context, const struct error *error, UNUSED const void *result)
 {
 	struct daemon *daemon = context;
-	struct error failure;
 	if (daemon->is_ending)
 		return;
-	daemon->is_serving = !error && servers_serve(&daemon->servers, &failure);
+	daemon->is_serving = !error;
 	if (daemon->is_serving) {
+		servers_serve(&daemon->servers);
 		announce(daemon);
 		if (daemon->options.bus_name)
 			daemon->bus =
@@ -106,7 +106,7 @@ static void serve(void *context, const struct error *error, UNUSED const void *r
 		malloc_trim(0);
 		return;
 	}
-	fail(daemon, error ? error : &failure);
+	fail(daemon, error);
 	shut_down(0, 0, daemon);
 }
 

@@ -29,15 +29,19 @@ static void append_count(struct text *text, const json_t *overview, const char *
 
 static void describe(const struct device *device, struct text *text)
 {
-	json_t *overview = overview_json(device), *state;
-	const char *name;
+	static const char *const states[] = {
+		[PSS4K_STATE_RUN] = "RUN", [PSS4K_STATE_RUN_WITH_ERROR] = "FAULT", [PSS4K_STATE_STOP] = "STOP"
+	};
+	json_t *overview = overview_json(device);
 	text_printf(text, "STATUS=%s: ", device_name(device));
 	if (device->deployment)
 		text_printf(text, "project %s", device->deployment->image->project);
 	else
 		text_append(text, "no project");
-	json_object_foreach(json_object_get(overview, "Resources"), name, state)
-		text_printf(text, ", %s in %s", name, strcmp(json_string_value(state), "run") == 0 ? "RUN" : "STOP");
+	for (int kind = 0; kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+		if (device_resource(device, kind))
+			text_printf(text, ", %s in %s", image_resource_name(kind),
+				    states[device_resource_state(device, kind)]);
 	if (json_is_true(json_object_get(overview, "Forcing")))
 		text_append(text, ", forcing");
 	append_count(text, overview, "Errors", "error");

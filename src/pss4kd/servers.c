@@ -8,34 +8,30 @@
 #include "base/path.h"
 #include "control/auth/accounts.h"
 #include "control/network/socket.h"
+#include "runtime/storage/timer.h"
 
-static bool open_socket(struct servers *servers, struct options *options, struct error *error)
+#define RETRY_NS SECONDS(1)
+
+static bool make_own_directory(const char *socket, struct error *error)
 {
-	const char *directory = path_directory(&options->arena, options->socket);
+	struct arena arena = { 0 };
+	const char *directory = path_directory(&arena, socket);
 	struct stat status;
-	if (options->is_own_socket) {
-		if (!durable_make_directory(directory, error))
-			return false;
-		if (geteuid() && (lstat(directory, &status) || status.st_uid != geteuid()))
-			return error_set(error, "%s belongs to another user; choose a socket with --socket", directory);
-	}
+	bool done = durable_make_directory(directory, error) &&
+		    (!geteuid() || (!lstat(directory, &status) && status.st_uid == geteuid()) ||
+		     error_set(error, "%s belongs to another user; choose a socket with --socket", directory));
+	arena_release(&arena);
+	return done;
+}
+
+static bool open_socket(struct servers *servers, struct error *error)
+{
+	const struct options *options = servers->options;
+	if (options->is_own_socket && !make_own_directory(options->socket, error))
+		return false;
 	servers->socket = socket_listen(options->socket, options->admits_group, error);
 	servers->has_socket_file = servers->socket >= 0;
 	return servers->has_socket_file;
-}
-
-static bool open_listener(struct servers *servers, struct error *error)
-{
-	const struct remote *remote = &servers->options->listen;
-	servers->control.listener = remote;
-	identity_ensure_serial(&servers->control.device->identity, &servers->control.device->store);
-	servers->listener = remote_listen(remote, error);
-	if (servers->listener < 0 || !remote->has_tls)
-		return servers->listener >= 0;
-	servers->tls = tls_server_context(servers->control.device->store.directory, error);
-	if (servers->tls && tls_fingerprint(SSL_CTX_get0_certificate(servers->tls), servers->fingerprint))
-		servers->control.fingerprint = servers->fingerprint;
-	return servers->tls;
 }
 
 /* The whole report goes to the log, and its first error to the caller. */
@@ -52,52 +48,49 @@ static struct image *load_project(void *context, struct error *error)
 
 bool servers_open(struct servers *servers, struct device *device, struct options *options, struct error *error)
 {
-	*servers = (struct servers){ options, { device, .context = options }, .socket = -1, .listener = -1 };
+	*servers = (struct servers){ options, { device, .context = options }, .socket = -1 };
 	servers->control.load_project = options->path_count ? load_project : NULL;
 	servers->control.accounts = accounts_open(device, error);
-	return servers->control.accounts && open_socket(servers, options, error) &&
-	       (!options->listens || open_listener(servers, error));
+	bool runs_stored = !options->path_count && store_has(device->store.project);
+	if (!servers->control.accounts || (!open_socket(servers, error) && !runs_stored))
+		return false;
+	if (options->listens)
+		servers->listener =
+			listener_open(&servers->control, &options->listen, runs_stored || options->path_count, error);
+	return !options->listens || servers->listener;
 }
 
-static void announce_listener(const struct servers *servers)
+static void serve_socket(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
-	const struct endpoint *endpoint = &servers->options->listen.endpoint;
+	struct servers *servers = context;
+	struct diagnostics *diagnostics = &servers->control.device->diagnostics;
 	struct error error;
-	log_message(LOG_LEVEL_INFO, "listening on %s port %u, %s%s", endpoint->host, endpoint->port,
-		    servers->tls ? "with TLS and the fingerprint " : "without TLS", servers->fingerprint);
-	if (!json_object_size(json_object_get(accounts_list(servers->control.accounts, &error), "accounts")))
-		log_message(LOG_LEVEL_WARNING,
-			    "nobody can sign in there before 'pss4kctl link' or 'pss4kctl user add NAME ROLE'");
-}
-
-static void open_beacon(struct servers *servers)
-{
-	struct error error;
-	servers->responder = scan_responder_open(servers->control.device, servers->listener, servers->tls, &error);
-	if (!servers->responder)
-		log_message(LOG_LEVEL_WARNING, "'pss4kctl scan' will not find this device: %s", error.message);
-}
-
-bool servers_serve(struct servers *servers, struct error *error)
-{
-	servers->local = http_open(&servers->control, servers->socket, HTTP_ACCESS_HOST, NULL, error);
+	if (servers->socket >= 0 || open_socket(servers, &error))
+		servers->local = http_open(&servers->control, servers->socket, HTTP_ACCESS_HOST, NULL, &error);
 	servers->socket = -1;
-	if (!servers->local || servers->listener < 0)
-		return servers->local;
-	open_beacon(servers);
-	servers->remote = http_open(&servers->control, servers->listener, HTTP_ACCESS_ACCOUNTS, servers->tls, error);
-	servers->listener = -1;
-	if (servers->remote)
-		announce_listener(servers);
-	return servers->remote;
+	if (servers->local) {
+		diagnostics_clear_system(diagnostics, SYSTEM_SERVER_WAITING, "socket");
+		return;
+	}
+	diagnostics_raise_system(diagnostics, SYSTEM_SERVER_WAITING, "socket", "local access waits: %s", error.message);
+	timer_start(servers->retry, RETRY_NS);
+}
+
+void servers_serve(struct servers *servers)
+{
+	servers->retry = evtimer_new(servers->control.device->events, serve_socket, servers);
+	serve_socket(-1, 0, servers);
+	if (servers->listener)
+		listener_serve(servers->listener);
 }
 
 /* The socket goes before the state directory's lock does, so that it is never a successor's. */
 void servers_withdraw(struct servers *servers)
 {
+	timer_free(servers->retry);
 	if (servers->has_socket_file)
 		unlink(servers->options->socket);
-	scan_responder_close(servers->responder);
+	listener_withdraw(servers->listener);
 	accounts_close(servers->control.accounts);
 }
 
@@ -106,10 +99,7 @@ void servers_close(struct servers *servers)
 	if (!servers->options)
 		return;
 	http_close(servers->local);
-	http_close(servers->remote);
-	SSL_CTX_free(servers->tls);
+	listener_close(servers->listener);
 	if (servers->socket >= 0)
 		close(servers->socket);
-	if (servers->listener >= 0)
-		close(servers->listener);
 }

@@ -40,6 +40,8 @@ static uint32_t add_area(struct pss4k_layout *layout, const struct pss4k_area *g
 	memcpy(&area, given,
 	       section->plugin->api_version < 2 ? offsetof(struct pss4k_area, expiry_count) : sizeof(area));
 	area.name = arena_copy_text(&section->arena, area.name ? area.name : "");
+	if (area.missing_timeout)
+		area.missing_timeout = arena_copy_text(&section->arena, area.missing_timeout);
 	if (area.size > PSS4K_MAX_AREA_SIZE)
 		report_error(builder->reader.report, builder->where, "the area '%s' is larger than the limit of %d MiB",
 			     area.name, PSS4K_MAX_AREA_SIZE >> 20);

@@ -43,7 +43,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	for (struct reader input = reader_of(data, size); input.left;) {
 		uint8_t step = read_u8(&input);
 		struct reader telegram = read_part(&input, step & SIZE_MASK);
-		enum inbox_result result = inbox_put(&inbox, telegram);
+		enum inbox_result result = inbox_put(&inbox, telegram, PSS4K_FOREVER);
 		if (result == INBOX_TAKEN || result == INBOX_NEARLY_FULL)
 			text_append_bytes(&expected, telegram.at, LENGTH);
 		if (step & STEP_TIMEOUT)

@@ -43,7 +43,8 @@ def test_a_client_pins_the_key_and_refuses_another(daemon, port, tmp_path):
 
     daemon.terminate()
     (daemon.state / "tls.key").unlink()
-    assert "lacks its key" in daemon.refusal("--listen", remote.url)
+    assert any("lacks its key" in message["text"] for message in remote.launch().daemon.diag())
+    daemon.terminate()
     (daemon.state / "tls.crt").unlink()
     assert "another key" in remote.launch().ctl("stop", code=1, **token)
     assert daemon.status()["state"] == "run"

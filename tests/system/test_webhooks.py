@@ -10,6 +10,7 @@ import pytest
 from alarms import ALARMS, events, pulse, put, write_alarms
 from certificates import make_certificate
 from daemons import wait_for
+from projects import write_echo
 
 
 class Handler(http.server.BaseHTTPRequestHandler):
@@ -96,3 +97,12 @@ def test_https_needs_a_trusted_certificate_and_carries_the_token(daemon, tmp_pat
     launch(daemon, tmp_path, good={"url": url, "ca_file": "server.crt", "token_file": "token"}, bad={"url": url})
     assert "certificate" in wait_for(lambda: failures(daemon))[0]
     assert wait_taken(server, 1) == [1] and server.headers["Authorization"] == "Bearer abc.123"
+
+
+def test_a_task_fault_is_posted_even_without_alarms(daemon, tmp_path, server):
+    hooks = {"webhooks": {"hook": {"url": server.url, "priority": 900}}}
+    daemon.launch(write_echo(tmp_path, events=hooks), env={"no_proxy": "*"})
+    daemon.set("echo.divisor", 0)
+    wait_taken(server, 1)
+    assert (server.taken[0]["kind"], server.taken[0]["name"]) == ("fault", "st.main")
+    assert "division by zero" in server.taken[0]["text"]

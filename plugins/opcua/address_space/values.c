@@ -68,7 +68,7 @@ ua_status ua_put_items(struct text *out, enum ua_type type, enum pss4k_kind kind
 }
 
 ua_status ua_put_reading(struct text *out, const struct ua_settings *settings, const struct pss4k_value *value,
-			 const struct ua_shape *shape, uint32_t flags, const struct ua_range *range)
+			 const struct ua_shape *shape, const struct ua_range *range)
 {
 	if (value->outcome)
 		return ua_status_of(value->outcome);
@@ -83,7 +83,9 @@ ua_status ua_put_reading(struct text *out, const struct ua_settings *settings, c
 		ua_put_items(out, ua_type_of(settings, value->kind), value->kind, shape, value->items, range);
 	if (status)
 		return status;
-	if (!value->is_running && flags & PSS4K_VARIABLE_OUTPUT)
+	if (value->is_initial)
+		return UA_UNCERTAIN_INITIAL_VALUE;
+	if (!value->is_running)
 		return UA_UNCERTAIN_LAST_USABLE_VALUE;
 	return value->is_forced ? UA_GOOD_LOCAL_OVERRIDE : UA_GOOD;
 }

@@ -12,9 +12,9 @@ uint32_t ua_data_type_of(const struct ua_settings *settings, enum pss4k_kind kin
 /* Appends a variant, or nothing if the status is bad. */
 ua_status ua_put_items(struct text *out, enum ua_type type, enum pss4k_kind kind, const struct ua_shape *shape,
 		       const union pss4k_item *items, const struct ua_range *range);
-/* The same for what the host has read of a variable with this shape and these flags. */
+/* The same for what the host has read of a variable with this shape. */
 ua_status ua_put_reading(struct text *out, const struct ua_settings *settings, const struct pss4k_value *value,
-			 const struct ua_shape *shape, uint32_t flags, const struct ua_range *range);
+			 const struct ua_shape *shape, const struct ua_range *range);
 
 /* Reads an element of this type. A text goes to the arena. False if no variable of this kind could hold it. */
 bool ua_read_item(struct reader *reader, enum ua_type type, enum pss4k_kind kind, struct arena *arena,

@@ -4,6 +4,9 @@
 
 #include "opcua/services/subscription.h"
 
+/* How much later than its interval a sample may come, besides one more interval. */
+#define SAMPLE_PATIENCE_NS SECONDS(1)
+
 enum {
 	NOTIFICATION_OVERHEAD = 25, /* the client's handle, and all of a data value but its variant */
 	SMALL_VALUE = 64            /* bytes: one of these is kept even if the quota is used up */
@@ -123,6 +126,7 @@ static bool passes_filter(const struct ua_item *item, struct ua_bytes variant, u
 void ua_item_take_sample(struct ua_item *item, struct ua_bytes variant, ua_status status, int64_t time)
 {
 	struct ua_quota *quota = quota_of(item);
+	item->sampled_ns = clock_monotonic_ns();
 	if (!passes_filter(item, variant, status))
 		return;
 	bool is_short = quota->bytes + variant.size > UA_MAX_HELD_BYTES;
@@ -143,6 +147,15 @@ void ua_item_take_sample(struct ua_item *item, struct ua_bytes variant, ua_statu
 	set_last(item, sample);
 	shorten_queue(item, is_short ? 1 : item->queue_size);
 	update_readiness(item);
+}
+
+void ua_item_supervise(struct ua_item *item, int64_t now_ns, int64_t time)
+{
+	const struct ua_sample *last = item->last;
+	if (item->handle && last && (last->status == UA_GOOD || last->status == UA_GOOD_LOCAL_OVERRIDE) &&
+	    now_ns - item->sampled_ns > 2 * item->interval_ns + SAMPLE_PATIENCE_NS)
+		ua_item_take_sample(item, (struct ua_bytes){ last->variant, last->size },
+				    UA_UNCERTAIN_LAST_USABLE_VALUE, time);
 }
 
 bool ua_item_report(struct ua_item *item, struct text *out, size_t room, bool must)

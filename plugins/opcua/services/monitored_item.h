@@ -30,12 +30,12 @@ struct ua_item {
 	struct ua_item **slot;  /* in the batch that is being read, or NULL */
 	struct pss4k_handle *handle;
 	struct ua_shape shape;
-	uint32_t data_type; /* 0 until it has been a program's variable */
-	uint32_t flags;
+	uint32_t data_type;   /* 0 until it has been a program's variable */
 	uint32_t place;       /* among the batch's handles and their values */
 	size_t weight, share; /* of the variable, and of what the range selects */
 	bool is_restructured; /* the type or shape has changed since the last sample with a value */
 
+	int64_t sampled_ns;     /* when it was last sampled */
 	struct ua_sample *last; /* the newest that passed the filter, whether or not it is still queued */
 	TAILQ_HEAD(ua_samples, ua_sample) queue;
 	uint32_t queue_length, queue_size;
@@ -52,6 +52,9 @@ void ua_item_set_queue(struct ua_item *item, uint32_t size, bool discards_oldest
 
 /* Queues it if it passes the filter. */
 void ua_item_take_sample(struct ua_item *item, struct ua_bytes variant, ua_status status, int64_t time);
+
+/* If its next sample is long overdue, it queues its last good value once more, as uncertain. */
+void ua_item_supervise(struct ua_item *item, int64_t now_ns, int64_t time);
 
 /*
  * Appends the oldest sample of a ready item as a MonitoredItemNotification. If `out` would then exceed `room`, it

@@ -7,7 +7,6 @@ struct result {
 	struct ua_bytes encoded; /* its data value, unless it comes from the host */
 	struct ua_range range;
 	struct ua_shape shape;
-	uint32_t flags;
 	uint32_t place; /* among the handles and their values */
 };
 
@@ -44,7 +43,7 @@ static void finish(void *context, const struct pss4k_value *const *values, UNUSE
 		text_cut(&variant, 0);
 		/* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): only without handles are there no values */
 		ua_status status = ua_put_reading(&variant, job->server->settings, values[result->place],
-						  &result->shape, result->flags, &result->range);
+						  &result->shape, &result->range);
 		ua_put_data_value(&response, ua_bytes_in(&variant), status, time, reading->timestamps);
 	}
 	ua_put_u32(&response, 0);
@@ -60,7 +59,7 @@ static void ask_host(struct reading *reading, const struct ua_query *query, cons
 	struct pss4k_variables *variables = reading->job.server->host->variables;
 	struct arena *arena = &reading->job.arena;
 	const struct result *first = name_map_get(&reading->ranged, node->path);
-	*result = (struct result){ .range = query->range, .shape = node->shape, .flags = node->flags };
+	*result = (struct result){ .range = query->range, .shape = node->shape };
 	result->place = first ? first->place : reading->handle_count++;
 	if (first)
 		return;

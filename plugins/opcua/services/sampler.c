@@ -122,7 +122,7 @@ static void store_values(struct ua_batch *batch, const struct pss4k_value *const
 		item->slot = NULL;
 		text_cut(&variant, 0);
 		ua_status status = ua_put_reading(&variant, server->settings, values[item->place], &item->shape,
-						  item->flags, &item->query.range);
+						  &item->query.range);
 		ua_item_take_sample(item, ua_bytes_in(&variant), status, time);
 	}
 	text_release(&variant);
@@ -158,7 +158,6 @@ static void attach(const struct ua_sampler *sampler, struct ua_item *item, const
 	item->handle = variables_of(sampler)->open(variables_of(sampler), node->path);
 	item->data_type = node->data_type;
 	item->shape = node->shape;
-	item->flags = node->flags;
 	item->weight = node->weight;
 	item->share = share_of(node, &item->query.range);
 }

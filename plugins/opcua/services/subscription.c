@@ -11,6 +11,7 @@
 enum {
 	DEFAULT_KEEP_ALIVE = 10,
 	KEEP_ALIVES_IN_LIFETIME = 3,
+	ITEMS_SUPERVISED_AT_ONCE = 10000,
 };
 
 struct parameters {
@@ -114,6 +115,17 @@ void ua_subscription_destroy(struct ua_subscription *subscription)
 	free(subscription);
 }
 
+/* Looks at a bounded number of items in each cycle, and goes on from there in the next. */
+static void supervise_items(struct ua_subscription *subscription, int64_t now_ns)
+{
+	int64_t time = ua_server_time(subscription->session->server);
+	for (size_t done = 0; done < subscription->row_count && done < ITEMS_SUPERVISED_AT_ONCE; done++) {
+		struct ua_item *item = subscription->rows[subscription->supervised++ % subscription->row_count].item;
+		if (item)
+			ua_item_supervise(item, now_ns, time);
+	}
+}
+
 /* False if it has expired. */
 static bool run_cycle(struct ua_subscription *subscription, int64_t now_ns)
 {
@@ -125,6 +137,7 @@ static bool run_cycle(struct ua_subscription *subscription, int64_t now_ns)
 		subscription->late_ns = now_ns;
 		return false;
 	}
+	supervise_items(subscription, now_ns);
 	if (!subscription->late_ns && (ua_subscription_has_notifications(subscription) ||
 				       ++subscription->silent_cycles >= subscription->max_keep_alive))
 		subscription->late_ns = now_ns;

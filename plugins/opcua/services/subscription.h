@@ -24,6 +24,7 @@ struct ua_subscription {
 		struct ua_item *item;
 	} * rows;
 	uint32_t row_count, row_capacity, last_item_id;
+	uint32_t supervised; /* counts the rows that were checked for overdue samples */
 	struct ua_sampler sampler;
 	TAILQ_HEAD(, ua_item) ready;
 };

@@ -1,6 +1,7 @@
 #include "control/network/remote.h"
 
 #include <arpa/inet.h>
+#include <errno.h>
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <stdio.h>
@@ -60,6 +61,7 @@ int remote_listen(const struct remote *remote, struct error *error)
 	int code = getaddrinfo(endpoint->host, port, &hints, &found);
 	if (code) {
 		error_set(error, "cannot listen on %s: %s", endpoint->host, gai_strerror(code));
+		errno = EADDRNOTAVAIL;
 		return -1;
 	}
 	int descriptor = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -67,11 +69,20 @@ int remote_listen(const struct remote *remote, struct error *error)
 	set_option(descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
 	set_option(descriptor, IPPROTO_IPV6, IPV6_V6ONLY, 0);
 	if (descriptor < 0 || bind(descriptor, found->ai_addr, found->ai_addrlen) || listen(descriptor, SOMAXCONN)) {
+		int number = errno;
 		error_set_errno(error, "cannot listen on %s:%s", endpoint->host, port);
 		if (descriptor >= 0)
 			close(descriptor);
-		descriptor = -1;
+		freeaddrinfo(found);
+		errno = number;
+		return -1;
 	}
 	freeaddrinfo(found);
 	return descriptor;
+}
+
+bool remote_is_numeric(const struct remote *remote)
+{
+	struct in_addr four;
+	return strchr(remote->endpoint.host, ':') || inet_pton(AF_INET, remote->endpoint.host, &four) == 1;
 }

@@ -16,7 +16,13 @@ struct remote {
 /* Reads [https://|http://]HOST[:PORT]. It has TLS unless it is loopback and does not say https. */
 bool remote_parse(const char *text, struct remote *remote, struct error *error);
 
-/* Returns a listening descriptor, or -1. It blocks while it looks a name up. */
+/* Whether its host needs no look-up. */
+bool remote_is_numeric(const struct remote *remote);
+
+/*
+ * Returns a listening descriptor, or -1 and errno, which is EADDRNOTAVAIL for an address or a name that may yet come.
+ * It blocks while it looks a name up.
+ */
 int remote_listen(const struct remote *remote, struct error *error);
 
 /* Appends SCHEME://HOST:PORT. The host's name stands for an address that means all of its addresses. */

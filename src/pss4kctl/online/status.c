@@ -29,11 +29,34 @@ static enum style state_style(const json_t *object, bool has_error)
 	return has_error ? STYLE_RED : is(object, "state", "run") ? STYLE_GREEN : STYLE_YELLOW;
 }
 
+/* What keeps a program from running, other than a stop. */
+static const char *fault_of(const json_t *resource)
+{
+	return is(resource, "condition", "run") || is(resource, "condition", "stopped")
+		       ? NULL
+		       : json_field_text(resource, "condition");
+}
+
+/* The device stays in RUN after a task's fault, but that must not be the first thing that a reader sees. */
+static void show_state(struct arena *arena, const json_t *status)
+{
+	const char *name, *faults = NULL;
+	json_t *resource;
+	json_object_foreach(json_object_get(status, "resources"), name, resource)
+		if (fault_of(resource))
+			faults = arena_format(arena, "%s%s%s: %s", faults ? faults : "", faults ? ", " : "",
+					      capitals(arena, name), fault_of(resource));
+	if (!faults)
+		output(state_style(status, false), "%s", capitals(arena, json_field_text(status, "state")));
+	else
+		output(STYLE_RED, "%s (%s)", is(status, "state", "run") ? "FAULT" : "STOP", faults);
+}
+
 static void show_heading(struct arena *arena, const json_t *status)
 {
 	const json_t *project = json_object_get(status, "project");
 	output(STYLE_BOLD, "%s  ", json_field_text(status, "device"));
-	output(state_style(status, false), "%s", capitals(arena, json_field_text(status, "state")));
+	show_state(arena, status);
 	if (json_is_object(project))
 		output(STYLE_PLAIN, "  project %s (%.12s, %s)", json_field_text(project, "name"),
 		       json_field_text(project, "checksum"),
@@ -143,7 +166,7 @@ static const char *engine_words(const json_t *resource)
 
 static void show_resource(struct arena *arena, const char *name, const json_t *resource)
 {
-	bool has_error = !is(resource, "condition", "run") && !is(resource, "condition", "stopped");
+	bool has_error = fault_of(resource);
 	putchar('\n');
 	output(STYLE_BOLD, "%s resource  ", capitals(arena, name));
 	output(state_style(resource, has_error), "%s%s%s", capitals(arena, json_field_text(resource, "state")),

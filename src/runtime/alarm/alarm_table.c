@@ -115,12 +115,20 @@ static void take_overflow(struct alarm_table *alarms, const struct task *task)
 
 void alarm_table_collect(struct alarm_table *alarms)
 {
-	if (!alarms->count)
+	if (!alarms->deployment)
 		return;
 	take_changes(alarms);
 	LIST_EACH(task, alarms->deployment->application->tasks)
 		take_overflow(alarms, *task);
 	webhooks_poll(alarms->webhooks);
+}
+
+void alarm_table_record_fault(struct alarm_table *alarms, const char *name, const char *id, const char *text,
+			      bool is_active)
+{
+	alarm_table_collect(alarms); /* what the last cycles found came first */
+	event_log_add(alarms->event_log, (struct record){ 0, 0, is_active ? RECORD_FAULT : ALARM_NORMAL,
+							  IMAGE_MAX_ALARM_PRIORITY, false, name, text, id });
 }
 
 void alarm_table_hand_over(struct alarm_table *alarms, struct deployment *next)
@@ -174,7 +182,7 @@ void alarm_table_adopt(struct alarm_table *alarms, struct deployment *next)
 		items[index] = (struct alarm){ declared, { declared->name } };
 	}
 	webhooks_adopt(alarms->webhooks, next ? next->image : NULL);
-	if (count)
+	if (count || (next && next->image->webhooks.count))
 		record_start(alarms->event_log, next);
 	LIST_EACH(state, alarms->stored.states)
 		carry_over(alarms->event_log, *state, next, items);

@@ -27,6 +27,10 @@ void alarm_table_close(struct alarm_table *alarms);
 /* Takes in what the tasks have found. */
 void alarm_table_collect(struct alarm_table *alarms);
 
+/* Records the event of a fault that stops a program, or of its end. `id` is that of its diagnostic message. */
+void alarm_table_record_fault(struct alarm_table *alarms, const char *name, const char *id, const char *text,
+			      bool is_active);
+
 /* While the tasks of neither run: alarms of `next` go on from the conditions of those with their names. */
 void alarm_table_hand_over(struct alarm_table *alarms, struct deployment *next);
 /* Just before `next`, which may be NULL, replaces its deployment. It hands over, unless that has been done. */

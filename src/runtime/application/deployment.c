@@ -40,7 +40,7 @@ static int priority_of(const struct deployment *deployment, const struct image_t
 	return MAX(MIN((int)deployment->image->realtime.priority, ceiling) - rank, 1);
 }
 
-static bool open_runners(struct deployment *deployment, struct error *error)
+static bool open_runners(struct deployment *deployment, bool tolerates_missing_cpus, struct error *error)
 {
 	struct application *application = deployment->application;
 	deployment->highest_priority = find_highest_priority(application);
@@ -56,6 +56,9 @@ static bool open_runners(struct deployment *deployment, struct error *error)
 		if (!runner_open(runner, task->image->cpus ? task->image->cpus : deployment->image->realtime.cpus,
 				 error))
 			return false;
+		if (runner->lacks_cpus && !tolerates_missing_cpus)
+			return error_set(error, "task '%s': none of its 'cpus' is available on this host",
+					 task->image->name);
 	}
 	deployment->supervisor = supervisor_start(supervise, deployment, deployment->highest_priority, error);
 	return deployment->supervisor;
@@ -70,7 +73,7 @@ struct deployment *deployment_create(struct image *image, const struct resource_
 	deployment->application = application_create(image, options, error);
 	if (deployment->application)
 		alarm_sensors_open(&deployment->alarm_sensors, deployment->application);
-	if (!deployment->application || !open_runners(deployment, error)) {
+	if (!deployment->application || !open_runners(deployment, options->tolerates_missing_cpus, error)) {
 		deployment_destroy(deployment);
 		return NULL;
 	}
@@ -123,4 +126,13 @@ struct resource *deployment_resource(const struct deployment *deployment, enum i
 bool deployment_has_major_error(const struct deployment *deployment)
 {
 	return deployment && atomic_load(&deployment->application->major_error.is_raised);
+}
+
+uint64_t deployment_running_tasks(const struct deployment *deployment, const struct resource *resource)
+{
+	uint64_t running = 0;
+	DEPLOYMENT_EACH_RUNNER(runner, deployment)
+		if (runner_kind(runner) == resource->image->kind && atomic_load(&runner->state) == TASK_RUNNING)
+			running |= task_bit(runner->task->index);
+	return running;
 }

@@ -32,6 +32,9 @@ void deployment_destroy(struct deployment *deployment);
 
 struct runner *deployment_runner(const struct deployment *deployment, const struct task *task);
 
+/* The tasks of the resource that run now, as a set of task_bit(). Any thread may ask. */
+uint64_t deployment_running_tasks(const struct deployment *deployment, const struct resource *resource);
+
 /* From here on the deployment may be NULL, for a device without a project. */
 
 /* As target_find(). */

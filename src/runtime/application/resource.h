@@ -9,6 +9,7 @@ struct resource_options {
 	enum engine_choice engine;
 	const char *cache_directory; /* see struct engine_options */
 	bool retains;                /* tasks publish their retained variables */
+	bool tolerates_missing_cpus; /* a task whose `cpus` the host lacks runs on any */
 };
 
 struct resource {

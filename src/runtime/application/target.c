@@ -208,11 +208,25 @@ bool target_read(const struct target *target, uint8_t *value)
 		return target->variable.valid_offset == IR_NONE || memory[target->variable.valid_offset];
 	}
 	area_refresh(target->area);
+	return target_read_address(target, target->area->data, target->area->valid, value);
+}
+
+uint64_t target_needed_tasks(const struct target *target)
+{
+	const struct ownership *ownership = &target->resource->ownership;
+	if (target->variable.flags & IR_FIELD_CONSTANT)
+		return 0;
+	return task_bit(ownership_home(ownership, target->variable.offset)) |
+	       ownership_writers(ownership, target->variable.offset);
+}
+
+bool target_read_address(const struct target *target, const uint8_t *data, const uint8_t *mask, uint8_t *value)
+{
 	bool valid = true;
 	for (const struct image_run *run = target->runs.items; run < target->runs.items + target->runs.count; run++) {
 		struct transfer transfer = transfer_of_run(&target->end, &variable_end, run);
-		transfer_apply(&transfer, target->area->data, value);
-		valid &= mask_is(target->area->valid, transfer_extent(&target->end, run, run->source), true);
+		transfer_apply(&transfer, data, value);
+		valid &= mask_is(mask, transfer_extent(&target->end, run, run->source), true);
 	}
 	return valid;
 }

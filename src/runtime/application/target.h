@@ -29,6 +29,15 @@ struct task *target_home(const struct target *target);
 /* Copies a variable out of its home's memory, or an address out of its area. Returns whether it is valid. */
 bool target_read(const struct target *target, uint8_t *value);
 
+/* The same for an address, out of a copy of its area's data and mask. */
+bool target_read_address(const struct target *target, const uint8_t *data, const uint8_t *mask, uint8_t *value);
+
+/*
+ * The tasks that must run for a variable's value to be current, as a set of task_bit(). Otherwise an input is
+ * invalid, and any other value is uncertain.
+ */
+uint64_t target_needed_tasks(const struct target *target);
+
 /* Reads a literal as a patch of the variable or of a value at offset 0. It covers only the parts that are named. */
 bool target_parse(const struct target *target, const char *literal, struct arena *arena, struct patch *patch,
 		  struct error *error);

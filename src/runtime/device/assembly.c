@@ -32,6 +32,12 @@ static void report_webhook_failure(void *diagnostics, const char *address, const
 	diagnostics_set_system(diagnostics, SYSTEM_WEBHOOK_FAILED, address, cause);
 }
 
+static void record_fault(void *alarms, const struct message *message, bool is_active)
+{
+	alarm_table_record_fault(alarms, *message->address ? message->address : "device", message->id, message->text,
+				 is_active);
+}
+
 static void stop_resources(void *device, unsigned kinds, const char *cause)
 {
 	transition_stop(device, kinds, cause);
@@ -69,6 +75,8 @@ struct device *device_create(struct event_base *events, const struct device_opti
 	alarm_table_open(&device->alarms, events, device->store.events,
 			 (struct failure_listener){ report_event_file_failure, &device->diagnostics },
 			 (struct failure_listener){ report_webhook_failure, &device->diagnostics });
+	device->diagnostics.fault_listener = record_fault;
+	device->diagnostics.fault_listener_context = &device->alarms;
 	identity_load(&device->identity, &device->store);
 	host_open(&device->host);
 	device->tick = event_new(events, -1, EV_PERSIST, tick, device);
@@ -85,6 +93,7 @@ void device_destroy(struct device *device)
 	retain_saver_close(&device->retain);
 	operations_close(&device->operations);
 	host_close(&device->host);
+	device->diagnostics.fault_listener = NULL;
 	alarm_table_close(&device->alarms);
 	audit_counter_close(&device->audit);
 	diagnostic_log_close(device->diagnostics.log);

@@ -20,6 +20,17 @@ void device_discard(struct device *device, struct deployment *deployment)
 		worker_submit(device->retain.worker, destroy_deployment, NULL, deployment);
 }
 
+static void report_missing_cpus(struct device *device)
+{
+	diagnostics_clear_system(&device->diagnostics, SYSTEM_CPUS_MISSING, "");
+	DEPLOYMENT_EACH_RUNNER(runner, device->deployment)
+		if (runner->lacks_cpus)
+			diagnostics_raise_system(
+				&device->diagnostics, SYSTEM_CPUS_MISSING, "",
+				"the host has none of the 'cpus' of task '%s', which runs on any processor",
+				runner->task->image->name);
+}
+
 struct deployment *device_exchange(struct device *device, struct deployment *deployment)
 {
 	struct deployment *old = device->deployment;
@@ -32,6 +43,7 @@ struct deployment *device_exchange(struct device *device, struct deployment *dep
 	device->diagnostics.equipment = deployment ? deployment->image->equipment : NULL;
 	retain_saver_rebind(&device->retain);
 	host_rebind(&device->host);
+	report_missing_cpus(device);
 	return old;
 }
 

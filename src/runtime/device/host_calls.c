@@ -76,5 +76,10 @@ static bool is_forced(void *device, const struct target *target)
 	return forcing_find(&((struct device *)device)->forcing, target);
 }
 
-const struct host_owner host_calls = { diagnose,     report_stopped, note,          note_write,
-				       device_flags, is_forced,      &device_survey };
+static bool has_lost_retained(void *device, enum image_resource_kind kind)
+{
+	return ((struct device *)device)->retain.resources[kind].retention == RETENTION_DAMAGED;
+}
+
+const struct host_owner host_calls = { diagnose,  report_stopped,    note,          note_write, device_flags,
+				       is_forced, has_lost_retained, &device_survey };

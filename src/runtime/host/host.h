@@ -17,6 +17,7 @@ struct host_owner {
 	/* The PSS4K_DEVICE flags, but for the major FS error. */
 	uint32_t (*device_flags)(void *context);
 	bool (*is_forced)(void *context, const struct target *target);
+	bool (*has_lost_retained)(void *context, enum image_resource_kind kind);
 	/* Each section's service gets a copy. */
 	const struct pss4k_survey *survey;
 };
@@ -35,6 +36,7 @@ struct host {
 	struct event *timer;     /* polls the areas with `notify` */
 	struct event *heartbeat; /* tells the tasks that the loop runs */
 	int64_t last_heartbeat_ns;
+	struct event *restart; /* of the sections that could not be started */
 	bool write_back_queued;
 };
 

@@ -9,9 +9,9 @@ struct hosted_section {
 	struct application *application;
 	struct section_data *data;
 	struct section_instance *instance; /* NULL if it could not be started */
-	struct service *service;
-	struct error failure; /* why not */
-	unsigned errors;      /* its active diagnostics of that severity */
+	struct service *service;           /* likewise */
+	struct error failure;              /* why not */
+	unsigned errors;                   /* its active diagnostics of that severity */
 	struct hosted_section *next;
 };
 

@@ -11,6 +11,7 @@ struct source_place {
 	const struct task *home; /* NULL if there is no such variable */
 	const struct ir_type *item;
 	uint32_t offset, size, valid_offset, item_count;
+	uint64_t needed_tasks;
 };
 
 struct pss4k_handle {
@@ -64,7 +65,8 @@ static struct source_place place_of(struct operation *operation, struct pss4k_ha
 	if (symbol_find(host, handle->path, &operation->arena, &symbol))
 		handle->place = (struct source_place){ target_home(target),           symbol.item,
 						       target->variable.offset,       target->size,
-						       target->variable.valid_offset, symbol.item_count };
+						       target->variable.valid_offset, symbol.item_count,
+						       target_needed_tasks(target) };
 	return handle->place;
 }
 
@@ -72,15 +74,18 @@ static void take_samples(struct runner *runner, void *context)
 {
 	const struct sampling *sampling = ((struct operation *)context)->data;
 	const uint8_t *memory = runner->task->memory;
-	bool is_running = runner_prepare_reading(runner);
+	const struct deployment *deployment = operation_deployment(context);
+	uint64_t running = deployment_running_tasks(deployment, deployment_resource(deployment, runner_kind(runner)));
+	runner_prepare_reading(runner);
 	for (struct sample *sample = sampling->samples; sample < sampling->samples + sampling->count; sample++) {
 		const struct source_place *place = &sample->place;
 		if (place->home != runner->task || !sample->bytes)
 			continue;
 		memcpy(sample->bytes, memory + place->offset, place->size);
 		sample->value.outcome = PSS4K_OUTCOME_DONE;
-		sample->value.is_valid = place->valid_offset == IR_NONE || memory[place->valid_offset];
-		sample->value.is_running = is_running;
+		sample->value.is_running = !(place->needed_tasks & ~running);
+		sample->value.is_valid =
+			place->valid_offset == IR_NONE || (memory[place->valid_offset] && sample->value.is_running);
 	}
 }
 
@@ -95,6 +100,7 @@ static bool is_forced(const struct host *host, const struct source_place *place)
 static enum step_result post_sampling(struct operation *operation)
 {
 	struct sampling *sampling = operation->data;
+	const struct host *host = operation->owner;
 	size_t room = PSS4K_MAX_VALUE_BYTES;
 	for (uint32_t index = 0; index < sampling->count; index++) {
 		struct sample *sample = &sampling->samples[index];
@@ -109,6 +115,8 @@ static enum step_result post_sampling(struct operation *operation)
 		room -= place->size;
 		sample->bytes = arena_allocate(&operation->arena, place->size, 1);
 		sample->value.is_forced = is_forced(operation->owner, place);
+		sample->value.is_initial =
+			place->needed_tasks && host->owner->has_lost_retained(host->context, place->home->kind);
 	}
 	/* Only now, since a task begins at once. */
 	const struct task *last = NULL;
@@ -138,7 +146,7 @@ static enum step_result convert_samples(struct operation *operation)
 	for (struct sample *sample = sampling->samples; sample < sampling->samples + sampling->count; sample++) {
 		const struct source_place *place = &sample->place;
 		if (sample->value.outcome != PSS4K_OUTCOME_DONE) {
-			sample->value.is_forced = false;
+			sample->value.is_forced = sample->value.is_initial = false;
 			continue;
 		}
 		union pss4k_item *items = ARENA_ARRAY(&operation->arena, union pss4k_item, place->item_count);

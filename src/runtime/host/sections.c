@@ -11,6 +11,7 @@
 /* An input that was published without a time holds this long after the loop has last been seen to run. */
 #define LOOP_TIMEOUT_NS SECONDS(2)
 #define HEARTBEAT_NS MS(100)
+#define RESTART_INTERVAL_NS SECONDS(1)
 
 /* Whether the running tasks that read the input, of which there must be one if any reads it, have all seen it. */
 static bool is_consumed(const struct deployment *deployment, const struct area *area)
@@ -66,8 +67,53 @@ static void beat(UNUSED evutil_socket_t descriptor, UNUSED short what, void *con
 	host->last_heartbeat_ns = now_ns;
 }
 
+static void release_areas(struct hosted_section *hosted)
+{
+	for (struct area *area = hosted->data->areas; area < hosted->data->areas + hosted->data->area_count; area++) {
+		if (area->gate)
+			output_gate_suppress(area->gate, NULL);
+		if (area->layout->direction != PSS4K_INPUT)
+			continue;
+		area_invalidate(area);
+		area->unconsumed = 0;
+	}
+}
+
+/* A plugin may have published inputs, or asked its service for something, before it gave up. */
+static bool start_section(struct hosted_section *hosted)
+{
+	struct host *host = hosted->host;
+	hosted->service = service_open(host, hosted_section_name(hosted));
+	hosted->instance = section_start(hosted->data->section, host->events, &section_calls, hosted, &hosted->failure);
+	if (hosted->instance)
+		return true;
+	service_close(hosted->service);
+	hosted->service = NULL;
+	release_areas(hosted);
+	return false;
+}
+
+/* An address, a port or a file may come later than the daemon. */
+static void restart_sections(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct host *host = context;
+	for (struct hosted_section *hosted = host->first; hosted; hosted = hosted->next) {
+		if (hosted->instance)
+			continue;
+		struct error before = hosted->failure;
+		bool has_started = start_section(hosted);
+		if (has_started || strcmp(before.message, hosted->failure.message) != 0)
+			host->owner->report_stopped(host->context, hosted_section_name(hosted), NULL);
+		if (has_started)
+			continue;
+		host->owner->report_stopped(host->context, hosted_section_name(hosted), hosted->failure.message);
+		timer_start(host->restart, RESTART_INTERVAL_NS);
+	}
+}
+
 void host_open(struct host *host)
 {
+	host->restart = evtimer_new(host->events, restart_sections, host);
 	host->heartbeat = event_new(host->events, -1, EV_PERSIST, beat, host);
 	host->timer = event_new(host->events, -1, EV_PERSIST, notify_all, host);
 }
@@ -78,6 +124,7 @@ void host_close(struct host *host)
 		host_stop_sections(host, host->first->application, NULL);
 	timer_free(host->timer);
 	timer_free(host->heartbeat);
+	timer_free(host->restart);
 }
 
 /* A task makes no system call, so the loop looks for its outputs four times a cycle, within limits. */
@@ -171,14 +218,13 @@ static bool start_sections(struct host *host, struct application *application, c
 		struct hosted_section *hosted = memory_allocate(1, sizeof(*hosted));
 		*hosted = (struct hosted_section){ host, application, data, .next = host->first };
 		host->first = hosted;
-		hosted->service = service_open(host, hosted_section_name(hosted));
-		hosted->instance = section_start(data->section, host->events, &section_calls, hosted, &hosted->failure);
-		if (!hosted->instance && error)
+		if (start_section(hosted))
+			continue;
+		if (error)
 			return error_set(error, "section '%s': %s", hosted_section_name(hosted),
 					 hosted->failure.message);
-		if (!hosted->instance)
-			host->owner->report_stopped(host->context, hosted_section_name(hosted),
-						    hosted->failure.message);
+		host->owner->report_stopped(host->context, hosted_section_name(hosted), hosted->failure.message);
+		timer_start(host->restart, RESTART_INTERVAL_NS);
 	}
 	return true;
 }
@@ -195,18 +241,12 @@ bool host_start_changed_sections(struct host *host, struct application *next, st
 
 static void stop_section(struct hosted_section *hosted)
 {
-	if (hosted->instance)
+	if (hosted->instance) {
 		section_stop(hosted->instance);
-	service_close(hosted->service);
-	hosted->host->owner->report_stopped(hosted->host->context, hosted_section_name(hosted), NULL);
-	for (struct area *area = hosted->data->areas; area < hosted->data->areas + hosted->data->area_count; area++) {
-		if (area->gate)
-			output_gate_suppress(area->gate, NULL);
-		if (area->layout->direction != PSS4K_INPUT)
-			continue;
-		area_invalidate(area);
-		area->unconsumed = 0;
+		service_close(hosted->service);
 	}
+	hosted->host->owner->report_stopped(hosted->host->context, hosted_section_name(hosted), NULL);
+	release_areas(hosted);
 	free(hosted);
 }
 

@@ -11,7 +11,7 @@ void host_rebind(struct host *host);
 
 /*
  * Starts those of the application's sections that are not hosted yet. With an error it ends at the first that fails.
- * With NULL, such a section stays in STOP and gets a diagnostic.
+ * With NULL, such a section stays in STOP with a diagnostic, and is tried again every second.
  */
 bool host_start_sections(struct host *host, struct application *application, struct error *error);
 

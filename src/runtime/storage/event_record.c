@@ -8,7 +8,7 @@ static const char *kind_name(uint32_t kind)
 {
 	if (kind < ALARM_CONDITION_COUNT)
 		return alarm_condition_names[kind];
-	return kind == RECORD_ACK ? "ack" : kind == RECORD_INIT ? "init" : "overflow";
+	return kind == RECORD_ACK ? "ack" : kind == RECORD_INIT ? "init" : kind == RECORD_FAULT ? "fault" : "overflow";
 }
 
 json_t *record_json(const struct record *record)

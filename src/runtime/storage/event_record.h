@@ -10,7 +10,8 @@
 enum record_kind {
 	RECORD_ACK = 100,
 	RECORD_INIT,
-	RECORD_OVERFLOW
+	RECORD_OVERFLOW,
+	RECORD_FAULT
 };
 
 /* An event. */

@@ -77,13 +77,12 @@ int realtime_highest_priority(int wanted)
 	return wanted;
 }
 
-bool realtime_set_cpus(pthread_t thread, uint64_t cpus, struct error *error)
+bool realtime_set_cpus(pthread_t thread, uint64_t cpus)
 {
 	cpu_set_t set;
 	CPU_ZERO(&set);
 	for (int cpu = 0; cpu < 64; cpu++)
 		if (cpus >> cpu & 1)
 			CPU_SET(cpu, &set);
-	return !pthread_setaffinity_np(thread, sizeof(set), &set) ||
-	       error_set(error, "none of its 'cpus' is available on this host");
+	return !pthread_setaffinity_np(thread, sizeof(set), &set);
 }

@@ -28,4 +28,4 @@ struct scheduling realtime_scheduling(void);
 void realtime_restore(struct scheduling scheduling);
 
 /* Bit n allows CPU n. */
-bool realtime_set_cpus(pthread_t thread, uint64_t cpus, struct error *error);
+bool realtime_set_cpus(pthread_t thread, uint64_t cpus);

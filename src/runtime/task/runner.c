@@ -178,7 +178,8 @@ bool runner_open(struct runner *runner, uint64_t cpus, struct error *error)
 		return false;
 	if (runner->priority && !realtime_set_priority(runner->thread, runner->priority))
 		runner->priority = 0;
-	return !cpus || realtime_set_cpus(runner->thread, cpus, error) || error_prefix(error, "task '%s'", name);
+	runner->lacks_cpus = cpus && !realtime_set_cpus(runner->thread, cpus);
+	return true;
 }
 
 static void quit(struct runner *runner, UNUSED void *context)
@@ -257,11 +258,9 @@ int64_t runner_supervise(struct runner *runner, int64_t now_ns)
 	return is_overlong ? now_ns : start_ns + MIN(watchdog_ns, timeout_ns);
 }
 
-bool runner_prepare_reading(struct runner *runner)
+void runner_prepare_reading(struct runner *runner)
 {
-	bool is_running = atomic_load(&runner->state) == TASK_RUNNING;
 	task_refresh(runner->task);
-	if (is_running)
+	if (atomic_load(&runner->state) == TASK_RUNNING)
 		task_apply_forces(runner->task);
-	return is_running;
 }

@@ -32,6 +32,7 @@ struct runner {
 	size_t stack_size;
 	pthread_t thread;
 	bool has_thread;
+	bool lacks_cpus; /* the host has none of those that it is bound to, so it runs on any */
 
 	/* Written by the thread. */
 	_Atomic enum task_state state;
@@ -84,5 +85,5 @@ void runner_reset(struct runner *runner);
 /* For the supervisor: interrupts a cycle that has outlasted its watchdog. Returns when to look again. */
 int64_t runner_supervise(struct runner *runner, int64_t now_ns);
 
-/* For a job that reads: brings shared and forced variables up to date. Returns whether the task runs. */
-bool runner_prepare_reading(struct runner *runner);
+/* For a job that reads: brings shared and forced variables up to date. */
+void runner_prepare_reading(struct runner *runner);

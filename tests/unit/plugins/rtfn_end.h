@@ -19,10 +19,17 @@ struct end {
 	uint8_t data[END_SIZE], mask[END_SIZE];
 };
 
-static void end_publish(struct pss4k_host *host, UNUSED uint32_t area, const void *data, const void *valid)
+static void end_publish(struct pss4k_host *host, UNUSED uint32_t area, const void *data, const void *valid,
+			UNUSED int64_t until_ns)
 {
 	memcpy(((struct end *)host)->data, data, END_SIZE);
 	memcpy(((struct end *)host)->mask, valid, END_SIZE);
+}
+
+static void end_publish_parts(struct pss4k_host *host, uint32_t area, const void *data, const void *valid,
+			      UNUSED const struct pss4k_expiry *parts, UNUSED uint32_t count)
+{
+	end_publish(host, area, data, valid, NEVER);
 }
 
 static struct pss4k_view end_fetch(struct pss4k_host *host, UNUSED uint32_t area)
@@ -48,7 +55,11 @@ static void end_start(struct end *end, enum rtfn_direction direction, enum rtfn_
 	bool sends = direction == RTFN_SEND;
 	rtfn_connection_release(&end->connection);
 	*end = (struct end){
-		.host = { .publish = end_publish, .fetch = end_fetch, .raise = end_raise, .clear = end_clear },
+		.host = { .publish_until = end_publish,
+			  .publish_parts = end_publish_parts,
+			  .fetch = end_fetch,
+			  .raise = end_raise,
+			  .clear = end_clear },
 		.settings = { "partner", direction, kind, 1, MS(10), MS(60), .values = { bits, COUNT_OF(bits) },
 			      .name = "end",
 			      .identity = { 7, sends ? 1 : 2, sends ? 2 : 1, 1, kind == RTFN_FS, END_SIZE,

@@ -24,10 +24,11 @@ static void finish(void)
 TEST(a_long_telegram_is_cut_and_a_short_one_refused)
 {
 	const struct rig_area *area = begin("connections: {a: {local: 9, receive: {length: 2}}}");
-	assert_int_equal(inbox_put(&inbox, hex("0102")), INBOX_TAKEN);
-	assert_int_equal(inbox_put(&inbox, hex("030405")), INBOX_TAKEN);
-	assert_int_equal(inbox_put(&inbox, hex("06")), INBOX_TOO_SHORT);
+	assert_int_equal(inbox_put(&inbox, hex("0102"), 100), INBOX_TAKEN);
+	assert_int_equal(inbox_put(&inbox, hex("030405"), 200), INBOX_TAKEN);
+	assert_int_equal(inbox_put(&inbox, hex("06"), 300), INBOX_TOO_SHORT);
 	assert_hex(area->data, 6, "0304 02000000");
+	assert_int_equal(area->until_ns, 200);
 	finish();
 }
 
@@ -38,7 +39,7 @@ TEST(the_fifo_keeps_the_oldest_and_turns_invalid_only_after_the_last)
 	const struct rig_area *area =
 		begin("connections: {a: {local: 9, receive: {length: 1, fifo: true, fifo_size: 4}}}");
 	for (size_t i = 0; i < COUNT_OF(results); i++)
-		assert_int_equal(inbox_put(&inbox, reader_of(&(uint8_t){ (uint8_t)i }, 1)), results[i]);
+		assert_int_equal(inbox_put(&inbox, reader_of(&(uint8_t){ (uint8_t)i }, 1), PSS4K_FOREVER), results[i]);
 	inbox_expire(&inbox);
 	for (unsigned i = 0; i < 5; i++) {
 		assert_int_equal(area->data[0], i);

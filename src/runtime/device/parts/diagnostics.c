@@ -35,7 +35,11 @@ static const struct message system_messages[] = {
 	[SYSTEM_PROJECT_UNUSABLE] = { "S-120-0001", PRIORITY_ERROR,
 				      .remedies = { "Download the project again, or 'rollback' to the previous one." } },
 	[SYSTEM_SECTION_STOPPED] = { "S-120-0002", PRIORITY_ERROR,
-				     .remedies = { "Remove the cause, then 'reset --warm'." } },
+				     .remedies = { "Remove the cause. The section is tried again every second, and then starts by itself." } },
+	[SYSTEM_SERVER_WAITING] = { "S-120-0010", PRIORITY_WARNING,
+				    .remedies = { "Remove the cause. The daemon tries again every second, and the program runs meanwhile." } },
+	[SYSTEM_CPUS_MISSING] = { "S-120-0011", PRIORITY_WARNING,
+				  .remedies = { "Bring those processors back and start the daemon again, or correct 'cpus' and download the project." } },
 	[SYSTEM_LOG_UNWRITABLE] = { "S-100-0001", PRIORITY_WARNING,
 				    .remedies = { "Make room on the state directory's disk, or make it writable." } },
 	[SYSTEM_EVENTS_UNWRITABLE] = { "S-130-0001", PRIORITY_WARNING,
@@ -64,6 +68,18 @@ static void print(const struct message *message, enum log_change change, const s
 			*message->address ? ": " : "", message->text);
 }
 
+static bool stops_program(const struct message *message)
+{
+	static const enum system_message faults[] = { SYSTEM_TASK_FAULT,     SYSTEM_TASK_TERMINATED,
+						      SYSTEM_RETAIN_DAMAGED, SYSTEM_RETAIN_UNWRITABLE,
+						      SYSTEM_MAJOR_FS_ERROR, SYSTEM_PROJECT_UNUSABLE,
+						      SYSTEM_CRASHED_TWICE };
+	for (size_t index = 0; index < COUNT_OF(faults); index++)
+		if (strcmp(message->id, system_messages[faults[index]].id) == 0)
+			return true;
+	return false;
+}
+
 /* Process messages may come and go in every cycle, so they stay off standard error. */
 static void record(struct diagnostics *diagnostics, const struct message *message, enum log_change change,
 		   int64_t wall_ns, const struct log_field *fields)
@@ -77,6 +93,8 @@ static void record(struct diagnostics *diagnostics, const struct message *messag
 		print(message, change, fields);
 	if (diagnostics->listener && change != LOG_OPERATIONAL)
 		diagnostics->listener(diagnostics->listener_context, message, change);
+	if (diagnostics->fault_listener && stops_program(message))
+		diagnostics->fault_listener(diagnostics->fault_listener_context, message, change == LOG_ARRIVED);
 }
 
 static int compare_active(const void *one, const void *other)

@@ -68,6 +68,9 @@ struct diagnostics {
 						     /* If set, it is told of each message that arrives or clears. */
 	void (*listener)(void *context, const struct message *message, enum log_change change);
 	void *listener_context;
+	/* If set, it is told of each fault that keeps a program from running, when that arrives and when it clears. */
+	void (*fault_listener)(void *context, const struct message *message, bool is_active);
+	void *fault_listener_context;
 };
 
 /* Copies the message. If it is already active, the first one stands. */
@@ -91,6 +94,8 @@ enum system_message {
 	SYSTEM_FORCING,
 	SYSTEM_PROJECT_UNUSABLE,
 	SYSTEM_SECTION_STOPPED,
+	SYSTEM_SERVER_WAITING,
+	SYSTEM_CPUS_MISSING,
 	SYSTEM_LOG_UNWRITABLE,
 	SYSTEM_EVENTS_UNWRITABLE,
 	SYSTEM_WEBHOOK_FAILED,
