@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/derivation.h"
+
 /* A longer line is shown as a window around the caret. */
 enum {
 	SHOWN_BEFORE = 120,
@@ -45,6 +47,7 @@ static bool continues_character(char byte)
 
 uint32_t span_line(struct span span)
 {
+	span = span_origin(span);
 	uint32_t low = 0, high = span.source->line_starts.count;
 	while (high - low > 1) {
 		uint32_t middle = low + (high - low) / 2;
@@ -55,6 +58,7 @@ uint32_t span_line(struct span span)
 
 uint32_t span_column(struct span span)
 {
+	span = span_origin(span);
 	uint32_t column = 1;
 	for (uint32_t at = span.source->line_starts.items[span_line(span) - 1]; at < span.offset; at++)
 		column += !continues_character(span.source->text[at]);
@@ -180,8 +184,19 @@ static void append_cell_name(struct text *text, struct span span)
 	}
 }
 
-static void append_message(struct report *report, enum severity severity, struct span span, const char *words)
+static void append_place_name(struct text *text, struct span span)
 {
+	uint32_t line;
+	const struct source_place *place = span_place(span, &line);
+	if (place && line)
+		text_printf(text, "%s, line %u: ", place->text, line);
+	else if (place && *place->text)
+		text_printf(text, "%s: ", place->text);
+}
+
+static void append_message(struct report *report, enum severity severity, struct span derived, const char *words)
+{
+	struct span span = span_origin(derived);
 	struct text *text = &report->text;
 	bool follows = severity == SEVERITY_NOTE && report->mark_count && !report->hiding;
 	struct report_mark mark = { follows ? report->marks[report->mark_count - 1].span : span, text->length,
@@ -195,6 +210,7 @@ static void append_message(struct report *report, enum severity severity, struct
 	text_printf(text, "%s: ", report_severity_name(severity));
 	mark.text_start = text->length - mark.start;
 	append_cell_name(text, span);
+	append_place_name(text, derived);
 	text_append(text, words);
 	mark.text_length = text->length - mark.start - mark.text_start;
 	make_printable(text, mark.start);
@@ -259,7 +275,7 @@ static int compare_marks(const void *one, const void *other)
 static uint64_t rank_of(struct span span, const struct source *const *sources, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		if (sources[i] == span.source)
+		if (source_file(sources[i]) == span.source)
 			return (uint64_t)i << 32 | span.offset;
 	return UINT64_MAX;
 }

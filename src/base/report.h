@@ -20,8 +20,9 @@ struct source {
 	const char *text; /* UTF-8 with LF line ends, followed by a zero byte */
 	uint32_t length;
 	LIST_OF(uint32_t) line_starts;
-	uint8_t dialect;                   /* of the code in it, as the compiler numbers them; 0 is the standard */
-	LIST_OF(struct source_cell) cells; /* of a table: those that messages may be about */
+	uint8_t dialect;                     /* of the code in it, as the compiler numbers them; 0 is the standard */
+	LIST_OF(struct source_cell) cells;   /* of a table: those that messages may be about */
+	const struct derivation *derivation; /* NULL for a file; see base/derivation.h */
 };
 
 /* Copies the path and the text. */

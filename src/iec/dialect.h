@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "base/report.h"
+#include "base/derivation.h"
 
 enum dialect_id {
 	DIALECT_IEC,
@@ -26,7 +26,7 @@ extern const char *const dialect_names[DIALECT_COUNT + 1];
 /* The standard's for a span that is nowhere. */
 static inline const struct dialect *dialect_at(struct span span)
 {
-	return &dialects[span.source ? span.source->dialect : DIALECT_IEC];
+	return &dialects[span.source ? source_file(span.source)->dialect : DIALECT_IEC];
 }
 
 /* DIALECT_COUNT if there is none of that name. */

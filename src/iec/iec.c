@@ -38,7 +38,7 @@ static bool parse_library(struct iec_unit *unit, const struct source *const *sou
 {
 	bool is_used[DIALECT_COUNT] = { [DIALECT_IEC] = true };
 	for (size_t i = 0; i < count; i++)
-		is_used[sources[i]->dialect] = true;
+		is_used[source_file(sources[i])->dialect] = true;
 	for (const struct library_file *file = library_files; file->path; file++) {
 		if (!is_used[file->dialect])
 			continue;

@@ -88,6 +88,6 @@ iec_lib = static_library('iec',
   'syntax/parser.c',
   'syntax/pragma.c',
   iec_library,
-  dependencies: engine_dep)
+  dependencies: [engine_dep, import_dep])
 
-iec_dep = declare_dependency(link_with: iec_lib, dependencies: engine_dep)
+iec_dep = declare_dependency(link_with: iec_lib, dependencies: [engine_dep, import_dep])

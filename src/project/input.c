@@ -6,6 +6,7 @@
 #include "base/file.h"
 #include "base/path.h"
 #include "image/format.h"
+#include "import/import.h"
 #include "project/document.h"
 #include "project/field.h"
 #include "project/file_pattern.h"
@@ -98,9 +99,21 @@ static bool read_document(struct plan *plan, const char *path, const struct text
 	return true;
 }
 
+/* Editors save a project under a fixed name, such as plc.xml, so it is named by what it says. */
+static bool read_editor_file(struct plan *plan, const char *path)
+{
+	plan->directory = path_directory(&plan->arena, path);
+	sources_add_file(plan, path, path_name(path), NOWHERE);
+	const char *name = plan->imports.count ? plan->imports.items[0]->name : NULL;
+	plan->name = name ? name : name_from_path(plan, path);
+	return plan->imports.count;
+}
+
 /* A file is an image by its content, so a large one is read only if it is not named as text. */
 static bool read_project_file(struct plan *plan, const char *path)
 {
+	if (import_is_editor_file(path))
+		return read_editor_file(plan, path);
 	bool is_yaml = path_has_extension(path, "yaml") || path_has_extension(path, "yml");
 	struct text bytes = { 0 };
 	struct error error;
@@ -130,7 +143,7 @@ static struct path_list find_in_folder(struct plan *plan, const char *folder, co
 	return found;
 }
 
-/* A folder stands for its project.yaml, or else its only YAML file, or else its sources. */
+/* A folder stands for its project.yaml, or else its only YAML file, or else its sources, or else an editor's file. */
 static bool read_folder(struct plan *plan, const char *folder)
 {
 	struct path_list found = find_in_folder(plan, folder, "project.yaml", "project.yml");
@@ -143,8 +156,14 @@ static bool read_folder(struct plan *plan, const char *folder)
 	if (found.paths.count)
 		return read_project_file(plan, path_join(&plan->arena, folder, found.paths.items[0]));
 	found = find_in_folder(plan, folder, "*.st", "*.il");
+	const char *editor_file = import_find(&plan->arena, folder);
+	if (!found.paths.count && editor_file)
+		return read_editor_file(plan, editor_file);
 	if (!found.paths.count)
 		return report_error(plan->report, NOWHERE, "%s holds no project.yaml and no sources", folder);
+	if (editor_file)
+		report_note(plan->report, NOWHERE,
+			    "the folder's sources are used; to use the editor's project, name %s", editor_file);
 	plan->directory = folder;
 	plan->name = name_from_path(plan, found.paths.items[0]);
 	LIST_EACH(path, found.paths)

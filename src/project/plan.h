@@ -18,6 +18,7 @@ enum {
 struct plan_source {
 	const struct source *source; /* with its path as messages show it */
 	const char *stored_path;     /* from the project's directory */
+	bool is_imported;            /* an editor's file: the compiler gets what its import derives from it */
 };
 
 /* See input_file.h. */
@@ -47,6 +48,7 @@ struct plan {
 	const struct tree *root; /* of the project file; NULL for bare sources */
 	bool is_built;           /* the project is an image, and so has its device already */
 	LIST_OF(struct plan_source) sources;
+	LIST_OF(const struct import *) imports;
 	struct name_map source_files; /* by device and inode */
 	struct name_map source_paths; /* filled once they are all read */
 	size_t source_bytes;

@@ -4,8 +4,10 @@
 #include <sys/stat.h>
 
 #include "base/path.h"
+#include "import/import.h"
 #include "project/field.h"
 #include "project/file_pattern.h"
+#include "project/imported.h"
 #include "project/input_file.h"
 
 static bool is_new_file(struct plan *plan, const char *path)
@@ -29,6 +31,10 @@ void sources_add_file(struct plan *plan, const char *path, const char *stored_pa
 {
 	if (is_past_limits(plan) || !is_new_file(plan, path))
 		return;
+	if (import_is_editor_file(path)) {
+		imported_add(plan, path, stored_path, span);
+		return;
+	}
 	struct text text = { 0 };
 	struct error error;
 	bool is_read = input_file_read_text(plan, path, stored_path, IEC_MAX_SOURCE_SIZE, &text, &error);
@@ -69,7 +75,10 @@ static bool add_matches(struct plan *plan, const struct tree *node)
 	struct error error;
 	if (!field_text(plan->report, node, &plan->arena, &pattern))
 		return false;
-	if (!file_pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
+	const char *editor_file = import_find(&plan->arena, path_join(&plan->arena, plan->directory, pattern));
+	if (editor_file)
+		LIST_PUSH(&plan->arena, found.paths, path_join(&plan->arena, pattern, path_name(editor_file)));
+	else if (!file_pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
 		return report_error(plan->report, node->span, "%s", error.message);
 	LIST_EACH(path, found.paths)
 		sources_add_file(plan, path_join(&plan->arena, plan->directory, *path), *path, node->span);
@@ -114,12 +123,16 @@ void sources_compile(struct plan *plan)
 	override_dialects(plan);
 	if (plan->lacks_sources)
 		return;
-	const struct source **sources = ARENA_ARRAY(&plan->arena, const struct source *, plan->sources.count);
-	for (uint32_t index = 0; index < plan->sources.count; index++) {
-		sources[index] = plan->sources.items[index].source;
-		name_map_put(&plan->source_paths, &plan->arena, sources[index]->path, &plan->sources.items[index]);
+	LIST_OF(const struct source *) sources = { 0 };
+	LIST_EACH(own, plan->sources) {
+		name_map_put(&plan->source_paths, &plan->arena, own->source->path, own);
+		if (!own->is_imported)
+			LIST_PUSH(&plan->arena, sources, own->source);
 	}
-	plan->unit = iec_compile(sources, plan->sources.count, plan->report);
+	LIST_EACH(import, plan->imports)
+		LIST_EACH(source, (*import)->sources)
+			LIST_PUSH(&plan->arena, sources, *source);
+	plan->unit = iec_compile(sources.items, sources.count, plan->report);
 }
 
 /* It declares tasks and instances. An image is the same whatever its name, layout and comments are. */

@@ -66,7 +66,7 @@ static void name_vendors_scopes(struct checker *checker)
 
 static void declare_library_file(struct checker *checker, const struct namespace_syntax *file)
 {
-	enum dialect_id dialect = file->source->dialect;
+	enum dialect_id dialect = source_file(file->source)->dialect;
 	declare_namespace(checker,
 			  dialect == DIALECT_IEC
 				  ? checker->library

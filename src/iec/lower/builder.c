@@ -39,6 +39,7 @@ void lower_leave(struct builder *builder)
 uint32_t file_index(struct builder *builder, const struct source *source)
 {
 	char key[32];
+	source = source_file(source);
 	snprintf(key, sizeof(key), "%p", (const void *)source);
 	uint32_t *index = name_map_get(&builder->files, key);
 	if (!index) {

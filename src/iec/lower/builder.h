@@ -1,6 +1,7 @@
 /* What the parts of lowering share. Tables by id hold an index plus one, so that zero means "not yet". */
 #pragma once
 
+#include "base/derivation.h"
 #include "iec/check/node.h"
 
 /* A function that has its index, and is still to be lowered. Exactly one of the three is set. */

@@ -51,7 +51,7 @@ void end_function(struct builder *builder)
 /* Code that comes from another file, such as a default value, counts as the line that uses it. */
 void set_line(struct builder *builder, struct span span)
 {
-	if (span.source == builder->span.source)
+	if (source_file(span.source) == source_file(builder->span.source))
 		builder->line = span_line(span);
 }
 

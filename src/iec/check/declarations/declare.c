@@ -190,6 +190,8 @@ static struct scope *name_list_after_file(struct checker *checker, struct scope 
 {
 	const char *name = path_name(file->source->path);
 	name = arena_copy(checker->arena, name, strcspn(name, "."));
+	if (file->source->derivation && file->source->derivation->list_name)
+		name = file->source->derivation->list_name;
 	if (is_qualified_list(file))
 		return open_namespace(checker, scope,
 				      &(struct expression){ EXPRESSION_NAME, .span = file->globals.items[0]->name.span,
@@ -205,7 +207,7 @@ void declare_namespace(struct checker *checker, struct scope *parent, const stru
 					   : scope_create(checker, parent, parent->members);
 	if (checker->is_aborted)
 		return;
-	scope->dialect = syntax->source->dialect;
+	scope->dialect = source_file(syntax->source)->dialect;
 	scope->using_names = &syntax->usings;
 	if (!syntax->name && syntax->globals.count)
 		scope = name_list_after_file(checker, scope, syntax);
@@ -218,6 +220,9 @@ void declare_namespace(struct checker *checker, struct scope *parent, const stru
 	LIST_EACH(inner, syntax->namespaces)
 		declare_namespace(checker, scope, *inner);
 	LIST_EACH(configuration, syntax->configurations) {
+		/* Imported tasks give way to others, which come first. */
+		if (checker->configuration && syntax->source->derivation)
+			continue;
 		if (checker->configuration) {
 			check_error(checker, (*configuration)->name.span, "there is already a CONFIGURATION, '%s'",
 				    checker->configuration->name.name);
