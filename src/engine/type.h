@@ -84,9 +84,16 @@ enum ir_field_flag {
 	IR_FIELD_TRANSIENT = 1 << 9,
 	/* A TIME that was read from IR_SYSTEM_NOW, such as the start of a timer. */
 	IR_FIELD_INSTANT = 1 << 10,
-	IR_FIELD_SAFE = 1 << 11,   /* of a SAFE type, or an array or structure of nothing else */
-	IR_FIELD_SEALED = 1 << 12, /* internal to a sealed block: neither shown nor changed from outside */
+	IR_FIELD_SAFE = 1 << 11,         /* of a SAFE type, or an array or structure of nothing else */
+	IR_FIELD_SEALED = 1 << 12,       /* internal to a sealed block: neither shown nor changed from outside */
+	IR_FIELD_SEALED_INPUT = 1 << 13, /* a sealed block's process input, whose valid bit cannot be forced */
 };
+
+/*
+ * A BOOL in the root, if the module needs it: TRUE in a TEST and in a simulation. Inputs that nobody has set are
+ * invalid there without any fault, so the safety blocks take them for what they hold.
+ */
+#define IR_OFFLINE_FIELD "$offline"
 
 struct ir_field {
 	/*

@@ -9,6 +9,7 @@ image_lib = static_library('image',
   'module_codec.c',
   'overlap.c',
   'scaling.c',
+  'sealed_text.c',
   'verify.c',
   dependencies: engine_dep)
 

@@ -232,3 +232,46 @@ TEST buttons_that_are_stuck_when_the_inputs_become_valid_do_nothing
     ASSERT(NOT overriding[kind].enable, 'override');
   END_FOR;
 END_TEST
+
+TEST a_pulse_shorter_than_a_long_bounce_time_mutes_nothing
+  VAR m : FS_MUTING_CROSS := (BOUNCE := T#800ms, CURTAIN := TRUE); cycle : INT; END_VAR
+  m();
+  m(RESET := TRUE);
+  FOR cycle := 0 TO 300 DO
+    (* 10 ms, then 740 ms *)
+    m(MS1 := cycle = 0 OR (cycle >= 100 AND cycle < 174), MS2 := m.MS1);
+    ASSERT(m.ENABLE AND NOT m.ACTIVE, TO_STRING(cycle));
+    ADVANCE_TIME(T#10ms);
+  END_FOR;
+END_TEST
+
+TEST a_long_bounce_time_delays_the_start_of_muting_but_not_its_end
+  VAR m : FS_MUTING_CROSS := (BOUNCE := T#800ms, CURTAIN := TRUE); cycle : INT; END_VAR
+  m();
+  m(RESET := TRUE);
+  FOR cycle := 0 TO 400 DO
+    m(MS1 := cycle < 200, MS2 := cycle < 250);
+    ASSERT_EQUAL(m.ACTIVE, cycle >= 75 AND cycle < 200, TO_STRING(cycle));
+    ASSERT(m.ENABLE);
+    ADVANCE_TIME(T#10ms);
+  END_FOR;
+END_TEST
+
+TEST a_last_sensor_that_sticks_is_reported_after_the_muting_time
+  VAR station : Station; END_VAR
+  station.Start(Cross);
+  station.See(2#1100);
+  ADVANCE_TIME(T#1s);
+  station.See(2#0100);
+  ADVANCE_TIME(T#30s);
+  station.See(2#0100);
+  ASSERT_EQUAL(station.diag, 0);
+  ADVANCE_TIME(T#10ms);
+  station.See(2#0100);
+  ASSERT(station.enable AND station.diag = 16#0800);
+  ADVANCE_TIME(T#1h);
+  station.See(2#0100);
+  ASSERT_EQUAL(station.diag, 16#0800);
+  station.See(0);
+  ASSERT_EQUAL(station.diag, 0);
+END_TEST

@@ -222,6 +222,38 @@ TEST mode_selector_may_be_between_positions_for_the_switch_time
     b(IN1 := FALSE);
     ADVANCE_TIME(T#500ms + T#10ms * late);
     b();
-    ASSERT_EQUAL(b.DIAG, SEL(late > 0, 0, 16#0020));
+    ASSERT_EQUAL(b.DIAG, SEL(late > 0, 16#0001, 16#0020));
   END_FOR;
+END_TEST
+
+TEST one_hand_on_the_control_does_not_look_like_an_enable
+  VAR b : FS_TWO_HAND; END_VAR
+  b();
+  b(LEFT := TRUE);
+  ASSERT_EQUAL(b.DIAG, 16#0001);
+  b(RIGHT := TRUE);
+  ASSERT(b.ENABLE AND b.DIAG = 0);
+END_TEST
+
+TEST signals_during_a_pulse_fault_are_no_start_up_test
+  VAR b : FS_GATE := (STARTUP_TEST := TRUE, RESET_MODE := FS_AUTOMATIC); END_VAR
+  b(IN1 := TRUE, IN2 := TRUE);
+  b(IN1 := FALSE, IN2 := FALSE, PULSE_FAULT := TRUE);
+  b(IN1 := TRUE, IN2 := TRUE, PULSE_FAULT := FALSE);
+  ASSERT(NOT b.ENABLE AND b.DIAG.3);
+END_TEST
+
+FUNCTION_BLOCK WiredGate
+  VAR
+    closed AT %I* : SAFEBOOL;
+    gate : FS_GATE := (SWITCH_TYPE := 1, RESET_MODE := FS_AUTOMATIC);
+  END_VAR
+  gate(IN1 := closed);
+END_FUNCTION_BLOCK
+
+TEST a_test_needs_no_valid_process_inputs
+  VAR wired : WiredGate; END_VAR
+  wired.closed := TRUE;
+  wired();
+  ASSERT(wired.gate.ENABLE);
 END_TEST

@@ -4,6 +4,7 @@
 
 #include "control/commands/commands.h"
 #include "engine/value.h"
+#include "image/sealed_text.h"
 
 enum {
 	USUAL_ENTRIES = 200,
@@ -114,6 +115,15 @@ void command_browse(struct request *request)
 	request_inspect(request, browse);
 }
 
+static json_t *source_json(const struct source *source)
+{
+	struct text shown = { 0 };
+	sealed_text_hide(source->text, &shown);
+	json_t *answer = json_pack("{so}", "text", json_text(text_string(&shown)));
+	text_release(&shown);
+	return answer;
+}
+
 static json_t *read_sources(const struct request *request, struct error *error)
 {
 	const struct application *application = request_application(request, error);
@@ -123,7 +133,7 @@ static json_t *read_sources(const struct request *request, struct error *error)
 	if (path) {
 		const struct source *source = image_find_source(application->image, path);
 		error_set(error, "the project has no source '%s'", path);
-		return source ? json_pack("{so}", "text", json_text(source->text)) : NULL;
+		return source ? source_json(source) : NULL;
 	}
 	json_t *paths = json_array();
 	LIST_EACH(source, application->image->sources)

@@ -28,6 +28,7 @@ struct checker {
 	struct name_map file_lists; /* the global members, by the name of each file that adds variables to them */
 	struct name_map located;    /* the variables behind fixed addresses */
 	struct name_map standard_functions, test_names, string_types, unknown_names;
+	struct variable *offline;     /* see offline_flag() */
 	struct name_map sealed_files; /* their tokens */
 	variable_list variables;
 	LIST_OF(struct symbol *) type_symbols;
@@ -444,6 +445,15 @@ bool check_pragma(struct checker *checker, const struct pragma *pragma, const ch
 const char *pragma_text(struct checker *checker, const struct pragma *pragma, const char *name, const char *fallback);
 void check_diagnostic(struct checker *checker, struct variable *variable);
 void check_seal(struct checker *checker, struct pou *pou);
+
+/* rules/input_validity.c */
+
+/* NULL unless the place is an input of the process image, or a part of one. */
+struct node *valid_bit_of(struct checker *checker, struct span span, struct node *place);
+/* The variable IR_OFFLINE_FIELD. */
+struct node *offline_flag(struct checker *checker, struct span span);
+/* As node_assign(). If the target is an input of a safety block, the block is also told the value's validity. */
+struct node *assign_with_validity(struct checker *checker, struct span span, struct node *target, struct node *value);
 
 /* rules/call_graph.c */
 

@@ -12,19 +12,28 @@
 
 TYPE __FS_MUTING_KIND : (__FS_SEQUENTIAL, __FS_PARALLEL, __FS_CROSS); END_TYPE
 
-(* A change counts at once, and the sensor is then not looked at for the bounce time. *)
+(*
+  LEVEL takes a change at once, and the sensor is then not looked at for 50 ms, the shortest bounce time.
+  Q follows once LEVEL has lasted for the rest of BOUNCE, so that a pulse never counts for a long bounce time.
+*)
 FUNCTION_BLOCK __FS_DEBOUNCE
-  VAR_INPUT IN : BOOL; BOUNCE : TIME; END_VAR
-  VAR_OUTPUT Q : BOOL; END_VAR
+  VAR_INPUT IN, INVALID : BOOL; BOUNCE : TIME; END_VAR
+  VAR_OUTPUT LEVEL, Q : BOOL; END_VAR
   VAR holding : BOOL; start : __INSTANT; END_VAR
-  IF holding AND TIME() - start >= BOUNCE THEN
-    holding := FALSE;
-    start := T#0s;
-  END_IF;
-  IF NOT holding AND IN <> Q THEN
-    Q := IN;
+  VAR CONSTANT shortest : TIME := T#50ms; END_VAR
+  holding := holding AND TIME() - start < shortest;
+  IF INVALID THEN
+    LEVEL := Q := holding := FALSE;
+  ELSIF NOT holding AND IN <> LEVEL THEN
+    LEVEL := IN;
     holding := TRUE;
     start := TIME();
+  END_IF;
+  IF TIME() - start >= BOUNCE - shortest THEN
+    Q := LEVEL;
+  END_IF;
+  IF NOT holding AND Q = LEVEL THEN
+    start := T#0s;
   END_IF;
 END_FUNCTION_BLOCK
 
@@ -54,13 +63,14 @@ FUNCTION_BLOCK __FS_MUTING
   VAR_INPUT
     KIND : __FS_MUTING_KIND;
     MS1, MS2, MS3, MS4, CURTAIN, OVERRIDE, RESET : BOOL;
+    SIGNAL_INVALID, OVERRIDE_INVALID, RESET_INVALID : BOOL;
     MAX_TIME, SIMULTANEITY, BOUNCE : TIME;
   END_VAR
   VAR_OUTPUT ENABLE, ACTIVE : BOOL; DIAG : WORD; END_VAR
   VAR
     state : (locked, following, overriding);
     sensor1, sensor2, sensor3, sensor4 : __FS_DEBOUNCE;
-    first_pair, second_pair : __FS_LIMIT;
+    first_pair, second_pair, last_sensor : __FS_LIMIT;
     step : INT;
     last : BYTE; (* the sensors 1 to 4, as bits 3 to 0 *)
     backwards, reset_released, override_released : BOOL;
@@ -77,8 +87,12 @@ FUNCTION_BLOCK __FS_MUTING
     fault12 : BOOL;
     {diagnostic class := 8020, priority := 3, text := 'Muting sensors 3 and 4 came out of order or too far apart', remedy := 'Check the load and these sensors'}
     fault34 : BOOL;
+    {diagnostic class := 8021, text := 'The last muting sensor stays operated', remedy := 'Check that the load has left, and the sensor'}
+    stuck : BOOL;
+    {diagnostic class := 8030, priority := 3, text := 'An input of the muting station is invalid', remedy := 'Check its input module or connection'}
+    invalid : BOOL;
   END_VAR
-  VAR_TEMP sensors : BYTE; clear, resets : BOOL; END_VAR
+  VAR_TEMP sensors, levels : BYTE; clear, resets, overrides, mutes : BOOL; END_VAR
 
   METHOD PRIVATE InOrder : BYTE
     VAR_INPUT bits : BYTE; END_VAR
@@ -124,21 +138,25 @@ FUNCTION_BLOCK __FS_MUTING
   __REQUIRE(SIMULTANEITY >= T#1s AND SIMULTANEITY <= SEL(KIND = __FS_SEQUENTIAL, T#3s, T#30s),
             'SIMULTANEITY is outside 1 s to 3 s, or to 30 s for sequential muting');
   __REQUIRE(BOUNCE >= T#50ms AND BOUNCE <= T#800ms, 'BOUNCE is outside 50 ms to 800 ms');
-  sensor1(IN := MS1, BOUNCE := BOUNCE, Q => sensors.3);
-  sensor2(IN := MS2, BOUNCE := BOUNCE, Q => sensors.2);
-  sensor3(IN := MS3, BOUNCE := BOUNCE, Q => sensors.1);
-  sensor4(IN := MS4, BOUNCE := BOUNCE, Q => sensors.0);
-  clear := sensors = 0 AND CURTAIN;
-  resets := RESET AND reset_released;
+  invalid := SIGNAL_INVALID;
+  sensor1(IN := MS1, INVALID := invalid, BOUNCE := BOUNCE, LEVEL => levels.3, Q => sensors.3);
+  sensor2(IN := MS2, INVALID := invalid, BOUNCE := BOUNCE, LEVEL => levels.2, Q => sensors.2);
+  sensor3(IN := MS3, INVALID := invalid, BOUNCE := BOUNCE, LEVEL => levels.1, Q => sensors.1);
+  sensor4(IN := MS4, INVALID := invalid, BOUNCE := BOUNCE, LEVEL => levels.0, Q => sensors.0);
+  clear := sensors = 0 AND CURTAIN AND NOT invalid;
+  resets := RESET AND NOT RESET_INVALID AND reset_released;
+  overrides := OVERRIDE AND NOT OVERRIDE_INVALID;
 
-  IF NOT ENABLE AND OVERRIDE AND override_released AND sensors <> 0 THEN
+  IF invalid THEN
+    state := locked;
+  ELSIF NOT ENABLE AND overrides AND override_released AND sensors <> 0 THEN
     state := overriding;
     start := TIME();
   ELSIF state = overriding THEN
     IF TIME() - start >= MAX_TIME THEN
       expired := TRUE;
       state := locked;
-    ELSIF clear OR NOT OVERRIDE THEN
+    ELSIF clear OR NOT overrides THEN
       state := locked;
     END_IF;
   ELSIF state = following THEN
@@ -148,26 +166,34 @@ FUNCTION_BLOCK __FS_MUTING
     expired := fault12 := fault34 := FALSE;
   END_IF;
 
+  (* Muting ends as soon as fewer than two sensors are operated, whatever the bounce time. *)
+  mutes := step >= 2 AND step <= 6 AND NOT expired AND levels <> 0 AND (levels AND (levels - 1)) <> 0;
+  IF state = following AND NOT (mutes OR CURTAIN OR expired) THEN
+    state := locked;
+  END_IF;
   IF state <> following THEN
     step := 0;
     first_pair(IN := FALSE);
     second_pair(IN := FALSE);
   END_IF;
-  ACTIVE := state = overriding OR (step >= 2 AND step <= 6 AND NOT expired);
+  ACTIVE := state = overriding OR (state = following AND mutes);
   ENABLE := ACTIVE OR (state = following AND NOT expired);
-  IF NOT ACTIVE THEN
+  IF state <> overriding AND (step < 2 OR step > 6 OR expired) THEN
     start := T#0s;
   END_IF;
   last := sensors;
-  DIAG.1 := broken := NOT CURTAIN AND NOT ACTIVE;
+  last_sensor(IN := step = 7 AND NOT stuck, PT := MAX_TIME);
+  DIAG.1 := broken := NOT (CURTAIN OR ACTIVE OR invalid);
   DIAG.2 := awaiting := NOT ENABLE AND (clear OR state = following);
   DIAG.3 := blocked := state = locked AND sensors <> 0;
+  DIAG.6 := invalid;
   DIAG.8 := expired;
   DIAG.9 := fault12;
   DIAG.10 := fault34;
+  DIAG.11 := stuck := step = 7 AND (stuck OR last_sensor.Q);
   (* A press must begin while it can act: a stuck button rises with the other inputs when they become valid. *)
-  reset_released := awaiting AND NOT RESET;
-  override_released := sensors <> 0 AND NOT OVERRIDE;
+  reset_released := awaiting AND NOT (RESET OR RESET_INVALID);
+  override_released := sensors <> 0 AND NOT (OVERRIDE OR OVERRIDE_INVALID);
 END_FUNCTION_BLOCK
 @for SEQUENTIAL:,~MS3,~MS4:MS3:MS4 PARALLEL:,~MS3,~MS4:MS3:MS4 CROSS::FALSE:FALSE
 FUNCTION_BLOCK FS_MUTING_$1
@@ -179,7 +205,12 @@ FUNCTION_BLOCK FS_MUTING_$1
     BOUNCE : TIME := T#50ms;
   END_VAR
   VAR_OUTPUT ENABLE, ACTIVE : SAFEBOOL; DIAG : WORD; END_VAR
-  VAR station : __FS_MUTING := (KIND := __FS_$1); END_VAR
+  VAR
+    station : __FS_MUTING := (KIND := __FS_$1);
+    __INVALID_MS1, __INVALID_MS2, __INVALID_MS3, __INVALID_MS4, __INVALID_CURTAIN, __INVALID_OVERRIDE, __INVALID_RESET : BOOL;
+  END_VAR
   station(MS1 := MS1, MS2 := MS2, MS3 := $3, MS4 := $4, CURTAIN := CURTAIN, OVERRIDE := OVERRIDE, RESET := RESET,
+          SIGNAL_INVALID := __INVALID_MS1 OR __INVALID_MS2 OR __INVALID_MS3 OR __INVALID_MS4 OR __INVALID_CURTAIN,
+          OVERRIDE_INVALID := __INVALID_OVERRIDE, RESET_INVALID := __INVALID_RESET,
           MAX_TIME := MAX_TIME, SIMULTANEITY := SIMULTANEITY, BOUNCE := BOUNCE, ENABLE => ENABLE, ACTIVE => ACTIVE, DIAG => DIAG);
 END_FUNCTION_BLOCK

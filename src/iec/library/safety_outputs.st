@@ -10,12 +10,20 @@ FUNCTION_BLOCK FS_OUTPUT
     {diagnostic class := 8010, priority := 3, text := 'The feedback loop does not follow the output',
                 remedy := 'Check the contactors for welded contacts, and the loop for a break or short'}
     faulty : BOOL;
+    {diagnostic class := 8030, priority := 3, text := 'An input of the feedback loop monitoring is invalid', remedy := 'Check its input module or connection'}
+    invalid : BOOL;
+    __INVALID_IN, __INVALID_FEEDBACK : BOOL;
   END_VAR
-  opening(IN := IN AND NOT faulty AND (FEEDBACK OR (ENABLE AND was_closed)), PT := OPEN_TIME);
-  was_closed := FEEDBACK;
-  faulty := SEL(faulty, opening.Q OR (IN AND NOT ENABLE AND NOT FEEDBACK), IN OR NOT FEEDBACK);
-  ENABLE := IN AND NOT faulty;
+  VAR_TEMP wanted, closed : BOOL; END_VAR
+  DIAG.6 := invalid := __INVALID_IN OR __INVALID_FEEDBACK;
+  wanted := IN AND NOT __INVALID_IN;
+  closed := SEL(__INVALID_FEEDBACK, FEEDBACK, was_closed);
+  opening(IN := wanted AND NOT faulty AND (closed OR (ENABLE AND was_closed)), PT := OPEN_TIME);
+  was_closed := closed;
+  faulty := SEL(faulty, opening.Q OR (wanted AND (invalid OR (NOT ENABLE AND NOT closed))), IN OR NOT closed OR invalid);
+  ENABLE := TO_SAFEBOOL(wanted AND NOT faulty);
   DIAG.8 := faulty;
+  DIAG.0 := NOT ENABLE AND (DIAG AND 16#FFFE) = 0;
 END_FUNCTION_BLOCK
 
 (* FEEDBACK is TRUE while the valve is at rest. *)
@@ -36,23 +44,34 @@ FUNCTION_BLOCK FS_VALVE
     slow_off : BOOL;
     {diagnostic class := 8011, priority := 3, text := 'The valve dropped out while it was driven', remedy := 'Check the valve, its supply and its feedback'}
     dropped : BOOL;
+    {diagnostic class := 8030, priority := 3, text := 'An input of the valve monitoring is invalid', remedy := 'Check its input module or connection'}
+    invalid : BOOL;
+    at_rest : BOOL;
+    unmonitored : BOOL; (* the feedback was invalid while the valve was to be on *)
+    __INVALID_IN, __INVALID_FEEDBACK, __INVALID_RESET : BOOL;
   END_VAR
-  VAR_TEMP faulty, driven : BOOL; END_VAR
-  faulty := not_at_rest OR slow_on OR slow_off OR dropped;
-  restart(READY := faulty AND NOT IN AND FEEDBACK, RESET := RESET, MODE := FS_MANUAL);
-  driven := IN AND NOT faulty;
+  VAR_TEMP faulty, wanted, driven, resettable : BOOL; END_VAR
+  invalid := __INVALID_IN OR __INVALID_FEEDBACK;
+  wanted := IN AND NOT __INVALID_IN;
+  at_rest := SEL(__INVALID_FEEDBACK, FEEDBACK, at_rest);
+  resettable := NOT (IN OR invalid) AND at_rest;
+  faulty := not_at_rest OR slow_on OR slow_off OR dropped OR unmonitored;
+  restart(READY := faulty AND resettable, RESET := RESET, INVALID := __INVALID_RESET, MODE := FS_MANUAL);
+  driven := wanted AND NOT faulty;
   (* Both times include the cycle in which the feedback comes. *)
   opening(IN := driven AND NOT opened, PT := ON_TIME);
-  closing(IN := NOT driven AND NOT faulty AND (opened OR NOT FEEDBACK), PT := OFF_TIME);
-  not_at_rest := NOT restart.Q AND (not_at_rest OR (driven AND NOT ENABLE AND NOT FEEDBACK));
+  closing(IN := NOT driven AND NOT faulty AND (opened OR NOT at_rest), PT := OFF_TIME);
+  not_at_rest := NOT restart.Q AND (not_at_rest OR (driven AND NOT ENABLE AND NOT at_rest));
   slow_on := NOT restart.Q AND (slow_on OR opening.Q);
   slow_off := NOT restart.Q AND (slow_off OR closing.Q);
-  dropped := NOT restart.Q AND (dropped OR (driven AND ENABLE AND opened AND FEEDBACK));
-  opened := NOT FEEDBACK;
-  faulty := not_at_rest OR slow_on OR slow_off OR dropped;
-  ENABLE := IN AND NOT faulty;
+  dropped := NOT restart.Q AND (dropped OR (driven AND ENABLE AND opened AND at_rest));
+  unmonitored := NOT restart.Q AND (unmonitored OR (driven AND invalid));
+  opened := NOT at_rest;
+  faulty := not_at_rest OR slow_on OR slow_off OR dropped OR unmonitored;
+  ENABLE := TO_SAFEBOOL(wanted AND NOT faulty);
   DIAG.0 := NOT ENABLE;
-  DIAG.2 := awaiting := faulty AND NOT IN AND FEEDBACK;
+  DIAG.2 := awaiting := faulty AND resettable;
+  DIAG.6 := invalid OR unmonitored;
   DIAG.8 := not_at_rest;
   DIAG.11 := slow_on;
   DIAG.12 := slow_off;
@@ -81,9 +100,17 @@ FUNCTION_BLOCK FS_CAMS
     overrun_stayed : BOOL;
     {diagnostic class := 8012, priority := 3, text := 'The overrun cam did not switch on', remedy := 'Check the overrun cam and its wiring'}
     overrun_missing : BOOL;
+    {diagnostic class := 8030, priority := 3, text := 'An input of the cam monitoring is invalid', remedy := 'Check its input module or connection'}
+    invalid : BOOL;
+    __INVALID_OVERRUN, __INVALID_RUN_UP, __INVALID_DRIVEN, __INVALID_RESET : BOOL;
   END_VAR
-  restart(READY := NOT ENABLE, RESET := RESET, MODE := FS_MONITORED, LONGEST := T#100000d);
-  IF ENABLE OR restart.Q THEN
+  DIAG.6 := invalid := __INVALID_OVERRUN OR __INVALID_RUN_UP OR __INVALID_DRIVEN;
+  (* A reset acts once, even if a fault in that same cycle keeps the block off. *)
+  restart(READY := NOT (ENABLE OR invalid OR restart.Q), RESET := RESET, INVALID := __INVALID_RESET, MODE := FS_MONITORED,
+          LONGEST := T#100000d);
+  IF invalid THEN
+    ENABLE := FALSE;
+  ELSIF ENABLE OR restart.Q THEN
     overran := last_overrun AND NOT OVERRUN AND NOT DRIVEN;
     run_up_stayed := last_overrun AND NOT OVERRUN AND (RUN_UP OR last_run_up);
     run_up_missing := NOT last_overrun AND OVERRUN AND NOT (RUN_UP AND last_run_up);
@@ -93,7 +120,7 @@ FUNCTION_BLOCK FS_CAMS
   END_IF;
   last_overrun := OVERRUN;
   last_run_up := RUN_UP;
-  DIAG.2 := awaiting := NOT ENABLE;
+  DIAG.2 := awaiting := NOT (ENABLE OR invalid);
   DIAG.8 := overran;
   DIAG.9 := run_up_stayed;
   DIAG.10 := run_up_missing;

@@ -84,6 +84,16 @@ static void schedule_tasks(struct simulation *simulation, const struct applicati
 	}
 }
 
+static void mark_offline(struct resource *resource)
+{
+	const struct ir_type *root = &resource->module->types.items[resource->module->root];
+	for (const struct ir_field *field = root->fields; field < root->fields + root->field_count; field++)
+		for (uint32_t task = 0; field->type == IR_BOOL && strcmp(field->name, IR_OFFLINE_FIELD) == 0 &&
+					task < resource->task_count;
+		     task++)
+			task_write(&resource->tasks[task], field->offset, &(uint8_t){ true }, 1);
+}
+
 static bool add_devices(struct simulation *simulation, struct image *const *images, uint32_t count,
 			enum engine_choice engine, struct error *error)
 {
@@ -94,6 +104,8 @@ static bool add_devices(struct simulation *simulation, struct image *const *imag
 			return count > 1 && error_prefix(error, "%s", images[index]->device);
 		LIST_PUSH(&simulation->arena, simulation->applications, application);
 		measure_tasks(simulation, application);
+		APPLICATION_EACH_RESOURCE(resource, application)
+			mark_offline(resource);
 	}
 	if (!simulation->cycle_ns)
 		simulation->cycle_ns = MS(10);

@@ -227,6 +227,14 @@ static bool is_hidden_by_seal(const struct variable *variable)
 	       variable->section != TOKEN_VAR_GLOBAL && !variable->declaration->address.name;
 }
 
+/* At a fixed address it is one input, whichever name it is forced by. */
+static void mark_sealed_input(struct variable *variable)
+{
+	struct variable *stored = variable->alias ? variable->alias : variable;
+	if (stored->valid && variable->scope->pou && variable->scope->pou->is_sealed)
+		stored->field_flags |= IR_FIELD_SEALED_INPUT;
+}
+
 static void resolve_variable(struct checker *checker, struct variable *variable)
 {
 	variable->type = variable->stored_type = resolve_type(checker, variable->scope, variable->declaration->type);
@@ -249,6 +257,7 @@ static void resolve_variable(struct checker *checker, struct variable *variable)
 
 	if (is_hidden_by_seal(variable))
 		variable->field_flags |= IR_FIELD_HIDDEN | IR_FIELD_SEALED;
+	mark_sealed_input(variable);
 	check_instantiable(checker, variable);
 }
 

@@ -130,8 +130,8 @@ static void pass_argument(struct checker *checker, struct call *call, struct var
 		call->passed[parameter->position] = value;
 	else
 		add(checker, call, &call->before,
-		    node_assign(checker, value->span, node_field(checker, call->span, call->instance, parameter),
-				value));
+		    assign_with_validity(checker, value->span,
+					 node_field(checker, call->span, call->instance, parameter), value));
 }
 
 /* The library's functions stand for generic ones, which take any integer without a warning. */

@@ -286,5 +286,5 @@ struct node *checked_assignment(struct checker *checker, struct span span, struc
 	if (is_pointed_string(target))
 		return copy_string(checker, span, target->a, reference_to(checker, span, value, STYLE_POINTER),
 				   target->type);
-	return node_assign(checker, span, target, value);
+	return assign_with_validity(checker, span, target, value);
 }

@@ -90,19 +90,14 @@ static struct node *check_bound(struct standard_call *call)
 	return mark_widened(checker, node_block(checker, call->span, statements, result));
 }
 
-/* A part of an input is as valid as the whole. */
 static struct node *check_valid(struct standard_call *call)
 {
 	struct node *input = standard_variable(call, 0);
 	if (failed(input))
 		return input;
-	for (struct node *part = input; part && is_place(part) && part->kind != NODE_TARGET; part = part->a) {
-		struct variable *valid =
-			part->kind == NODE_VARIABLE || part->kind == NODE_FIELD ? part->variable->valid : NULL;
-		if (valid)
-			return part->a ? node_field(call->checker, call->span, part->a, valid)
-				       : node_variable(call->checker, call->span, valid);
-	}
+	struct node *valid = valid_bit_of(call->checker, call->span, input);
+	if (valid)
+		return valid;
 	return check_error(call->checker, input->span,
 			   "only an input of the process image, declared AT %%I, has a valid bit");
 }

@@ -154,6 +154,9 @@ void check_body(struct checker *checker, struct pou *pou)
 	if ((pou->kind == POU_CLASS || pou->kind == POU_INTERFACE) &&
 	    (syntax->statements.count || syntax->instructions.count))
 		check_error(checker, pou->span, "%s has methods, but no body of its own", pou_kind_keyword(pou->kind));
+	if (pou->kind == POU_TEST)
+		emit_statement(checker, node_assign(checker, pou->span, offline_flag(checker, pou->span),
+						    node_integer(checker, pou->span, IR_BOOL, 1)));
 	emit_prologue(checker, pou);
 	check_instructions(checker, syntax);
 	check_statements(checker, syntax->statements);

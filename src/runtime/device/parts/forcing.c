@@ -183,6 +183,9 @@ static bool is_allowed(struct operation *operation, const struct force_order *or
 				 "without a time limit the forcing never expires, so it would never stop the resource");
 	if (order->validity != FORCE_VALID && target->variable.valid_offset == IR_NONE)
 		return error_set(error, "%s is no input, so it has no valid bit", target->name);
+	if (order->validity == FORCE_INVALID && target->variable.flags & IR_FIELD_SEALED_INPUT)
+		return error_set(error, "%s is an input of a sealed block, so its valid bit cannot be forced",
+				 target->name);
 	if (other && strcmp(other->name, target->name) != 0)
 		return error_set(error, "%s overlaps %s, which is already forced", target->name, other->name);
 	return true;
@@ -194,7 +197,8 @@ static bool fill_force(struct force *force, const struct force_order *order, con
 	if (!target_parse(target, order->literal, &force->arena, &force->forced_values[force->value_count++].patch,
 			  error))
 		return false;
-	if (target->variable.valid_offset != IR_NONE && order->validity != FORCE_VALIDITY_FREE)
+	if (target->variable.valid_offset != IR_NONE && order->validity != FORCE_VALIDITY_FREE &&
+	    !(target->variable.flags & IR_FIELD_SEALED_INPUT))
 		force->forced_values[force->value_count++].patch =
 			target_valid_patch(target, order->validity == FORCE_VALID, &force->arena);
 	for (uint32_t index = 0; index < force->value_count; index++) {
