@@ -20,7 +20,8 @@ struct source {
 	const char *text; /* UTF-8 with LF line ends, followed by a zero byte */
 	uint32_t length;
 	LIST_OF(uint32_t) line_starts;
-	uint8_t dialect;                     /* of the code in it, as the compiler numbers them; 0 is the standard */
+	uint8_t dialect; /* of the code in it, as the compiler numbers them; 0 is the standard */
+	uint8_t dialect_options;
 	LIST_OF(struct source_cell) cells;   /* of a table: those that messages may be about */
 	const struct derivation *derivation; /* NULL for a file; see base/derivation.h */
 };

@@ -1,5 +1,10 @@
 #include "engine/type.h"
 
+#include <string.h>
+
+#include "base/arena.h"
+#include "base/clock.h"
+
 const struct ir_kind_info ir_kinds[IR_KIND_COUNT] = {
 	[IR_BOOL] = { "BOOL", IR_CLASS_BOOL, 1 },
 	[IR_SINT] = { "SINT", IR_CLASS_SIGNED, 1 },
@@ -32,3 +37,17 @@ const struct ir_kind_info ir_kinds[IR_KIND_COUNT] = {
 	[IR_STRUCT] = { "STRUCT", IR_CLASS_OTHER, 0 },
 	[IR_REFERENCE] = { "REFERENCE", IR_CLASS_OTHER, sizeof(struct ir_reference) },
 };
+
+enum ir_kind ir_shown_kind(const struct ir_type *type)
+{
+	static const enum ir_kind times[] = { IR_TIME, IR_TOD, IR_DATE, IR_DT };
+	for (size_t i = 0; i < COUNT_OF(times) && type->kind == IR_UDINT && type->name; i++)
+		if (strcmp(type->name, ir_kinds[times[i]].name) == 0)
+			return times[i];
+	return type->kind;
+}
+
+int64_t ir_short_time_unit_ns(enum ir_kind kind)
+{
+	return kind == IR_TIME || kind == IR_TOD ? MS(1) : SECONDS(1);
+}

@@ -158,6 +158,14 @@ static inline bool ir_kind_is(enum ir_kind kind, unsigned classes)
 	return ir_kinds[kind].class & classes;
 }
 
+/*
+ * A UDINT that has the name of TIME, TOD, DATE or DT holds such a value in 32 bits. This gives that kind, and for
+ * any other type its own.
+ */
+enum ir_kind ir_shown_kind(const struct ir_type *type);
+/* Milliseconds for TIME and TOD, and seconds for DATE and DT. */
+int64_t ir_short_time_unit_ns(enum ir_kind kind);
+
 /* A scalar outside memory. The kind says which member holds it; integers are extended to 64 bits. */
 union ir_value {
 	int64_t signed_value; /* signed integers, durations and dates */

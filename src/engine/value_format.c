@@ -23,7 +23,10 @@ static void format_enumerated(const struct ir_type *type, union ir_value value, 
 			return;
 		}
 	}
-	format_scalar(type->kind, value, text);
+	enum ir_kind kind = ir_shown_kind(type);
+	if (kind != type->kind)
+		value.signed_value *= ir_short_time_unit_ns(kind);
+	format_scalar(kind, value, text);
 }
 
 static void append_escaped(enum ir_kind kind, uint32_t code, struct text *text)

@@ -97,6 +97,23 @@ static bool read_enumerated(const struct ir_type *type, const char *word, union 
 	return false;
 }
 
+/* A time in 32 bits is written as a time, or as the number that it holds. */
+static bool read_plain(const struct ir_type *type, const char *word, union ir_value *value, struct error *error)
+{
+	enum ir_kind kind = ir_shown_kind(type);
+	if (kind != type->kind && literal_parse(type->kind, word, strlen(word), value, NULL))
+		return true;
+	if (!literal_parse(kind, word, strlen(word), value, error))
+		return false;
+	if (kind == type->kind)
+		return true;
+	int64_t unit_ns = ir_short_time_unit_ns(kind), ns = value->signed_value;
+	value->signed_value /= unit_ns;
+	return (ns >= 0 && ns % unit_ns == 0 && value->signed_value <= UINT32_MAX) ||
+	       error_set(error, "%.60s does not fit this %s, which counts %s in 32 bits", word, type->name,
+			 unit_ns == MS(1) ? "milliseconds" : "seconds");
+}
+
 static bool fits_kind(enum ir_kind kind, union ir_value value)
 {
 	switch (kind) {
@@ -148,7 +165,7 @@ static bool parse_scalar(struct parser *parser, const struct ir_type *type, char
 	const char *word = take_word(parser, ",])");
 	union ir_value value = { 0 };
 	if (type->enumerator_count ? !read_enumerated(type, word, &value, parser->error)
-				   : !literal_parse(type->kind, word, strlen(word), &value, parser->error))
+				   : !read_plain(type, word, &value, parser->error))
 		return false;
 	ir_value_store(type->kind, bytes, value);
 	memset(named_at(parser, bytes), true, type->size);

@@ -110,7 +110,8 @@ struct ir_module *iec_build(struct iec_unit *unit, const struct iec_task *tasks,
 			       (variable->alias && variable->alias->type->layout.holds_safe);
 		bool is_taken = name_map_get(&taken, variable->path) && !variable->is_constant;
 		job.plan.statics[variable->id] =
-			is_failsafe ? is_safe && is_exclusive(variable) : !is_safe && !is_taken;
+			!variable->is_library &&
+			(is_failsafe ? is_safe && is_exclusive(variable) : !is_safe && !is_taken);
 	}
 	struct ir_module *module = are_sound ? lower_until_complete(&job, report) : NULL;
 	if (module && !uses_none_of(&job, &taken, report)) {

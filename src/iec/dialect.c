@@ -9,20 +9,73 @@ const char *const dialect_names[DIALECT_COUNT + 1] = {
 };
 
 const struct dialect dialects[DIALECT_COUNT] = {
+	[DIALECT_UPLOAD] = {
+		.writes_internals = true,
+		.has_open_pins = true,
+		.comments_do_not_nest = true,
+		.drops_upload_lines = true,
+	},
 	[DIALECT_OPENPLC] = {
 		.wraps = true,
+		.promotion = PROMOTION_AS_IN_C,
+		.limits_reals_at_zero = true,
+		.divides_reals_by_zero = true,
+		.functions_fail_by_eno = true,
+		.mux = MUX_FAILS,
+		.counts_time_in_seconds = true,
+		.time_of_day_passes_midnight = true,
+		.string_length = 126,
+		.formats_as_c = true,
+		.subranges = SUBRANGE_LIMITS,
+		.writes_internals = true,
+		.for_recomputes_end = true,
+		.for_keeps_last_value = true,
+		.disabled_function_gives_zero = true,
+		.disabled_block_is_connected = true,
+		.has_open_pins = true,
+		.comments_do_not_nest = true,
+		.drops_upload_lines = true,
+		.pragmas_hold_c = true,
 	},
 	[DIALECT_CODESYS] = {
 		.wraps = true,
+		.promotion = PROMOTION_TO_32_BITS,
+		.rounds_halves_away = true,
+		.mux = MUX_TAKES_LAST,
+		.has_check_functions = true,
+		.has_32_bit_times = true,
+		.has_unsigned_ltime = true,
+		.time_of_day_passes_midnight = true,
+		.indexes_strings_as_bytes = true,
+		.enumerations_start_at_zero = true,
+		.enumerations_are_integers = true,
+		.subranges = SUBRANGE_UNCHECKED,
+		.converts_signs = true,
+		.packs_structures = true,
+		.addresses_overlap = true,
+		.keeps_persistent = true,
+		.has_integer_addresses = true,
+		.points_into_structures = true,
+		.has_dynamic_memory = true,
+		.calls_fb_exit = true,
+		.fills_instance_paths = true,
+		.copies_instances = true,
+		.writes_internals = true,
+		.for_recomputes_end = true,
+		.mixes_named_arguments = true,
+		.has_recursion = true,
+		.has_try = true,
+		.frees_configuration = true,
+		.ignores_unused_errors = true,
 	},
 };
 
 enum dialect_id dialect_named(const char *name)
 {
-	enum dialect_id dialect = 0;
-	while (dialect < DIALECT_COUNT && !names_equal(dialect_names[dialect], name))
-		dialect++;
-	return dialect;
+	for (enum dialect_id dialect = 0; dialect_names[dialect]; dialect++)
+		if (names_equal(dialect_names[dialect], name))
+			return dialect;
+	return DIALECT_COUNT;
 }
 
 void dialect_assign(const struct source *source, enum dialect_id dialect)

@@ -50,7 +50,7 @@ static bool parse_library(struct iec_unit *unit, const struct source *const *sou
 	return true;
 }
 
-struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report)
+static struct iec_unit *compile(const struct source *const *sources, size_t count, struct report *report)
 {
 	struct iec_unit *unit = memory_allocate(1, sizeof(*unit));
 	struct parse_totals totals = { 0 };
@@ -68,6 +68,36 @@ struct iec_unit *iec_compile(const struct source *const *sources, size_t count, 
 		return unit;
 	iec_destroy(unit);
 	return NULL;
+}
+
+/* Whether it bears the marks of what the editors of OpenPLC and Beremiz generate. */
+static bool is_upload(const struct source *source)
+{
+	static const char *const marks[] = { "\n(*DBG:", "\n(*FILE:", "RESOURCE Res0 ON PLC",
+					     "RESOURCE resource1 ON PLC" };
+	for (size_t i = 0; i < COUNT_OF(marks) && source->dialect == DIALECT_IEC; i++)
+		if (strstr(source->text, marks[i]))
+			return true;
+	return false;
+}
+
+/* What the standard accepts keeps its meaning, so generated files may leave it only in a second attempt. */
+struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report)
+{
+	bool has_upload = false;
+	for (size_t i = 0; i < count; i++)
+		has_upload |= is_upload(sources[i]);
+	if (!has_upload)
+		return compile(sources, count, report);
+	struct report first = { 0 };
+	struct iec_unit *unit = compile(sources, count, &first);
+	if (unit)
+		report_append(report, &first);
+	report_release(&first);
+	for (size_t i = 0; i < count && !unit; i++)
+		if (is_upload(sources[i]))
+			dialect_assign(sources[i], DIALECT_UPLOAD);
+	return unit ? unit : compile(sources, count, report);
 }
 
 void iec_destroy(struct iec_unit *unit)

@@ -49,10 +49,12 @@ static void adopt_into_library(struct checker *checker, struct pou *pou)
 	};
 	struct name_map *variables = &pou->scope->members->variables;
 	pou->is_library = true;
-	for (size_t i = 0; i < COUNT_OF(spellings) && pou->record; i++)
-		if (name_map_get(variables, spellings[i][1]))
-			name_map_put(variables, checker->arena, spellings[i][0],
-				     name_map_get(variables, spellings[i][1]));
+	for (size_t i = 0; i < COUNT_OF(spellings) && pou->record; i++) {
+		struct variable *spelt_out = name_map_get(variables, spellings[i][0]),
+				*brief = name_map_get(variables, spellings[i][1]);
+		if (!spelt_out != !brief)
+			name_map_put(variables, checker->arena, spellings[i][!brief], brief ? brief : spelt_out);
+	}
 }
 
 /* Vendors write `.x` for the global x, and may put a library's name before what it declares. */

@@ -39,6 +39,7 @@ struct checker {
 	struct type *error_type, *void_type, *null_type, *pointer_type;
 	struct node *error;
 	struct body *body;               /* the statements being collected */
+	struct node *succeeded;          /* the ENO of the standard function that was just checked, if it can fail */
 	const struct expression *target; /* what check_target() is working on */
 };
 
@@ -101,6 +102,7 @@ const struct layout *layout_of(struct checker *checker, struct type *type);
 
 struct scope *scope_create(struct checker *checker, struct scope *parent, struct members *members);
 const char *qualify(struct checker *checker, const struct scope *scope, const char *name);
+bool is_in_library(const struct checker *checker, const struct scope *scope);
 void resolve_usings(struct checker *checker, struct scope *scope);
 
 /* What a name may stand for; the innermost declaration wins. */
@@ -283,8 +285,20 @@ struct node *convert_explicitly(struct checker *checker, struct span span, struc
 struct node *enumerator_name(struct checker *checker, struct node *value);
 struct node *character_to_string(struct checker *checker, struct node *character);
 
+/* types/short_time.c */
+struct type *type_short_time(struct checker *checker, enum ir_kind kind);
+/* The same kind of time, once in 32 bits and once in 64. */
+bool is_same_stored_time(const struct type *one, const struct type *other);
+/* The nanoseconds of a time in 32 bits. Any other value stays as it is. */
+struct node *widen_time(struct checker *checker, struct node *value);
+struct node *narrow_time(struct checker *checker, struct node *value, struct type *type);
+/* What is left of a computed time in a dialect that has only 32 bits for it. */
+struct node *wrap_time(struct checker *checker, struct node *value);
+
 /* types/coerce.c */
 
+/* An integer or bit string, or an enumeration that the dialect takes for one. */
+bool counts_as_integer(const struct checker *checker, const struct type *type);
 /* As an assignment does. */
 struct node *coerce(struct checker *checker, struct node *value, struct type *type);
 
@@ -406,6 +420,18 @@ struct node *binary_operation(struct checker *checker, struct span span, enum to
 struct node *operands_error(struct checker *checker, struct span span, const char *operation, const struct node *left,
 			    const struct node *right);
 
+/* expressions/promotion.c */
+/* binary_operation() for an operator that the user wrote, in the width in which the dialect computes it. */
+struct node *promoted_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *left,
+				struct node *right, struct type *hint);
+/* The result of that, cut to the type of its operands. Any other value stays as it is. */
+struct node *unpromoted(struct node *value);
+
+/* expressions/check_function.c: the value after CheckBounds, CheckRangeSigned and so on, if the user declares them. */
+struct node *corrected_index(struct checker *checker, struct node *index, const struct type *array);
+struct node *corrected_subrange(struct checker *checker, struct node *value, const struct type *type);
+struct node *corrected_divisor(struct checker *checker, struct node *divisor);
+
 /* expressions/time_operator.c: NULL, with nothing reported, if the operation is not defined. */
 
 struct node *time_operation(struct checker *checker, struct span span, enum token_kind symbol, struct node *left,
@@ -420,6 +446,11 @@ struct node *call_library(struct checker *checker, struct span span, const char 
 /* `instance` is a place, an interface value, or NULL for a function. */
 struct node *call_pou(struct checker *checker, struct span span, struct pou *pou, struct node *instance,
 		      argument_list arguments);
+/* For a block: connects its parameters in any case, and runs it only if `enabled` holds, unless that is NULL. */
+struct node *call_pou_if(struct checker *checker, struct span span, struct pou *pou, struct node *instance,
+			 argument_list arguments, struct node *enabled);
+/* An enumeration and its base, or the like, where the dialect lets a variable of one stand for the other. */
+bool is_same_integer(const struct checker *checker, const struct type *one, const struct type *other);
 struct node *assign_output(struct checker *checker, const struct argument *argument, struct node *output);
 
 /* statements/body.c */

@@ -43,6 +43,7 @@ struct type {
 	struct type *element; /* also what a reference points to */
 	int64_t low, high;
 	bool is_subrange, continues, is_instant, is_safe;
+	enum ir_kind time_kind; /* of the time that this UDINT stores in 32 bits; else zero. See short_time.c */
 	enum reference_style style;
 	unsigned generic_classes; /* what ANY or one of its variants accepts */
 	struct enumeration *enumeration;
@@ -63,6 +64,7 @@ struct enumeration {
 	const struct type_syntax *syntax;
 	struct scope *scope;
 	struct enumerator *values;
+	uint32_t first;        /* the value that a variable starts with */
 	uint32_t count, known; /* the first `known` have their values */
 	struct name_map by_name;
 };
@@ -169,6 +171,7 @@ struct variable {
 	bool is_constant, is_bit;
 	bool is_borrowed; /* an in-out that stands for the caller's variable directly */
 	bool is_written;
+	bool is_library;       /* a global of the library */
 	bool is_address_taken; /* a local whose address is taken, and which therefore lives in the task's memory */
 };
 
@@ -261,7 +264,14 @@ struct iec_unit {
 /* What a scalar starts as, unless a declaration says otherwise. */
 static inline union ir_value first_value(const struct type *type)
 {
-	return type->enumeration ? type->enumeration->values[0].value : (union ir_value){ .signed_value = type->low };
+	return type->enumeration ? type->enumeration->values[type->enumeration->first].value
+				 : (union ir_value){ .signed_value = type->low };
+}
+
+/* The kind of what reading a variable of this type gives. */
+static inline enum ir_kind value_kind(const struct type *type)
+{
+	return type->time_kind ? type->time_kind : type->kind;
 }
 
 /* Once the type is laid out. */

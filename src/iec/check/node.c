@@ -150,7 +150,7 @@ struct node *node_operation(struct checker *checker, struct span span, enum ir_o
 			   a->type->form == FORM_SCALAR && (!b || b->kind == NODE_CONSTANT);
 	union ir_value value;
 	enum ir_fault fault = is_foldable ? ir_evaluate(opcode, type->kind, a->type->kind, a->value,
-							b ? b->value : a->value, false, &value)
+							b ? b->value : a->value, dialect_of(checker)->wraps, &value)
 					  : IR_FAULT_NONE;
 	if (fault == IR_FAULT_OVERFLOW)
 		check_warning(checker, span, "this overflows %s whenever it runs", ir_kinds[type->kind].name);
@@ -231,7 +231,7 @@ struct node *node_retype(struct checker *checker, struct node *node, struct type
 		return node;
 	struct node *copy = node_copy(checker, node);
 	copy->type = type;
-	copy->flags &= ~(IS_UNTYPED | IS_PATTERN | IS_WIDENED | IS_THIS);
+	copy->flags &= ~(IS_UNTYPED | IS_PATTERN | IS_WIDENED | IS_THIS | IS_PROMOTED);
 	return copy;
 }
 

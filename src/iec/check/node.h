@@ -51,6 +51,7 @@ enum node_flag {
 	IS_THIS = 1 << 7,         /* THIS or SUPER */
 	IS_READ_ONLY = 1 << 8,    /* a global that was declared VAR_EXTERNAL CONSTANT */
 	IS_CAST_TO_SAFE = 1 << 9, /* converted to a SAFE type by name */
+	IS_PROMOTED = 1 << 10,    /* an operation in 32 bits on narrower integers; see `narrow` */
 };
 
 typedef LIST_OF(struct node *) node_list;
@@ -75,6 +76,7 @@ struct node {
 		struct variable *variable;
 		struct initial *initial;
 		struct pou *pou;
+		struct node *narrow; /* the same value in the type of the operands */
 	};
 	union {
 		node_list list;

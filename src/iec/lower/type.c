@@ -23,9 +23,9 @@ static uint32_t *shared_slot(struct builder *builder, const char *key)
 
 static uint32_t share_type(struct builder *builder, struct ir_type type)
 {
-	uint32_t *slot =
-		shared_slot(builder, arena_format(&builder->arena, "%d %u %u %" PRId64 " %" PRId64 " %d", type.kind,
-						  type.length, type.element, type.low, type.high, type.continues));
+	uint32_t *slot = shared_slot(builder, arena_format(&builder->arena, "%d %u %u %" PRId64 " %" PRId64 " %d %s",
+							   type.kind, type.length, type.element, type.low, type.high,
+							   type.continues, type.name ? type.name : ""));
 	if (!*slot)
 		*slot = add_type(builder, type) + 1;
 	return *slot - 1;
@@ -136,6 +136,10 @@ static uint32_t lower_new_type(struct builder *builder, const struct type *type)
 	struct ir_type lowered = { .kind = type->kind, .size = type->layout.size, .alignment = type->layout.alignment };
 	switch (type->form) {
 	case FORM_SCALAR:
+		if (type->time_kind) {
+			lowered.name = ir_kinds[type->time_kind].name;
+			return share_type(builder, lowered);
+		}
 		if (type->enumeration)
 			return lower_enumeration(builder, type->enumeration, lowered);
 		lowered.is_subrange = type->is_subrange;

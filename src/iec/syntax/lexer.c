@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "base/encoding.h"
 #include "engine/literal.h"
+#include "iec/dialect.h"
 #include "iec/limits.h"
 #include "iec/syntax/pragma.h"
 
@@ -18,6 +19,7 @@ struct lexer {
 	struct name_map keywords;
 	struct pragmas pragmas;
 	bool starts_line;
+	const struct dialect *dialect;
 };
 
 static const char *const spellings[TOKEN_KIND_COUNT] = { [TOKEN_ASSIGN] = ":=",
@@ -66,14 +68,10 @@ static const struct {
 };
 
 static const struct {
-	const char *word, *reason;
-} unsupported_words[] = {
-	{ "__NEW", "all memory is laid out when the program is built" },
-	{ "__DELETE", "all memory is laid out when the program is built" },
-	{ "__TRY", "a fault always stops its task" },
-	{ "__CATCH", "a fault always stops its task" },
-	{ "__FINALLY", "a fault always stops its task" },
-	{ "__ENDTRY", "a fault always stops its task" },
+	const char *word;
+	bool is_memory;
+} vendors_words[] = {
+	{ "__NEW", true }, { "__DELETE", true }, { "__TRY" }, { "__CATCH" }, { "__FINALLY" }, { "__ENDTRY" },
 };
 
 const char *token_spelling(enum token_kind kind)
@@ -145,10 +143,10 @@ static bool starts_with(const char *at, const char *text)
 }
 
 /* Returns the end of a comment that starts at `at`, or NULL. */
-static const char *end_of_comment(const char *at, const char *open, const char *close)
+static const char *end_of_comment(const char *at, const char *open, const char *close, bool nests)
 {
 	for (size_t depth = 0; *at;) {
-		if (starts_with(at, open)) {
+		if ((nests || !depth) && starts_with(at, open)) {
 			at += strlen(open);
 			depth++;
 		} else if (starts_with(at, close)) {
@@ -164,7 +162,9 @@ static const char *end_of_comment(const char *at, const char *open, const char *
 
 static void skip_comment(struct lexer *lexer, const char *open, const char *close)
 {
-	const char *start = lexer->at, *end = *open == '{' ? pragma_end(start) : end_of_comment(start, open, close);
+	const char *start = lexer->at,
+		   *end = *open == '{' ? pragma_end(start)
+				       : end_of_comment(start, open, close, !lexer->dialect->comments_do_not_nest);
 	if (!end) {
 		lexer->at += strlen(open);
 		report_error(lexer->report, span_from(lexer, start), "this %s is never closed with '%s'%s",
@@ -204,6 +204,14 @@ static void skip_excluded(struct lexer *lexer)
 		lexer->at += lexer->at[-1] == '$' && *lexer->at;
 }
 
+/* OpenPLC's editors append C to a program, one line in each such comment. The C may hold the end of a comment. */
+static bool at_upload_line(const struct lexer *lexer)
+{
+	const char *at = lexer->at;
+	return lexer->dialect->drops_upload_lines && (at == lexer->source->text || at[-1] == '\n') &&
+	       (starts_with(at, "(*DBG:") || starts_with(at, "(*FILE:"));
+}
+
 static void skip_space(struct lexer *lexer)
 {
 	for (;;) {
@@ -211,12 +219,12 @@ static void skip_space(struct lexer *lexer)
 		uint32_t code;
 		if (*at == ' ' || (*at >= '\t' && *at <= '\r')) {
 			lexer->starts_line |= *lexer->at++ == '\n';
+		} else if (starts_with(at, "//") || at_upload_line(lexer)) {
+			lexer->at = strchrnul(at, '\n');
 		} else if (starts_with(at, "(*")) {
 			skip_comment(lexer, "(*", "*)");
 		} else if (starts_with(at, "/*")) {
 			skip_comment(lexer, "/*", "*/");
-		} else if (starts_with(at, "//")) {
-			lexer->at = strchrnul(at, '\n');
 		} else if (*at == '{' && (own_pragma(at) == TOKEN_INVALID || pragmas_exclude(&lexer->pragmas))) {
 			skip_pragma(lexer);
 		} else if ((*at & 0x80) && peek_character(at, &code) > 1 && is_unusual_space(code)) {
@@ -321,6 +329,53 @@ static void skip_time(struct lexer *lexer, enum ir_kind kind)
 		skip_part(lexer, '.');
 }
 
+/* Nanoseconds of a duration in whole units that needs all 64 bits, or more; false if the text is no such duration. */
+static bool read_long_duration(const char *at, const char *end, uint64_t *ns, bool *fits)
+{
+	static const struct {
+		const char *name;
+		uint64_t ns;
+	} units[] = { { "ms", MS(1) },        { "us", 1000 },       { "ns", 1 },        { "d", DAYS(1) },
+		      { "h", SECONDS(3600) }, { "m", SECONDS(60) }, { "s", SECONDS(1) } };
+	*ns = 0;
+	*fits = true;
+	while (at < end && isdigit((unsigned char)*at)) {
+		char *unit;
+		uint64_t part = strtoull(at, &unit, 10);
+		size_t i = 0;
+		while (i < COUNT_OF(units) && strncasecmp(unit, units[i].name, strlen(units[i].name)) != 0)
+			i++;
+		if (i == COUNT_OF(units))
+			return false;
+		*fits &= !__builtin_mul_overflow(part, units[i].ns, &part) && !__builtin_add_overflow(*ns, part, ns);
+		at = unit + strlen(units[i].name);
+		at += *at == '_';
+	}
+	return at == end && (!*fits || *ns > INT64_MAX);
+}
+
+/* After the #. OpenPLC's editors may leave spaces there. */
+static enum token_kind lex_time(struct lexer *lexer, const char *start, enum ir_kind kind, struct token *token)
+{
+	size_t spaces = strspn(lexer->at, " ");
+	spaces = isdigit((unsigned char)lexer->at[spaces]) ? spaces : 0;
+	const char *value = lexer->at += spaces;
+	skip_time(lexer, kind);
+	bool fits;
+	if (!ir_kind_is(kind, IR_CLASS_DURATION) ||
+	    !read_long_duration(value, lexer->at, &token->value.unsigned_value, &fits))
+		return read_literal(lexer, spaces ? value : start, kind, token);
+	if (!fits || kind != IR_LTIME || !lexer->dialect->has_unsigned_ltime) {
+		report_error(lexer->report, span_from(lexer, start),
+			     "this is outside the range of %s, which ends at 106751 days", ir_kinds[kind].name);
+		return TOKEN_INVALID;
+	}
+	report_warning(lexer->report, span_from(lexer, start),
+		       "an LTIME has a sign here, so one of more than 106751 days counts as negative");
+	token->literal_kind = kind;
+	return TOKEN_LITERAL;
+}
+
 static enum token_kind lex_word(struct lexer *lexer, struct token *token)
 {
 	const char *start = lexer->at;
@@ -331,18 +386,20 @@ static enum token_kind lex_word(struct lexer *lexer, struct token *token)
 			     MAX_NAME_LENGTH);
 		return TOKEN_INVALID;
 	}
-	for (size_t i = 0; i < COUNT_OF(unsupported_words) && *start == '_'; i++) {
-		if (names_equal_bytes(unsupported_words[i].word, start, length)) {
-			report_error(lexer->report, span_from(lexer, start), "%s is not supported: %s",
-				     unsupported_words[i].word, unsupported_words[i].reason);
+	for (size_t i = 0; i < COUNT_OF(vendors_words) && *start == '_'; i++) {
+		bool is_known =
+			vendors_words[i].is_memory ? lexer->dialect->has_dynamic_memory : lexer->dialect->has_try;
+		if (!is_known && names_equal_bytes(vendors_words[i].word, start, length)) {
+			report_error(lexer->report, span_from(lexer, start),
+				     "%s is not supported in this dialect; use --dialect codesys",
+				     vendors_words[i].word);
 			return TOKEN_INVALID;
 		}
 	}
 	enum ir_kind kind = *lexer->at == '#' ? time_prefix(start, length) : IR_KIND_COUNT;
 	if (kind != IR_KIND_COUNT) {
 		lexer->at++;
-		skip_time(lexer, kind);
-		return read_literal(lexer, start, kind, token);
+		return lex_time(lexer, start, kind, token);
 	}
 	const char *const *keyword = name_map_get_bytes(&lexer->keywords, start, length);
 	return keyword ? (enum token_kind)(keyword - spellings) : TOKEN_IDENTIFIER;
@@ -441,6 +498,10 @@ static enum token_kind append_token(struct lexer *lexer)
 	token->attributes = lexer->pragmas.attributes;
 	lexer->pragmas.attributes = 0;
 	lexer->starts_line = false;
+	/* The keyword has a name after it. */
+	if (lexer->dialect->frees_configuration && tokens->count && token[-1].kind == TOKEN_CONFIGURATION &&
+	    (token->kind != TOKEN_IDENTIFIER || (tokens->count > 1 && token[-2].kind == TOKEN_DOT)))
+		token[-1].kind = TOKEN_IDENTIFIER;
 	tokens->count++;
 	return token->kind;
 }
@@ -448,7 +509,8 @@ static enum token_kind append_token(struct lexer *lexer)
 bool lex_source(const struct source *source, uint32_t limit, struct tokens *tokens, struct report *report)
 {
 	struct arena arena = { 0 };
-	struct lexer lexer = { source, source->text, report, tokens, .starts_line = true };
+	struct lexer lexer = { source, source->text,        report,
+			       tokens, .starts_line = true, .dialect = &dialects[source->dialect] };
 	for (enum token_kind kind = TOKEN_FIRST_KEYWORD; kind < TOKEN_KIND_COUNT; kind++)
 		name_map_put(&lexer.keywords, &arena, spellings[kind], (void *)&spellings[kind]);
 	name_map_put(&lexer.keywords, &arena, "FUNCTIONBLOCK", (void *)&spellings[TOKEN_FUNCTION_BLOCK]);

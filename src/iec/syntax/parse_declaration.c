@@ -336,8 +336,10 @@ static bool accept_qualifier(struct parser *parser, struct declaration *model)
 		model->access = access;
 	else if (parser_accept(parser, TOKEN_CONSTANT))
 		model->is_constant = true;
-	else if (parser_accept(parser, TOKEN_RETAIN) || parser_accept(parser, TOKEN_PERSISTENT))
+	else if (parser_accept(parser, TOKEN_RETAIN))
 		model->is_retained = true;
+	else if (parser_accept(parser, TOKEN_PERSISTENT))
+		model->is_retained = model->is_persistent = true;
 	else if (parser_accept(parser, TOKEN_NON_RETAIN))
 		model->is_volatile = true;
 	else
@@ -367,6 +369,8 @@ void parse_type_section(struct parser *parser, declaration_list *types)
 	struct declaration model = { .section = TOKEN_TYPE, .attributes = parser->token->attributes };
 	parser_advance(parser);
 	model.access = parse_access(parser);
+	if (parser_at_word_and_name(parser, "ABSTRACT") && !parser_is_word(parser, parser_peek(parser, 1), "EXTENDS"))
+		parser_advance(parser);
 	parse_declarations(parser, &model, types);
 	parser_expect_end(parser, TOKEN_END_TYPE, opening);
 }

@@ -29,7 +29,7 @@ static void parse_name_list(struct parser *parser, const char *what, expression_
 {
 	do
 		LIST_PUSH(parser->arena, *names, parse_qualified_name(parser, what));
-	while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA));
+	while (!parser->is_recovering && parser_accept(parser, TOKEN_COMMA) && !parser_at_boundary(parser));
 }
 
 static bool accept_using(struct parser *parser, expression_list *usings)
@@ -163,6 +163,7 @@ static bool accept_member(struct parser *parser, struct pou_syntax *owner)
 	if (owner->kind == POU_METHOD || (!is_action && !parser_at_word_and_name(parser, "METHOD")))
 		return false;
 	struct pou_syntax *method = parse_pou(parser, POU_METHOD, is_action ? TOKEN_END_ACTION : TOKEN_END_METHOD);
+	method->is_action = is_action;
 	if (method->name.name)
 		LIST_PUSH(parser->arena, owner->methods, method);
 	return true;
@@ -293,6 +294,18 @@ static void parse_contents(struct parser *parser, struct namespace_syntax *owner
 	}
 }
 
+/* Only Siemens writes the name of a block or type in double quotes. */
+static const struct token *find_siemens_heading(const struct parser *parser)
+{
+	for (const struct token *token = parser->first; token->kind != TOKEN_END; token++)
+		if (token[1].kind == TOKEN_WSTRING && token->starts_line &&
+		    ((token->kind >= TOKEN_FUNCTION && token->kind <= TOKEN_TYPE) ||
+		     parser_is_word(parser, token, "DATA_BLOCK") ||
+		     parser_is_word(parser, token, "ORGANIZATION_BLOCK")))
+			return token;
+	return NULL;
+}
+
 struct namespace_syntax *parse_source(const struct source *source, struct arena *arena, struct parse_totals *totals,
 				      struct report *report)
 {
@@ -306,7 +319,13 @@ struct namespace_syntax *parse_source(const struct source *source, struct arena 
 	};
 	struct namespace_syntax *file = ARENA_NEW(arena, struct namespace_syntax);
 	file->source = source;
-	parse_contents(&parser, file);
+	const struct token *heading = find_siemens_heading(&parser);
+	if (heading)
+		parser.is_aborted = !report_error(
+			report, (struct span){ source, heading[1].offset, heading[1].length },
+			"this is a source of Siemens TIA Portal (SCL), which is not supported; see the porting guide for how to rewrite it");
+	else
+		parse_contents(&parser, file);
 	free(tokens.items);
 	return parser.is_aborted ? NULL : file;
 }

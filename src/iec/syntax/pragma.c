@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "iec/dialect.h"
 #include "iec/limits.h"
 
 struct reader {
@@ -165,6 +166,33 @@ static bool read_condition(struct reader *reader, struct span span, struct repor
 	return true;
 }
 
+/* After the name. A mode of 8 is the usual layout. */
+static unsigned read_pack_mode(struct reader *reader)
+{
+	if (!take(reader, "'") || !take(reader, ":") || !take(reader, "="))
+		return ATTRIBUTE_PACK_MODE;
+	take(reader, "'");
+	return take(reader, "8") ? 0
+				 : ATTRIBUTE_PACK_MODE | (take(reader, "2")   ? ATTRIBUTE_PACK_2
+							  : take(reader, "4") ? ATTRIBUTE_PACK_4
+									      : 0);
+}
+
+/* After the opening quote. */
+static unsigned read_attribute(struct reader *reader, const struct dialect *dialect)
+{
+	unsigned found = 0;
+	for (size_t i = 0; i < COUNT_OF(attributes); i++)
+		found |= take(reader, attributes[i].name) ? attributes[i].attribute : 0;
+	if (found)
+		return found == ATTRIBUTE_PACK_MODE && dialect->packs_structures ? read_pack_mode(reader) : found;
+	if (dialect->enumerations_are_integers && take(reader, "strict"))
+		return ATTRIBUTE_STRICT;
+	return dialect->fills_instance_paths && take(reader, "instance") && take(reader, "-") && take(reader, "path")
+		       ? ATTRIBUTE_INSTANCE_PATH
+		       : 0;
+}
+
 void pragma_read(struct pragmas *pragmas, struct span pragma, struct report *report)
 {
 	const char *text = pragma.source->text + pragma.offset;
@@ -176,8 +204,11 @@ void pragma_read(struct pragmas *pragmas, struct span pragma, struct report *rep
 		const char *name = take_name(&reader);
 		name_map_put(&pragmas->defined, &pragmas->arena, name, defines ? (void *)take_quoted(&reader) : NULL);
 	} else if (take(&reader, "attribute") && take(&reader, "'")) {
-		for (size_t i = 0; i < COUNT_OF(attributes); i++)
-			pragmas->attributes |= take(&reader, attributes[i].name) ? attributes[i].attribute : 0;
+		pragmas->attributes |= read_attribute(&reader, dialect_at(pragma));
+	} else if (dialect_at(pragma)->pragmas_hold_c && strcspn(text, ";(#") < pragma.length) {
+		report_error(
+			report, pragma,
+			"this pragma holds embedded C, which is not supported; write it in Structured Text, or as a plugin");
 	}
 }
 

@@ -202,7 +202,7 @@ struct declaration {
 	enum token_kind section; /* TOKEN_VAR and its kin, TOKEN_STRUCT or TOKEN_TYPE */
 	enum access access;
 	enum edge edge;
-	bool is_constant, is_retained, is_volatile;
+	bool is_constant, is_retained, is_persistent, is_volatile;
 	uint8_t attributes; /* the enum attribute before its section */
 };
 
@@ -230,7 +230,7 @@ struct pou_syntax {
 	statement_list statements;
 	LIST_OF(struct il_instruction) instructions;
 	enum access access;
-	bool is_abstract, is_final, is_override;
+	bool is_abstract, is_final, is_override, is_action;
 	bool mentions_eno;
 	uint8_t attributes;    /* enum attribute */
 	bool has_syntax_error; /* a syntax error may have hidden one of its declarations */

@@ -261,6 +261,36 @@ static void check_paths(struct checker *checker, struct scope *scope, declaratio
 		values.count ? node_block(checker, checker->configuration->name.span, values, NULL) : NULL;
 }
 
+/* An in-out that is left open gets a variable of its own. */
+static argument_list all_connections(struct checker *checker, const struct planned_instance *planned)
+{
+	struct variable *instance = planned->configured->variable;
+	argument_list all = { 0 };
+	struct name_map given = { 0 };
+	LIST_EACH(connection, planned->syntax->connections) {
+		if (!connection->name.name)
+			return planned->syntax->connections;
+		name_map_put(&given, checker->arena, connection->name.name, instance);
+		LIST_PUSH(checker->arena, all, *connection);
+	}
+	LIST_EACH(each, type_pou(instance->type)->parameters) {
+		const struct variable *in_out = *each;
+		if (in_out->section != TOKEN_VAR_IN_OUT || in_out->type->form == FORM_OPEN_ARRAY ||
+		    name_map_get(&given, in_out->name.name))
+			continue;
+		struct iec_name name = { in_out->name.name, instance->name.span };
+		if (!dialect_of(checker)->has_open_pins)
+			check_warning(checker, name.span,
+				      "the in-out '%s' is not connected, so only the program itself sees it",
+				      name.name);
+		struct variable *own = variable_beside(checker, instance, name.name, in_out->type);
+		own->declaration = in_out->declaration;
+		LIST_PUSH(checker->arena, all,
+			  (struct argument){ name, as_expression(checker, node_variable(checker, name.span, own)) });
+	}
+	return all;
+}
+
 static void check_cycle(struct checker *checker, const struct planned_instance *planned)
 {
 	struct configured_instance *instance = planned->configured;
@@ -272,7 +302,7 @@ static void check_cycle(struct checker *checker, const struct planned_instance *
 		LIST_PUSH(checker->arena, code, *statement);
 	LIST_PUSH(checker->arena, code,
 		  call_pou(checker, span, type_pou(instance->variable->type),
-			   node_variable(checker, span, instance->variable), planned->syntax->connections));
+			   node_variable(checker, span, instance->variable), all_connections(checker, planned)));
 	LIST_EACH(statement, instance->after)
 		LIST_PUSH(checker->arena, code, *statement);
 	cycle->body = node_block(checker, span, code, NULL);

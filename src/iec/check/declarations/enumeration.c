@@ -70,6 +70,8 @@ void resolve_enumeration(struct checker *checker, struct type *type)
 	if (base_syntax && base->form == FORM_ERROR)
 		enumeration->known = enumeration->count;
 	resolve_enumerators(checker, type, !base_syntax);
+	for (uint32_t i = enumeration->known; i-- && dialect_of(checker)->enumerations_start_at_zero;)
+		enumeration->first = enumeration->values[i].value.unsigned_value ? enumeration->first : i;
 	enumeration->progress = PROGRESS_DONE;
 	checker->context = outer;
 	checker_leave(checker);

@@ -20,6 +20,13 @@ const char *qualify(struct checker *checker, const struct scope *scope, const ch
 	return scope->members->name ? arena_format(checker->arena, "%s.%s", scope->members->name, name) : name;
 }
 
+bool is_in_library(const struct checker *checker, const struct scope *scope)
+{
+	while (scope && scope->members != checker->unit->global->members)
+		scope = scope->parent;
+	return !scope;
+}
+
 struct iec_name last_name(const struct expression *name)
 {
 	struct span span = name->span;

@@ -70,6 +70,11 @@ static void choose_storage(struct checker *checker, struct variable *variable)
 	if (section == TOKEN_VAR_GLOBAL) {
 		variable->storage = STORAGE_STATIC;
 		variable->path = qualify(checker, pou ? scope->parent : scope, variable->name.name);
+		variable->is_library = is_in_library(checker, scope);
+		if (variable->is_library) {
+			variable->path = arena_format(checker->arena, "library$%s", variable->path);
+			variable->field_flags |= IR_FIELD_HIDDEN;
+		}
 	} else if ((pou && section == TOKEN_VAR_STAT) ||
 		   (is_routine && section == TOKEN_VAR && variable->is_constant)) {
 		variable->storage = STORAGE_STATIC;
@@ -153,6 +158,7 @@ static void resolve_external(struct checker *checker, struct variable *variable)
 		report_unknown(checker, &name, "global variable", WANT_VARIABLE);
 		variable->type = checker->error_type;
 	} else if (!types_equal(variable_type(checker, global), variable->type) &&
+		   !is_same_stored_time(global->type, variable->type) &&
 		   !(global->type->form == FORM_STRING && global->type->kind == variable->type->kind)) {
 		check_error(checker, variable->declaration->type->span, "the global variable '%s' is %s, not %s",
 			    global->name.name, type_name(checker, global->type), type_name(checker, variable->type));

@@ -8,7 +8,8 @@ struct binding {
 
 struct call {
 	struct span span;
-	struct pou *pou;
+	struct pou *pou;        /* whose parameters the arguments are for */
+	struct pou *code;       /* the same, unless it is an action of that block */
 	struct pou *dispatcher; /* NULL for a direct call */
 	struct node *instance;
 	LIST_OF(struct binding) bindings;
@@ -90,12 +91,14 @@ static void bind_arguments(struct checker *checker, struct call *call, argument_
 			while (parameter->section == TOKEN_VAR_OUTPUT && unnamed != pou->parameters.count);
 		} else if (argument->name.name) {
 			parameter = named_parameter(checker, call, argument);
+		} else if (dialect_of(checker)->mixes_named_arguments && i < pou->parameters.count) {
+			parameter = pou->parameters.items[i];
 		} else {
 			check_error(checker, argument->value->span,
 				    "after a named argument, every argument needs its name");
 		}
 		if (parameter && parameter->last_call == stamp) {
-			check_error(checker, argument->name.span, "'%s' is given twice", parameter->name.name);
+			check_error(checker, argument_span(argument), "'%s' is given twice", parameter->name.name);
 			parameter = NULL;
 		}
 		call->has_failed |= !parameter;
@@ -108,7 +111,7 @@ static void bind_arguments(struct checker *checker, struct call *call, argument_
 	/* SUPER() works on the in-outs that its own call was given. */
 	bool is_super = call->instance && call->instance->kind == NODE_FIELD &&
 			(call->instance->variable->field_flags & IR_FIELD_BASE) && pou->record;
-	for (uint32_t i = 0; in_outs < pou->in_out_count && !call->has_failed && !is_super; i++) {
+	for (uint32_t i = 0; in_outs < pou->in_out_count && !call->has_failed && !is_super && call->code == pou; i++) {
 		const struct variable *parameter = pou->parameters.items[i];
 		call->has_failed = parameter->section == TOKEN_VAR_IN_OUT && parameter->last_call != stamp;
 		if (call->has_failed)
@@ -212,6 +215,14 @@ static struct node *in_out_copy(struct checker *checker, struct call *call, cons
 	return copy;
 }
 
+bool is_same_integer(const struct checker *checker, const struct type *one, const struct type *other)
+{
+	return dialect_of(checker)->enumerations_are_integers && type_is(one, CLASS_INTEGRAL) &&
+	       type_is(other, CLASS_INTEGRAL) && kind_bits(one->kind) == kind_bits(other->kind) &&
+	       type_is(one, IR_CLASS_SIGNED) == type_is(other, IR_CLASS_SIGNED) &&
+	       (!one->enumeration || !other->enumeration);
+}
+
 static struct node *in_out_variable(struct checker *checker, struct call *call, const struct variable *parameter,
 				    struct node *variable)
 {
@@ -224,8 +235,11 @@ static struct node *in_out_variable(struct checker *checker, struct call *call, 
 			      parameter->name.name, wanted->length);
 	if (suits && is_place(variable) && variable->kind != NODE_PART)
 		return variable;
-	return suits || is_string || parameter->is_constant ? in_out_copy(checker, call, parameter, variable)
-							    : unsuitable(checker, variable, parameter);
+	if (is_place(variable) && variable->kind != NODE_PART && is_same_integer(checker, given, wanted))
+		return node_create(checker, NODE_VIEW, variable->span, parameter->type, variable, NULL);
+	return suits || is_string || is_same_stored_time(given, wanted) || parameter->is_constant
+		       ? in_out_copy(checker, call, parameter, variable)
+		       : unsuitable(checker, variable, parameter);
 }
 
 static void connect_in_out(struct checker *checker, struct call *call, struct variable *parameter,
@@ -293,7 +307,7 @@ static void connect_omitted(struct checker *checker, struct call *call, struct v
 
 static void prepare_instance(struct checker *checker, struct call *call)
 {
-	struct pou *pou = call->pou;
+	struct pou *pou = call->code;
 	if (!is_exact_instance(call->instance))
 		call->dispatcher = dispatcher_for(checker, call->instance->type->record, pou);
 	else if (pou->syntax->is_abstract && !pou->record)
@@ -310,7 +324,7 @@ static void prepare_instance(struct checker *checker, struct call *call)
 
 static struct node *call_node(struct checker *checker, const struct call *call)
 {
-	struct pou *pou = call->pou;
+	struct pou *pou = call->code;
 	struct node *self = call->instance;
 	if (self && self->type->form == FORM_RECORD)
 		self = call->dispatcher ? reference_to(checker, call->span, self, STYLE_REF_TO)
@@ -328,11 +342,27 @@ static struct node *call_node(struct checker *checker, const struct call *call)
 	return node;
 }
 
+/* An action has no parameters of its own, and takes those of its block. */
+static struct pou *signature_for(struct checker *checker, struct pou *pou, const struct node *instance)
+{
+	resolve_signature(checker, pou);
+	struct pou *block =
+		pou->syntax->is_action && !pou->parameters.count && instance ? type_block(instance->type) : NULL;
+	if (block)
+		resolve_signature(checker, block);
+	return block && !block->passed.count ? block : pou;
+}
+
 struct node *call_pou(struct checker *checker, struct span span, struct pou *pou, struct node *instance,
 		      argument_list arguments)
 {
-	resolve_signature(checker, pou);
-	struct call call = { span, pou, .instance = instance,
+	return call_pou_if(checker, span, pou, instance, arguments, NULL);
+}
+
+struct node *call_pou_if(struct checker *checker, struct span span, struct pou *pou, struct node *instance,
+			 argument_list arguments, struct node *enabled)
+{
+	struct call call = { span, signature_for(checker, pou, instance), pou, .instance = instance,
 			     .passed = ARENA_ARRAY(checker->arena, struct node *, pou->passed.count) };
 	bind_arguments(checker, &call, arguments);
 	if (instance)
@@ -354,11 +384,19 @@ struct node *call_pou(struct checker *checker, struct span span, struct pou *pou
 	if (call.has_failed)
 		return checker->error;
 	struct node *result = call_node(checker, &call);
+	if (enabled)
+		result = node_conditional(
+			checker, span, checker->void_type, enabled, result,
+			pou->enable_out
+				? node_assign(checker, span, node_field(checker, span, call.instance, pou->enable_out),
+					      node_integer(checker, span, IR_BOOL, 0))
+				: NULL);
 	if (!pou->result)
 		LIST_PUSH(checker->arena, call.before, result);
 	else if (call.after.count)
 		result = hold_value(checker, &call.before, result);
 	LIST_EACH(statement, call.after)
 		LIST_PUSH(checker->arena, call.before, *statement);
-	return node_block(checker, span, call.before, pou->result ? as_generic(checker, &call, result) : NULL);
+	return node_block(checker, span, call.before,
+			  pou->result ? as_generic(checker, &call, widen_time(checker, result)) : NULL);
 }

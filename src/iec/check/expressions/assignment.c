@@ -11,6 +11,7 @@ struct node *bind_reference(struct checker *checker, struct node *variable, stru
 		return check_error(checker, variable->span, "a reference needs a variable to refer to");
 	const struct type *given = variable->type, *wanted = type->element;
 	bool suits = types_equal(given, wanted) || record_derives(given, wanted) ||
+		     is_same_integer(checker, given, wanted) ||
 		     (given->form == FORM_STRING && given->kind == wanted->kind && given->length >= wanted->length);
 	if (!suits)
 		return check_error(checker, variable->span, "type mismatch: %s cannot refer to %s%s",
@@ -111,7 +112,7 @@ static struct node *check_plain(struct checker *checker, struct span span, struc
 	target = follow_implicit(checker, target);
 	struct node *value = check_value(checker, source, target->type);
 	/* A call that EN disables leaves its target as it was. */
-	if (value->flags & IS_EN_CALL)
+	if ((value->flags & IS_EN_CALL) && !dialect_of(checker)->disabled_function_gives_zero)
 		return node_conditional(checker, span, checker->void_type, value->a,
 					checked_assignment(checker, span, target, value->b), value->c);
 	return checked_assignment(checker, span, target, value);

@@ -158,6 +158,20 @@ static struct node *check_arguments_only(struct checker *checker, argument_list 
 	return checker->error;
 }
 
+static struct node *call_connected_block(struct checker *checker, struct span span, const struct callee *callee,
+					 const struct control *control, struct node *enabled)
+{
+	node_list statements = { 0 };
+	enabled = hold_value(checker, &statements, enabled);
+	struct node *call = call_pou_if(checker, span, callee->pou, callee->instance, control->others, enabled);
+	LIST_PUSH(checker->arena, statements, call);
+	if (failed(call) || failed(enabled))
+		return checker->error;
+	if (control->out && !find_in_pou(callee->pou, "ENO"))
+		LIST_PUSH(checker->arena, statements, assign_output(checker, control->out, enabled));
+	return node_block(checker, span, statements, NULL);
+}
+
 struct node *check_call(struct checker *checker, const struct expression *call, struct type *hint)
 {
 	struct span span = call->span;
@@ -168,8 +182,12 @@ struct node *check_call(struct checker *checker, const struct expression *call, 
 		resolve_signature(checker, callee.pou);
 	struct control control = split_control(checker, callee.pou, call->arguments);
 	struct node *enabled = control.in ? check_as(checker, control.in->value, elementary(checker, IR_BOOL)) : NULL;
+	if (enabled && callee.pou && callee.pou->record && dialect_of(checker)->disabled_block_is_connected)
+		return call_connected_block(checker, span, &callee, &control, enabled);
 	struct node *result = callee.pou ? call_pou(checker, span, callee.pou, callee.instance, control.others)
 					 : standard_call(checker, span, &callee.standard, control.others, hint);
+	struct node *succeeded = checker->succeeded ? checker->succeeded : node_integer(checker, span, IR_BOOL, 1);
+	checker->succeeded = NULL;
 	if (failed(result) || (!control.in && !control.out))
 		return result;
 	result = type_literal(checker, result, hint);
@@ -178,7 +196,7 @@ struct node *check_call(struct checker *checker, const struct expression *call, 
 		if (result->type->form == FORM_VOID)
 			LIST_PUSH(checker->arena, statements, result);
 		result = result->type->form == FORM_VOID ? NULL : hold_value(checker, &statements, result);
-		struct node *done = assign_output(checker, control.out, node_integer(checker, span, IR_BOOL, 1));
+		struct node *done = assign_output(checker, control.out, succeeded);
 		if (failed(done))
 			return done;
 		LIST_PUSH(checker->arena, statements, done);
@@ -199,6 +217,7 @@ struct node *call_library(struct checker *checker, struct span span, const char 
 	argument_list arguments = { 0 };
 	for (size_t i = 0; i < count; i++)
 		LIST_PUSH(checker->arena, arguments, (struct argument){ .value = as_expression(checker, values[i]) });
-	return call_pou(checker, span, find_in_members(checker->library->members, name, WANT_SYMBOL).symbol->pou, NULL,
+	return call_pou(checker, span,
+			find_in_namespace(checker, checker->library->members, name, WANT_SYMBOL).symbol->pou, NULL,
 			arguments);
 }

@@ -80,7 +80,7 @@ static struct node *check_binary(struct checker *checker, const struct expressio
 		left = check_value(checker, expression->left, inner);
 		right = check_value(checker, expression->right, hint_from(left, inner));
 	}
-	return binary_operation(checker, expression->span, expression->symbol, left, right, inner);
+	return promoted_operation(checker, expression->span, expression->symbol, left, right, inner);
 }
 
 /* `(x := 1)` is a structure where one is wanted, and elsewhere an assignment in brackets. */

@@ -44,9 +44,8 @@ struct type *generic_type(struct checker *checker, const char *name)
 static struct node *type_class(struct checker *checker, const struct node *variable)
 {
 	const struct type *type = variable->type;
-	const char *name = type->enumeration         ? "ENUM"
-			   : class_names[type->kind] ? class_names[type->kind]
-						     : ir_kinds[type->kind].name;
+	enum ir_kind kind = value_kind(type);
+	const char *name = type->enumeration ? "ENUM" : class_names[kind] ? class_names[kind] : ir_kinds[kind].name;
 	return enumerator_value(checker, variable->span,
 				name_map_get(&system_type(checker, "TYPE_CLASS")->enumeration->by_name,
 					     arena_format(checker->arena, "TYPE_%s", name)));
@@ -59,7 +58,7 @@ struct node *describe_variable(struct checker *checker, struct node *variable, s
 		return variable;
 	if (!is_place(variable) || variable->type->form == FORM_OPEN_ARRAY)
 		return check_error(checker, span, "an input of type %s needs a variable of fixed size", generic->name);
-	if (generic->generic_classes != ~0U && !type_is(variable->type, generic->generic_classes))
+	if (generic->generic_classes != ~0U && !ir_kind_is(value_kind(variable->type), generic->generic_classes))
 		return check_error(checker, span, "type mismatch: expected %s, but this is %s", generic->name,
 				   type_name(checker, variable->type));
 	struct node *description = node_temporary(checker, span, generic);

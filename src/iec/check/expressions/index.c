@@ -100,11 +100,14 @@ static struct node *character_at(struct checker *checker, struct span span, stru
 {
 	if (!string->type->length)
 		return check_error(checker, span, "an empty string has no characters");
-	if (index->kind == NODE_CONSTANT && !index->value.unsigned_value)
+	bool as_bytes = dialect_of(checker)->indexes_strings_as_bytes;
+	if (!as_bytes && index->kind == NODE_CONSTANT && !index->value.unsigned_value)
 		return check_error(checker, index->span,
 				   "the index 0 is outside the string, whose characters count from 1");
-	struct type *array = type_array(checker, elementary(checker, character_of(string->type->kind)), 1,
-					string->type->length, span);
+	/* As bytes, the terminator counts too. */
+	enum ir_kind kind = character_of(string->type->kind);
+	struct type *array = type_array(checker, elementary(checker, as_bytes ? bit_string_like(kind) : kind),
+					!as_bytes, string->type->length + as_bytes, span);
 	if (string->kind == NODE_TARGET)
 		return element_of(checker, span, node_retype(checker, string, array), index);
 	return element_of(checker, span, node_create(checker, NODE_VIEW, span, array, string, NULL), index);
@@ -140,7 +143,10 @@ struct node *check_index(struct checker *checker, const struct expression *expre
 		return open_element(checker, span, value, indices);
 	if (type->form == FORM_STRING)
 		return character_at(checker, span, value, check_subscript(checker, indices));
-	for (uint32_t i = 0; i < wanted; i++)
-		value = element_of(checker, span, value, check_subscript(checker, &indices[i]));
+	for (uint32_t i = 0; i < wanted; i++) {
+		struct node *index = check_subscript(checker, &indices[i]);
+		value = element_of(checker, span, value,
+				   failed(value) ? index : corrected_index(checker, index, value->type));
+	}
 	return value;
 }

@@ -1,4 +1,6 @@
 /* The operators on numbers, bits, strings and references. */
+#include <math.h>
+
 #include "engine/evaluate.h"
 #include "iec/check/checker.h"
 
@@ -117,6 +119,7 @@ struct node *unary_operation(struct checker *checker, struct span span, enum tok
 		return operands_error(checker, span, token_spelling(symbol), operand, NULL);
 	if (symbol != TOKEN_NOT)
 		return symbol == TOKEN_PLUS ? operand : negate(checker, span, operand);
+	operand = unpromoted(operand);
 	if ((operand->flags & IS_UNTYPED) && hint && type_is(hint, IR_CLASS_BOOL))
 		operand = coerce(checker, operand, hint);
 	if (operand->flags & IS_UNTYPED)
@@ -192,6 +195,28 @@ static bool is_wider_than_its_operands(const struct type *type, struct node *con
 	return is_wider;
 }
 
+/* Division by zero is multiplication by an infinity with the zero's sign, which ATAN2 tells. */
+static struct node *divide_reals(struct checker *checker, struct operation *operation)
+{
+	struct node **values = operation->values;
+	struct type *type = values[0]->type;
+	if (values[1]->kind == NODE_CONSTANT && values[1]->value.real != 0)
+		return apply(checker, operation, type->kind);
+	node_list statements = { 0 };
+	for (size_t i = 0; i < 2; i++)
+		values[i] = hold_value(checker, &statements, values[i]);
+	struct span span = operation->span;
+	struct node *sign = node_compute(checker, IR_ATAN2, values[1],
+					 node_constant(checker, span, type, (union ir_value){ .real = -1 }));
+	struct node *infinity = node_compute(checker, IR_MULTIPLY, sign,
+					     node_constant(checker, span, type, (union ir_value){ .real = INFINITY }));
+	struct node *is_zero = node_operation(checker, span, IR_EQUAL, elementary(checker, IR_BOOL), values[1],
+					      node_constant(checker, span, type, (union ir_value){ 0 }));
+	return node_block(checker, span, statements,
+			  node_choice(checker, is_zero, node_compute(checker, IR_MULTIPLY, values[0], infinity),
+				      apply(checker, operation, type->kind)));
+}
+
 static struct node *arithmetic(struct checker *checker, struct operation *operation)
 {
 	struct node *written[2] = { operation->values[0], operation->values[1] };
@@ -205,9 +230,13 @@ static struct node *arithmetic(struct checker *checker, struct operation *operat
 		return type ? checker->error : undefined(checker, operation);
 	if (type->kind == IR_BOOL)
 		return logical(checker, operation);
+	if (operation->opcode == IR_DIVIDE)
+		operation->values[1] = corrected_divisor(checker, operation->values[1]);
 	if (operation->symbol == TOKEN_AND_THEN || operation->symbol == TOKEN_OR_ELSE)
 		return undefined(checker, operation);
-	struct node *result = apply(checker, operation, type->kind);
+	bool divides_freely = operation->opcode == IR_DIVIDE && type_is(type, IR_CLASS_REAL) &&
+			      dialect_of(checker)->divides_reals_by_zero;
+	struct node *result = divides_freely ? divide_reals(checker, operation) : apply(checker, operation, type->kind);
 	return is_wider_than_its_operands(type, written) ? mark_widened(checker, result) : result;
 }
 
@@ -266,6 +295,9 @@ static struct node *compare(struct checker *checker, struct operation *operation
 		if (may_be_negative(operation->values[i]) && is_unsigned_64(operation->values[!i]))
 			return compare_across_signs(checker, operation, i);
 	const struct type *first = operation->values[0]->type;
+	/* Whether two interfaces refer to one instance does not depend on their types. */
+	if (first->form == FORM_INTERFACE && operation->values[1]->type->form == FORM_INTERFACE)
+		operation->values[1] = node_retype(checker, operation->values[1], operation->values[0]->type);
 	if (first->form == FORM_ARRAY || first->form == FORM_RECORD)
 		return undefined(checker, operation);
 	struct type *type = unify(checker, operation->values, 2, NULL);
@@ -296,8 +328,11 @@ static struct node *pointer_arithmetic(struct checker *checker, struct operation
 }
 
 /* A declared constant may be zero in code that a condition guards. */
-static bool check_divisor(struct checker *checker, const struct node *divisor)
+static bool check_divisor(struct checker *checker, const struct node *dividend, const struct node *divisor)
 {
+	if (dialect_of(checker)->divides_reals_by_zero && type_is(dividend->type, IR_CLASS_REAL) &&
+	    !(dividend->flags & IS_UNTYPED))
+		return true;
 	if (divisor->kind != NODE_CONSTANT || divisor->type->form != FORM_SCALAR ||
 	    (type_is(divisor->type, IR_CLASS_REAL) ? divisor->value.real != 0 : divisor->value.unsigned_value != 0))
 		return true;
@@ -323,7 +358,7 @@ struct node *binary_operation(struct checker *checker, struct span span, enum to
 	left = exact_in_declaration(checker, opcodes[symbol], left);
 	right = exact_in_declaration(checker, opcodes[symbol], right);
 	struct operation operation = { span, symbol, opcodes[symbol], { left, right }, hint };
-	if (failed(left) || failed(right) || (operation.opcode == IR_DIVIDE && !check_divisor(checker, right)))
+	if (failed(left) || failed(right) || (operation.opcode == IR_DIVIDE && !check_divisor(checker, left, right)))
 		return checker->error;
 	bool has_real_bits =
 		is_bitwise(operation.opcode) && (left->type->kind == IR_LREAL || right->type->kind == IR_LREAL);
@@ -335,7 +370,7 @@ struct node *binary_operation(struct checker *checker, struct span span, enum to
 		return pointer_arithmetic(checker, &operation);
 	if (type_is(left->type, CLASS_TIME) || type_is(right->type, CLASS_TIME)) {
 		struct node *result = time_operation(checker, span, symbol, left, right);
-		return result ? result : undefined(checker, &operation);
+		return result ? wrap_time(checker, result) : undefined(checker, &operation);
 	}
 	if (operation.opcode == IR_POWER)
 		return power(checker, &operation);

@@ -121,7 +121,7 @@ static struct node *read_pointed_string(struct checker *checker, struct node *pl
 	return node_block(checker, place->span, statements, copy);
 }
 
-struct node *read_value(struct checker *checker, struct node *node)
+static struct node *read_stored(struct checker *checker, struct node *node)
 {
 	if (node->type->form == FORM_VOID)
 		return check_error(checker, node->span, "this call has no result to use");
@@ -136,6 +136,11 @@ struct node *read_value(struct checker *checker, struct node *node)
 		return read_pointed_string(checker, node);
 	struct node *constant = known_value(checker, node);
 	return constant ? constant : node;
+}
+
+struct node *read_value(struct checker *checker, struct node *node)
+{
+	return widen_time(checker, read_stored(checker, node));
 }
 
 struct variable *root_variable(const struct node *place)
@@ -210,7 +215,7 @@ static bool check_writable_field(struct checker *checker, const struct node *pla
 	const struct record *own = own_record(checker);
 	if (!block || block->kind == POU_PROGRAM || !field->declaration || field->section == TOKEN_VAR_INPUT ||
 	    field->declaration->access == ACCESS_PUBLIC || field->declaration->access == ACCESS_INTERNAL ||
-	    is_in_test(checker) || (own && record_is_a(own, field->owner)))
+	    is_in_test(checker) || dialect_of(checker)->writes_internals || (own && record_is_a(own, field->owner)))
 		return true;
 	check_error(checker, place->span, "'%s' is %s of %s, so only that block can write it", field->name.name,
 		    field->section == TOKEN_VAR_OUTPUT ? "an output" : "an internal variable", block->name);

@@ -24,6 +24,8 @@ static struct node *add_or_subtract(struct checker *checker, struct span span, e
 			       : NULL;
 	if (is_right_date && opcode == IR_SUBTRACT)
 		return NULL;
+	if (one == IR_TOD && dialect_of(checker)->time_of_day_passes_midnight)
+		return in_kind(checker, span, opcode, one, left, right);
 	/* Going through DT lets a time of day wrap at midnight, and keeps a date whole. */
 	return convert_explicitly(checker, span, in_kind(checker, span, opcode, IR_DT, left, right),
 				  elementary(checker, is_left_date ? one : other));

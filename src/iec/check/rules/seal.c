@@ -25,13 +25,6 @@ struct sealing {
 	struct name_map seen;
 };
 
-static bool is_in_library(const struct checker *checker, const struct scope *scope)
-{
-	while (scope && scope->members != checker->unit->global->members)
-		scope = scope->parent;
-	return !scope;
-}
-
 static void add_piece(struct sealing *sealing, struct span extent, struct scope *scope, const struct pou *pou)
 {
 	struct checker *checker = sealing->checker;

@@ -39,9 +39,16 @@ static struct node *whole_input(struct standard_call *call)
 
 static struct node *check_from_bcd(struct standard_call *call)
 {
-	struct node *bits = convert_kind(call->checker, whole_input(call), IR_LWORD);
-	return convert_kind(call->checker, call_library(call->checker, call->span, "__FROM_BCD", &bits, 1),
-			    call->to->kind);
+	struct checker *checker = call->checker;
+	node_list statements = { 0 };
+	bool may_fail = dialect_of(checker)->functions_fail_by_eno;
+	struct node *bits = convert_kind(checker, whole_input(call), IR_LWORD);
+	bits = may_fail ? hold_value(checker, &statements, bits) : bits;
+	struct node *number =
+		convert_kind(checker, call_library(checker, call->span, "__FROM_BCD", &bits, 1), call->to->kind);
+	return may_fail ? standard_result_if(call, statements, call_library(checker, call->span, "__IS_BCD", &bits, 1),
+					     number)
+			: number;
 }
 
 /* Edition 2's INT_TO_BCD gives a bit string of the integer's size, or of the size that is wanted. */

@@ -7,10 +7,30 @@ static struct node *check_chain(struct standard_call *call)
 	for (size_t i = 1; i < call->count; i++) {
 		struct node *next =
 			standard_input(call, i, call->hint || (result->flags & IS_UNTYPED) ? call->hint : result->type);
-		result = binary_operation(call->checker, call->span, (enum token_kind)call->detail, result, next,
-					  call->hint);
+		result = (dialect_of(call->checker)->promotion == PROMOTION_AS_IN_C ? binary_operation
+										    : promoted_operation)(
+			call->checker, call->span, (enum token_kind)call->detail, result, next, call->hint);
 	}
 	return result;
+}
+
+static struct node *check_divide(struct standard_call *call)
+{
+	struct checker *checker = call->checker;
+	if (!dialect_of(checker)->functions_fail_by_eno)
+		return check_chain(call);
+	node_list statements = { 0 };
+	struct node *dividend = hold_value(checker, &statements, standard_input(call, 0, call->hint));
+	struct node *divisor = hold_value(checker, &statements, standard_input(call, 1, NULL));
+	if (!type_is(divisor->type, CLASS_NUMBER))
+		return node_block(checker, call->span, statements,
+				  binary_operation(checker, call->span, TOKEN_SLASH, dividend, divisor, call->hint));
+	struct node *succeeds = convert_kind(checker, divisor, IR_BOOL);
+	bool never_does = succeeds->kind == NODE_CONSTANT && !succeeds->value.unsigned_value;
+	return standard_result_if(
+		call, statements, succeeds,
+		never_does ? type_literal(checker, dividend, call->hint)
+			   : binary_operation(checker, call->span, TOKEN_SLASH, dividend, divisor, call->hint));
 }
 
 static struct node *check_not(struct standard_call *call)
@@ -92,7 +112,7 @@ static struct node *check_shift(struct standard_call *call)
 {
 	struct checker *checker = call->checker;
 	struct type *hint = call->hint && type_is(call->hint, CLASS_INTEGRAL) ? call->hint : NULL;
-	struct node *value = standard_input(call, 0, hint);
+	struct node *value = unpromoted(standard_input(call, 0, hint));
 	if ((value->flags & IS_UNTYPED) && !hint && type_is(value->type, CLASS_INTEGRAL) &&
 	    !is_negative_constant(value))
 		value = mark_widened(
@@ -185,7 +205,7 @@ const struct standard_function numeric_functions[] = {
 	{ "ADD", "IN1 IN2+", check_chain, TOKEN_PLUS },
 	{ "MUL", "IN1 IN2+", check_chain, TOKEN_STAR },
 	{ "SUB", "IN1 IN2", check_chain, TOKEN_MINUS },
-	{ "DIV", "IN1 IN2", check_chain, TOKEN_SLASH },
+	{ "DIV", "IN1 IN2", check_divide, TOKEN_SLASH },
 	{ "MOD", "IN1 IN2", check_chain, TOKEN_MOD },
 	{ "EXPT", "IN1 IN2*", check_chain, TOKEN_POWER },
 	{ "MOVE", "IN", check_move },

@@ -77,6 +77,23 @@ static struct node *choose_among(struct standard_call *call, struct node *index,
 			   choose_among(call, index, values, first + half, count - half));
 }
 
+/* For the dialects in which an index without an input is no fault. A negative one counts as too large. */
+static struct node *choose_leniently(struct standard_call *call, node_list statements, struct node *index,
+				     struct node **values)
+{
+	struct checker *checker = call->checker;
+	size_t count = call->count - 1;
+	hold_calls(checker, &statements, values, count);
+	index = hold_value(checker, &statements, convert_kind(checker, index, IR_LWORD));
+	struct node *chosen = selected(call, choose_among(call, index, values, 0, count));
+	if (dialect_of(checker)->mux == MUX_TAKES_LAST)
+		return node_block(checker, call->span, statements, chosen);
+	return standard_result_if(call, statements,
+				  binary_operation(checker, call->span, TOKEN_LESS, index,
+						   node_integer(checker, call->span, IR_LWORD, (int64_t)count), NULL),
+				  chosen);
+}
+
 static struct node *check_mux(struct standard_call *call)
 {
 	struct checker *checker = call->checker;
@@ -86,6 +103,8 @@ static struct node *check_mux(struct standard_call *call)
 	int64_t last = (int64_t)call->count - 2;
 	if (!values || failed(index))
 		return checker->error;
+	if (dialect_of(checker)->mux != MUX_FAULTS)
+		return choose_leniently(call, statements, index, values);
 	if (index->kind == NODE_CONSTANT && (index->value.signed_value < 0 || index->value.signed_value > last))
 		return check_error(checker, index->span, "this index is outside the inputs 0..%lld", (long long)last);
 	hold_calls(checker, &statements, values, call->count - 1);

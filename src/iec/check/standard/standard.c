@@ -191,6 +191,8 @@ struct node *standard_call(struct checker *checker, struct span span, const stru
 				      hint && hint->form != FORM_ERROR ? hint : NULL,
 				      ARENA_ARRAY(checker->arena, const struct expression *, arguments.count),
 				      arguments.count };
+	if (dialect_of(checker)->has_open_pins && !arguments.count && call.hint && names_equal(function->name, "MOVE"))
+		return read_value(checker, initialised_value(checker, span, call.hint, NULL));
 	if (!check_count(&call, &signature) || !bind_arguments(&call, &signature, arguments))
 		return checker->error;
 	for (size_t i = 0; i < call.count; i++) {
@@ -203,7 +205,21 @@ struct node *standard_call(struct checker *checker, struct span span, const stru
 
 struct node *standard_input(struct standard_call *call, size_t index, struct type *hint)
 {
-	return check_value(call->checker, call->inputs[index], hint);
+	struct node *value = check_value(call->checker, call->inputs[index], hint);
+	return dialect_of(call->checker)->promotion == PROMOTION_AS_IN_C ? unpromoted(value) : value;
+}
+
+struct node *standard_result_if(struct standard_call *call, node_list statements, struct node *succeeds,
+				struct node *result)
+{
+	struct checker *checker = call->checker;
+	if (failed(succeeds) || failed(result))
+		return checker->error;
+	checker->succeeded = hold_value(checker, &statements, succeeds);
+	struct node *chosen = node_choice(checker, checker->succeeded, result,
+					  initialised_value(checker, call->span, result->type, NULL));
+	return node_block(checker, call->span, statements,
+			  result->flags & IS_WIDENED ? mark_widened(checker, chosen) : chosen);
 }
 
 struct node *standard_input_of(struct standard_call *call, size_t index, struct type *hint, unsigned classes,

@@ -50,6 +50,9 @@ struct node *standard_input(struct standard_call *call, size_t index, struct typ
 /* An input of one of the enum ir_class classes; a plain number gets a type. `what` is "an integer" and so on. */
 struct node *standard_input_of(struct standard_call *call, size_t index, struct type *hint, unsigned classes,
 			       const char *what);
+/* After the statements: the result, or else zero with ENO FALSE. */
+struct node *standard_result_if(struct standard_call *call, node_list statements, struct node *succeeds,
+				struct node *result);
 /* A count or position, as a LINT. */
 struct node *standard_count(struct standard_call *call, size_t index);
 /* The inputs from `first` on. */

@@ -9,7 +9,7 @@ static struct node *system_value(struct standard_call *call, enum ir_system_valu
 
 static struct node *check_now(struct standard_call *call)
 {
-	return system_value(call, IR_SYSTEM_NOW, (enum ir_kind)call->detail);
+	return wrap_time(call->checker, system_value(call, IR_SYSTEM_NOW, (enum ir_kind)call->detail));
 }
 
 static struct node *check_cycle_time(struct standard_call *call)
@@ -37,7 +37,22 @@ static struct node *check_device_state(struct standard_call *call)
 			   states);
 }
 
+static struct node *check_pou_name(struct standard_call *call)
+{
+	const struct scope *scope = call->checker->context.scope;
+	return node_text(call->checker, call->span, IR_STRING, scope->members->name ? scope->members->name : "");
+}
+
+static struct node *check_position(struct standard_call *call)
+{
+	return node_text(call->checker, call->span, IR_STRING,
+			 arena_format(call->checker->arena, "Line %u, Column %u (%s)", span_line(call->span),
+				      span_column(call->span), call->checker->body ? "Impl" : "Decl"));
+}
+
 const struct standard_function system_functions[] = {
+	{ "__POUNAME", "", check_pou_name },
+	{ "__POSITION", "", check_position },
 	{ "TIME", "", check_now, IR_TIME },
 	{ "LTIME", "", check_now, IR_LTIME },
 	{ "CURRENT_DT", "", check_wall_clock },

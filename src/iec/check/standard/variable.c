@@ -5,6 +5,8 @@ static struct node *check_address(struct standard_call *call)
 {
 	struct checker *checker = call->checker;
 	struct node *place = follow_implicit(checker, check_expression(checker, call->inputs[0], NULL));
+	if (place->flags & IS_THIS)
+		place = place->a;
 	if (!failed(place) && !is_place(place) && !(place->type->form == FORM_STRING && call->detail == STYLE_POINTER))
 		return check_error(checker, place->span, "%s needs a variable", call->name);
 	return reference_to(checker, call->span, place, (enum reference_style)call->detail);

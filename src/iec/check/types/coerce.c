@@ -52,6 +52,13 @@ static struct node *coerce_integral_constant(struct checker *checker, struct nod
 				  ? (is_pattern || ir_kind_is(kind, IR_CLASS_BITS)) &&
 					    constant_fits(value, kind_with_bits(IR_SINT, kind_bits(kind)))
 				  : is_pattern && constant_fits(value, bit_string_like(kind));
+	/* A computed constant is cut as it would be at run time. */
+	if (dialect_of(checker)->promotion != PROMOTION_NONE &&
+	    (value->flags & (IS_WIDENED | IS_UNTYPED)) == IS_WIDENED)
+		return wrap_constant(checker, value, kind);
+	if (dialect_of(checker)->converts_signs)
+		keeps_bits = constant_fits(
+			value, kind_with_bits(is_negative_constant(value) ? IR_SINT : IR_USINT, kind_bits(kind)));
 	if (!keeps_bits)
 		return check_error(checker, value->span, "%s is out of range: it does not fit %s",
 				   constant_text(checker, value), ir_kinds[kind].name);
@@ -107,12 +114,15 @@ static struct node *check_subrange(struct checker *checker, struct node *value, 
 		return check_error(checker, value->span, "%s is outside the subrange %lld..%lld",
 				   constant_text(checker, value), (long long)type->low, (long long)type->high);
 	}
+	struct node *low = node_integer(checker, value->span, type->kind, type->low),
+		    *high = node_integer(checker, value->span, type->kind, type->high);
+	if (dialect_of(checker)->subranges == SUBRANGE_UNCHECKED)
+		return corrected_subrange(checker, value, type);
+	if (dialect_of(checker)->subranges == SUBRANGE_LIMITS)
+		return node_compute(checker, IR_MINIMUM, node_compute(checker, IR_MAXIMUM, value, low), high);
 	node_list statements = { 0 };
 	value = hold_value(checker, &statements, value);
-	LIST_PUSH(checker->arena, statements,
-		  node_check(checker, IR_FAULT_SUBRANGE, value,
-			     node_integer(checker, value->span, type->kind, type->low),
-			     node_integer(checker, value->span, type->kind, type->high)));
+	LIST_PUSH(checker->arena, statements, node_check(checker, IR_FAULT_SUBRANGE, value, low, high));
 	return node_block(checker, value->span, statements, value);
 }
 
@@ -125,6 +135,13 @@ static struct node *string_to_character(struct checker *checker, struct node *va
 		kind);
 }
 
+bool counts_as_integer(const struct checker *checker, const struct type *type)
+{
+	return type_is(type, CLASS_INTEGRAL) &&
+	       (!type->enumeration || (dialect_of(checker)->enumerations_are_integers &&
+				       !(type->enumeration->syntax->attributes & ATTRIBUTE_STRICT)));
+}
+
 static struct node *coerce_scalar(struct checker *checker, struct node *value, struct type *type)
 {
 	const struct type *given = value->type;
@@ -135,11 +152,12 @@ static struct node *coerce_scalar(struct checker *checker, struct node *value, s
 			      "this address becomes a plain number, which cannot be turned back into a pointer");
 		return convert_explicitly(checker, value->span, value, type);
 	}
-	if (given->form != FORM_SCALAR ||
-	    (type->enumeration && given->enumeration && given->enumeration != type->enumeration))
+	bool is_other = type->enumeration && given->enumeration && given->enumeration != type->enumeration;
+	bool is_unnamed = type->enumeration && !given->enumeration && type_is(given, CLASS_INTEGRAL) &&
+			  value->kind != NODE_CONSTANT && !(value->flags & IS_WIDENED);
+	if (given->form != FORM_SCALAR || (is_other && !dialect_of(checker)->enumerations_are_integers))
 		return mismatch(checker, value, type);
-	if (type->enumeration && !given->enumeration && type_is(given, CLASS_INTEGRAL) &&
-	    value->kind != NODE_CONSTANT && !(value->flags & IS_WIDENED))
+	if (is_other || (is_unnamed && !counts_as_integer(checker, type)))
 		check_warning(checker, value->span, "%s is converted to the enumeration %s unchecked",
 			      type_name(checker, given), type_name(checker, type));
 	if (type_is(given, CLASS_NUMBER) &&
@@ -212,6 +230,9 @@ struct node *coerce(struct checker *checker, struct node *value, struct type *ty
 {
 	if (failed(value) || type->form == FORM_ERROR)
 		return checker->error;
+	value = widen_time(checker, value);
+	if (type->time_kind)
+		return narrow_time(checker, coerce(checker, value, elementary(checker, type->time_kind)), type);
 	switch (type->form) {
 	case FORM_SCALAR:
 		if (type->is_safe)

@@ -4,11 +4,42 @@
 #include "iec/check/checker.h"
 #include "iec/limits.h"
 
+/* Adding just under a half, and cutting, is exact for every LREAL. */
+static struct node *round_halves_away(struct checker *checker, struct node *real, struct type *type)
+{
+	const double under_half = 0x1.fffffffffffffp-2;
+	struct span span = real->span;
+	node_list statements = { 0 };
+	real = hold_value(checker, &statements, convert_kind(checker, real, IR_LREAL));
+	struct node *is_negative = node_operation(checker, span, IR_LESS, elementary(checker, IR_BOOL), real,
+						  node_constant(checker, span, real->type, (union ir_value){ 0 }));
+	struct node *half = node_choice(
+		checker, is_negative, node_constant(checker, span, real->type, (union ir_value){ .real = -under_half }),
+		node_constant(checker, span, real->type, (union ir_value){ .real = under_half }));
+	return node_block(
+		checker, span, statements,
+		node_operation(checker, span, IR_TRUNCATE, type, node_compute(checker, IR_ADD, real, half), NULL));
+}
+
+static struct node *round_real(struct checker *checker, struct node *real, struct type *type)
+{
+	if (dialect_of(checker)->limits_reals_at_zero && !type_is(type, IR_CLASS_SIGNED))
+		real = node_compute(checker, IR_MAXIMUM, real,
+				    node_constant(checker, real->span, real->type, (union ir_value){ 0 }));
+	return dialect_of(checker)->rounds_halves_away
+		       ? round_halves_away(checker, real, type)
+		       : node_operation(checker, real->span, IR_CONVERT, type, real, NULL);
+}
+
 struct node *convert_kind(struct checker *checker, struct node *value, enum ir_kind kind)
 {
 	struct type *type = elementary(checker, kind);
+	if (unpromoted(value)->type->kind == kind)
+		value = unpromoted(value);
 	if (failed(value) || value->type->kind == kind)
 		return node_retype(checker, value, type);
+	if (type_is(value->type, IR_CLASS_REAL) && ir_kind_is(kind, CLASS_INTEGRAL))
+		return round_real(checker, value, type);
 	return node_operation(checker, value->span, IR_CONVERT, type, value, NULL);
 }
 
@@ -50,9 +81,11 @@ static struct node *round_down(struct checker *checker, struct node *value, int6
 }
 
 /* What one stands for when a time or date is converted to or from a number. */
-static int64_t unit_ns(enum ir_kind kind)
+static int64_t unit_ns(const struct checker *checker, enum ir_kind kind)
 {
-	return kind == IR_TIME || kind == IR_TOD ? MS(1) : kind == IR_DATE || kind == IR_DT ? SECONDS(1) : 1;
+	if (short_time(kind) != kind)
+		return 1;
+	return dialect_of(checker)->counts_time_in_seconds ? SECONDS(1) : ir_short_time_unit_ns(kind);
 }
 
 /* A date has no time of day, and a time of day no date. */
@@ -65,7 +98,7 @@ static struct node *nanoseconds_to(struct checker *checker, struct node *ns, enu
 
 static struct node *time_to_number(struct checker *checker, struct node *value, enum ir_kind kind)
 {
-	int64_t unit = unit_ns(value->type->kind);
+	int64_t unit = unit_ns(checker, value->type->kind);
 	if (kind == IR_BOOL)
 		return convert_kind(checker, value, kind);
 	struct node *count = convert_kind(checker, value, ir_kind_is(kind, IR_CLASS_REAL) ? IR_LREAL : IR_LINT);
@@ -77,9 +110,13 @@ static struct node *number_to_time(struct checker *checker, struct node *value, 
 	/* Through the widest unsigned kind, a bit string counts as its value and not as its bits. */
 	if (type_is(value->type, IR_CLASS_BITS))
 		value = convert_kind(checker, value, IR_ULINT);
-	struct node *count = convert_kind(checker, value, type_is(value->type, IR_CLASS_REAL) ? IR_LREAL : IR_LINT);
-	return nanoseconds_to(checker,
-			      convert_kind(checker, scale(checker, IR_MULTIPLY, count, unit_ns(kind)), IR_LINT), kind);
+	const struct dialect *dialect = dialect_of(checker);
+	struct node *count = convert_kind(
+		checker, value, type_is(value->type, IR_CLASS_REAL) && !dialect->has_32_bit_times ? IR_LREAL : IR_LINT);
+	struct node *ns = convert_kind(checker, scale(checker, IR_MULTIPLY, count, unit_ns(checker, kind)), IR_LINT);
+	return wrap_time(checker, kind == IR_TOD && dialect->time_of_day_passes_midnight
+					  ? convert_kind(checker, ns, kind)
+					  : nanoseconds_to(checker, ns, kind));
 }
 
 struct node *character_to_string(struct checker *checker, struct node *character)
@@ -131,6 +168,13 @@ static struct node *to_string(struct checker *checker, struct node *value, enum 
 		value = character_to_string(checker, value);
 	else if (value->type->enumeration && (value->type->enumeration->syntax->attributes & ATTRIBUTE_TO_STRING))
 		value = enumerator_name(checker, value);
+	else if (dialect_of(checker)->formats_as_c &&
+		 type_is(value->type, IR_CLASS_REAL | IR_CLASS_BITS | IR_CLASS_DURATION))
+		value = call_library(checker, value->span,
+				     type_is(value->type, IR_CLASS_REAL)   ? "__FORMAT_REAL"
+				     : type_is(value->type, IR_CLASS_BITS) ? "__FORMAT_BITS"
+									   : "__FORMAT_TIME",
+				     &value, 1);
 	else if (value->type->form == FORM_SCALAR)
 		value = node_operation(checker, value->span, IR_FORMAT,
 				       type_string(checker, IR_STRING, LITERAL_TEXT_SIZE - 1), value, NULL);
@@ -166,7 +210,7 @@ struct node *convert_explicitly(struct checker *checker, struct span span, struc
 		return from_string(checker, value, type->kind);
 	bool from_time = type_is(value->type, CLASS_TIME), to_time = type_is(type, CLASS_TIME);
 	if (from_time && to_time)
-		return nanoseconds_to(checker, convert_kind(checker, value, IR_LINT), type->kind);
+		return wrap_time(checker, nanoseconds_to(checker, convert_kind(checker, value, IR_LINT), type->kind));
 	if (from_time)
 		return time_to_number(checker, value, type->kind);
 	return to_time ? number_to_time(checker, value, type->kind) : convert_kind(checker, value, type->kind);

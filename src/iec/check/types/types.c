@@ -55,7 +55,7 @@ struct type *type_reference(struct checker *checker, struct type *target, enum r
 	return type;
 }
 
-static void name_type(struct checker *checker, const char *name, struct type *type)
+static void name_type_in(struct checker *checker, struct members *members, const char *name, struct type *type)
 {
 	struct symbol *symbol = ARENA_NEW(checker->arena, struct symbol);
 	*symbol = (struct symbol){ .kind = SYMBOL_TYPE,
@@ -63,7 +63,12 @@ static void name_type(struct checker *checker, const char *name, struct type *ty
 				   .type = type,
 				   .type_progress = PROGRESS_DONE,
 				   .initial_progress = PROGRESS_DONE };
-	name_map_put(&checker->library->members->symbols, checker->arena, name, symbol);
+	name_map_put(&members->symbols, checker->arena, name, symbol);
+}
+
+static void name_type(struct checker *checker, const char *name, struct type *type)
+{
+	name_type_in(checker, checker->library->members, name, type);
 }
 
 /* The standard's long forms, and the vendors' names. */
@@ -76,6 +81,23 @@ static const struct {
 	{ "__UXINT", IR_ULINT },      { "__XWORD", IR_LWORD },     { "XINT", IR_LINT },
 	{ "UXINT", IR_ULINT },        { "XWORD", IR_LWORD },
 };
+
+/* The elementary types that are others in a dialect. */
+static void create_dialect_types(struct checker *checker, enum dialect_id dialect)
+{
+	struct members *members = &checker->dialect_libraries[dialect];
+	if (dialects[dialect].string_length)
+		name_type_in(checker, members, "STRING",
+			     type_string(checker, IR_STRING, dialects[dialect].string_length));
+	for (enum ir_kind kind = IR_TIME; kind <= IR_DT && dialects[dialect].has_32_bit_times;
+	     kind += IR_DATE - IR_TIME) {
+		struct type *type = type_short_time(checker, kind);
+		name_type_in(checker, members, ir_kinds[kind].name, type);
+		for (size_t i = 0; i < COUNT_OF(other_names); i++)
+			if (other_names[i].kind == kind)
+				name_type_in(checker, members, other_names[i].name, type);
+	}
+}
 
 void types_create_elementary(struct checker *checker)
 {
@@ -104,11 +126,14 @@ void types_create_elementary(struct checker *checker)
 	struct type *instant = type_copy(checker, elementary(checker, IR_TIME));
 	instant->is_instant = true;
 	name_type(checker, "__INSTANT", instant);
+	for (enum dialect_id dialect = 0; dialect < DIALECT_COUNT; dialect++)
+		create_dialect_types(checker, dialect);
 }
 
 bool type_is(const struct type *type, unsigned classes)
 {
-	return (type->form == FORM_SCALAR || type->form == FORM_STRING) && ir_kind_is(type->kind, classes);
+	return (type->form == FORM_SCALAR || type->form == FORM_STRING) && !type->time_kind &&
+	       ir_kind_is(type->kind, classes);
 }
 
 bool type_is_reference(const struct type *type)
@@ -132,9 +157,9 @@ bool types_equal(const struct type *one, const struct type *other)
 		if (one == other || one->form == FORM_ERROR || other->form == FORM_ERROR)
 			return true;
 		if (one->form != other->form || one->kind != other->kind || one->length != other->length ||
-		    one->low != other->low || one->high != other->high || one->is_subrange != other->is_subrange ||
-		    one->continues != other->continues || one->enumeration != other->enumeration ||
-		    one->record != other->record ||
+		    one->time_kind != other->time_kind || one->low != other->low || one->high != other->high ||
+		    one->is_subrange != other->is_subrange || one->continues != other->continues ||
+		    one->enumeration != other->enumeration || one->record != other->record ||
 		    (one->style == STYLE_REFERENCE) != (other->style == STYLE_REFERENCE))
 			return false;
 	}

@@ -69,16 +69,18 @@ static struct type *common_number(struct checker *checker, struct node **values,
 	enum ir_kind kind = IR_KIND_COUNT;
 	struct type *enumeration = NULL;
 	size_t enumerations = 0;
-	bool has_unsigned_64 = false;
-	for (size_t i = 0; i < count; i++)
-		has_unsigned_64 |= is_unsigned_64(values[i]) && !(values[i]->flags & IS_UNTYPED);
+	bool has_unsigned_64 = false, has_real = false;
 	for (size_t i = 0; i < count; i++) {
-		const struct type *type = values[i]->type;
-		if (!type_is(type, CLASS_NUMBER) ||
-		    (type->enumeration && enumeration && type->enumeration != enumeration->enumeration))
+		has_unsigned_64 |= is_unsigned_64(values[i]) && !(values[i]->flags & IS_UNTYPED);
+		has_real |= type_is(values[i]->type, IR_CLASS_REAL);
+	}
+	for (size_t i = 0; i < count; i++) {
+		const struct type *type = (has_real ? unpromoted(values[i]) : values[i])->type;
+		bool is_other = type->enumeration && enumeration && type->enumeration != enumeration->enumeration;
+		if (!type_is(type, CLASS_NUMBER) || (is_other && !dialect_of(checker)->enumerations_are_integers))
 			return NULL;
 		enumeration = type->enumeration ? values[i]->type : enumeration;
-		enumerations += type->enumeration != NULL;
+		enumerations += type->enumeration && !is_other;
 		if (!adapts(values[i], has_unsigned_64))
 			kind = kind == IR_KIND_COUNT ? type->kind : join_kinds(kind, type->kind);
 	}

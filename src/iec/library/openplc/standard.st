@@ -1,0 +1,102 @@
+(* The standard blocks that behave otherwise under matiec. *)
+
+(* It is busy from the call that claims it. *)
+FUNCTION_BLOCK SEMA
+  VAR_INPUT CLAIM, RELEASE : BOOL; END_VAR
+  VAR_OUTPUT BUSY : BOOL; END_VAR
+  BUSY := CLAIM OR (BUSY AND NOT RELEASE);
+END_FUNCTION_BLOCK
+
+(* Without IN it shows the system's clock. With it, a clock that started from PDT at the rising edge. *)
+FUNCTION_BLOCK RTC
+  VAR_INPUT IN : BOOL; PDT : DT; END_VAR
+  VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR
+  VAR ahead : TIME; END_VAR
+  IF NOT IN THEN ahead := T#0s;
+  ELSIF NOT Q THEN ahead := PDT - CURRENT_DT();
+  END_IF;
+  Q := IN;
+  CDT := CURRENT_DT() + ahead;
+END_FUNCTION_BLOCK
+
+(* A timer looks at PT only from the call after the one that starts it, so even T#0s takes one call. *)
+FUNCTION_BLOCK TP
+  VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+  VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+  VAR was : BOOL; start : __INSTANT; END_VAR
+  IF Q THEN
+    ET := MIN(TIME() - start, PT);
+    Q := ET < PT;
+  ELSIF IN AND NOT was THEN
+    start := TIME();
+    Q := TRUE;
+  END_IF;
+  IF NOT (Q OR IN) THEN ET := T#0s; END_IF;
+  was := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TON
+  VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+  VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+  VAR was : BOOL; start : __INSTANT; END_VAR
+  IF NOT IN THEN
+    Q := FALSE;
+    ET := T#0s;
+  ELSIF NOT was THEN
+    start := TIME();
+  ELSIF NOT Q THEN
+    ET := MIN(TIME() - start, PT);
+    Q := ET >= PT;
+  END_IF;
+  was := IN;
+END_FUNCTION_BLOCK
+
+FUNCTION_BLOCK TOF
+  VAR_INPUT IN : BOOL; PT : TIME; END_VAR
+  VAR_OUTPUT Q : BOOL; ET : TIME; END_VAR
+  VAR was : BOOL; start : __INSTANT; END_VAR
+  IF IN THEN
+    Q := TRUE;
+    ET := T#0s;
+  ELSIF was THEN
+    start := TIME();
+  ELSIF Q THEN
+    ET := MIN(TIME() - start, PT);
+    Q := ET < PT;
+  END_IF;
+  was := IN;
+END_FUNCTION_BLOCK
+
+(* Counters stop at PV and at 0. *)
+@for CTU:INT CTU_INT:INT CTU_DINT:DINT CTU_LINT:LINT CTU_UINT:UINT CTU_UDINT:UDINT CTU_ULINT:ULINT
+FUNCTION_BLOCK $1
+  VAR_INPUT CU : BOOL R_EDGE; R : BOOL; PV : $2; END_VAR
+  VAR_OUTPUT Q : BOOL; CV : $2; END_VAR
+  IF R THEN CV := 0;
+  ELSIF CU AND CV < PV THEN CV := CV + 1;
+  END_IF;
+  Q := CV >= PV;
+END_FUNCTION_BLOCK
+
+@for CTD:INT CTD_INT:INT CTD_DINT:DINT CTD_LINT:LINT CTD_UINT:UINT CTD_UDINT:UDINT CTD_ULINT:ULINT
+FUNCTION_BLOCK $1
+  VAR_INPUT CD : BOOL R_EDGE; LD : BOOL; PV : $2; END_VAR
+  VAR_OUTPUT Q : BOOL; CV : $2; END_VAR
+  IF LD THEN CV := PV;
+  ELSIF CD AND CV > 0 THEN CV := CV - 1;
+  END_IF;
+  Q := CV <= 0;
+END_FUNCTION_BLOCK
+
+@for CTUD:INT CTUD_INT:INT CTUD_DINT:DINT CTUD_LINT:LINT CTUD_UINT:UINT CTUD_UDINT:UDINT CTUD_ULINT:ULINT
+FUNCTION_BLOCK $1
+  VAR_INPUT CU, CD : BOOL R_EDGE; R, LD : BOOL; PV : $2; END_VAR
+  VAR_OUTPUT QU, QD : BOOL; CV : $2; END_VAR
+  IF R THEN CV := 0;
+  ELSIF LD THEN CV := PV;
+  ELSIF CU AND NOT CD AND CV < PV THEN CV := CV + 1;
+  ELSIF CD AND NOT CU AND CV > 0 THEN CV := CV - 1;
+  END_IF;
+  QU := CV >= PV;
+  QD := CV <= 0;
+END_FUNCTION_BLOCK
