@@ -92,6 +92,10 @@ PROTOCOLS = [
         "slots": ["IW", "F_IWA4_OWA4", "OW"]},
         python("dp_master.py"), "ProfibusDP.0.InputData", "ProfibusDP.2.OutputData", limit=1,
         safe_source="ProfibusDP.1.0.InputData", on_network=False, hardware="*.dp.tty"),
+    Protocol("tcp", "tcp", {"connections": {"scale": {
+        "listen": "{address}:5040", "timeout": "1s", "send": {"length": 2, "cycle": "200ms", **RAW_FRAME},
+        "receive": {"length": 2, "min_length": 2, **RAW_FRAME}}}},
+        python("tcp_partner.py"), "Tcp.scale.Receive.Byte[0]", "Tcp.scale.Send.Byte[0]", limit=1, substitutes=False),
     serial_line("raw", "raw", {
         "timeout": "1s", "send": {"length": 2, "cycle": "200ms", **RAW_FRAME},
         "receive": {"length": 2, "min_length": 2, **RAW_FRAME}}, limit=1, substitutes=False),
