@@ -79,6 +79,28 @@ struct pss4k_address {
 	int64_t delay_ns; /* for reaction times: the longest that a module takes between its terminal and the area */
 };
 
+/* Fixed. The elements of a row that one mapped value takes. */
+struct pss4k_run {
+	uint32_t first, count; /* `first` is an element's number */
+};
+
+enum {
+	PSS4K_SPELLING_SIZE = 256
+};
+
+/*
+ * A second way to write addresses, such as that of device manuals. Each function gets what follows DEVICE.SECTION.,
+ * and returns false if it has nothing to say. `text` has room for PSS4K_SPELLING_SIZE bytes.
+ */
+struct pss4k_notation {
+	/* Rewrites an address as the rows spell it. */
+	bool (*translate)(const char *address, char *text);
+	/* From an address as the rows spell it to the other spelling of its last part, for messages and listings. */
+	bool (*alias)(const char *address, char *text);
+	/* Why an address is malformed or, if it is not, why it may be misread. */
+	bool (*comment)(const char *address, char *text);
+};
+
 /* Given to a plugin's describe(), and gone when that returns. Whatever is passed to these functions is copied. */
 struct pss4k_layout {
 	const char *device; /* its name in the project */
@@ -96,4 +118,16 @@ struct pss4k_layout {
 	PSS4K_PRINTF(3) void (*warning)(struct pss4k_layout *layout, const void *member, const char *format, ...);
 	/* Whether the project file gives this setting. */
 	bool (*is_given)(struct pss4k_layout *layout, const void *member);
+
+	/*
+	 * Since version 2. Gives the runs of the row's elements that mappings use, ordered by their numbers; they may
+	 * overlap, and last as long as the settings. Only `name`, `element_bits`, `first` and `count` of the row
+	 * matter. While a project's mappings are not yet known, it returns false: then add the whole row, and
+	 * describe() will be called again. Each mapped value must then have an address again, at the same bit of a
+	 * byte, and elements must start on multiples of their size.
+	 */
+	bool (*find_mapped)(struct pss4k_layout *layout, const struct pss4k_address *row, const struct pss4k_run **runs,
+			    uint32_t *count);
+	/* Since version 2. Call it before find_mapped(), with a static constant that has all its functions. */
+	void (*set_notation)(struct pss4k_layout *layout, const struct pss4k_notation *notation);
 };

@@ -10,6 +10,7 @@ image_lib = static_library('image',
   'overlap.c',
   'scaling.c',
   'sealed_text.c',
+  'uses.c',
   'verify.c',
   dependencies: engine_dep)
 

@@ -9,6 +9,7 @@
 #include "project/message.h"
 #include "project/network.h"
 #include "project/resource.h"
+#include "project/section_layout.h"
 
 static void add_bare_device(struct plan *plan)
 {
@@ -75,6 +76,7 @@ void assemble_devices(struct plan *plan)
 	add_devices(plan);
 	LIST_EACH(device, plan->devices) {
 		mapping_add_fixed(plan, *device);
+		section_layout_settle(plan, *device);
 		coverage_check_overlaps(plan, *device);
 	}
 	warn_of_idle_sources(plan);

@@ -7,6 +7,7 @@
 #include "project/field.h"
 #include "project/message.h"
 #include "project/resource.h"
+#include "project/section_layout.h"
 #include "project/time_server.h"
 
 /* The setting by which a section serves the fixed addresses. */
@@ -38,24 +39,16 @@ void device_add_section(struct plan *plan, struct plan_device *device, const str
 	for (char *at = name; *at; at++)
 		*at = (char)tolower((unsigned char)*at);
 	struct image_section added = { .name = name };
-	struct section *section = NULL;
-	if (field_is_map(plan->report, node)) {
-		struct tree settings = is_served_here(plan, device, name) ? with_served_endpoint(plan, node) : *node;
-		settings.kind = TREE_MAP;
-		section =
-			section_create(&(struct section_origin){ name, node->key_span, image->device, plan->directory },
-				       &settings, plan->report);
-		settings.key = NULL;
-		added.settings = tree_copy(&image->arena, &settings);
+	if (!field_is_map(plan->report, node)) {
+		section_layout_add(plan, device, added, node->key_span, NULL);
+		return;
 	}
-	for (uint32_t index = 0; section && index < section_area_count(section); index++) {
-		const struct pss4k_area *area = section_area(section, index);
-		LIST_PUSH(&image->arena, added.areas,
-			  (struct image_area){ arena_copy_text(&image->arena, area->name), area->size,
-					       area->direction == PSS4K_INPUT, area->failsafe });
-	}
-	LIST_PUSH(&image->arena, image->sections, added);
-	LIST_PUSH(&plan->arena, device->sections, section);
+	struct tree settings = is_served_here(plan, device, name) ? with_served_endpoint(plan, node) : *node;
+	settings.kind = TREE_MAP;
+	struct tree stored = settings;
+	stored.key = NULL;
+	added.settings = tree_copy(&image->arena, &stored);
+	section_layout_add(plan, device, added, node->key_span, &settings);
 }
 
 void device_add_served_section(struct plan *plan, struct plan_device *device)

@@ -6,6 +6,7 @@
 #include "engine/value.h"
 #include "project/field.h"
 #include "project/mapping_layout.h"
+#include "project/mapping_order.h"
 #include "project/mapping_scaling.h"
 #include "project/network_value.h"
 #include "project/safety.h"
@@ -66,6 +67,8 @@ static bool add_mapping(struct plan *plan, const struct ir_module *module, uint3
 	if (!mapping_lay_out(plan, module, type, &source, &sink, &mapping))
 		return false;
 	field_text(plan->report, tree_get(entry->options, "comment"), &device->image->arena, &mapping.comment);
+	mapping_order_check(plan->report, &mapping, &source);
+	mapping_order_check(plan->report, &mapping, &sink);
 	LIST_PUSH(&device->image->arena, device->image->mappings, mapping);
 	LIST_PUSH(&plan->arena, device->sink_spans, entry->sink.span);
 	return !entry->has_enable || add_enable(plan, entry);

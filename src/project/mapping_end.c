@@ -172,6 +172,17 @@ static bool resolve_on_any_device(struct plan *plan, const char *text, struct ma
 	return found || report_unknown_start(plan, text, end->span, &error);
 }
 
+static bool resolve_address(struct plan *plan, struct plan_device *device, uint32_t section, const char *address,
+			    struct mapping_end *end)
+{
+	struct error error;
+	if (!mapping_end_of_address(device, section, address, end, &error))
+		return report_error(plan->report, end->span, "%s", error.message);
+	if (section_address_is_ambiguous(device->sections.items[section], address, &error))
+		report_warning(plan->report, end->span, "%s", error.message);
+	return true;
+}
+
 bool mapping_end_resolve(struct plan *plan, const char *text, struct span span, struct mapping_end *end)
 {
 	*end = (struct mapping_end){ .span = span };
@@ -183,9 +194,7 @@ bool mapping_end_resolve(struct plan *plan, const char *text, struct span span, 
 	uint32_t section = find_section(device, name);
 	struct error error;
 	if (section != IR_NONE)
-		return device->sections.items[section] &&
-		       (mapping_end_of_address(device, section, address, end, &error) ||
-			report_error(plan->report, span, "%s", error.message));
+		return device->sections.items[section] && resolve_address(plan, device, section, address, end);
 	/* A program instance may have its device's name. */
 	if (name_map_get(&device->program_tasks, device->image->device) && !has_variable(device, within))
 		return resolve_on_any_device(plan, text, end);

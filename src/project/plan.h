@@ -33,10 +33,11 @@ struct plan_device {
 	const struct tree *node; /* in the project file; NULL without one */
 	/* Beside the image's resources, which lack one that had errors. */
 	struct variable_index *variables[IMAGE_RESOURCE_KIND_COUNT];
-	struct name_map program_tasks;              /* from instances to the image's tasks */
-	bool has_broken_resource, has_unknown_keys; /* so what is missing may follow from an earlier error */
-	LIST_OF(struct section *) sections;         /* beside the image's; NULL for one that had errors */
-	LIST_OF(struct span) sink_spans;            /* beside the image's mappings */
+	struct name_map program_tasks;                /* from instances to the image's tasks */
+	bool has_broken_resource, has_unknown_keys;   /* so what is missing may follow from an earlier error */
+	LIST_OF(struct section *) sections;           /* beside the image's; NULL for one that had errors */
+	LIST_OF(struct section_source *) provisional; /* see section_layout.h */
+	LIST_OF(struct span) sink_spans;              /* beside the image's mappings */
 };
 
 /* Every step goes on after an error, and leaves out only what depends on the wrong part. */

@@ -52,6 +52,30 @@ static bool match_row(const struct pss4k_address *row, const char *address, stru
 	return (!match->has_bit || read_number(&address, &match->bit)) && !*address;
 }
 
+bool address_number(const struct pss4k_address *row, const char *address, uint64_t *number)
+{
+	struct match match;
+	bool is_match = match_row(row, address, &match);
+	*number = match.number;
+	return is_match;
+}
+
+const char *address_own_spelling(const struct section *section, const char *address, char buffer[PSS4K_SPELLING_SIZE])
+{
+	const struct pss4k_notation *notation = section_address_index(section)->notation;
+	return notation && notation->translate(address, buffer) ? buffer : address;
+}
+
+bool section_address_alias(const struct section *section, const char *address, struct text *text)
+{
+	const struct pss4k_notation *notation = section_address_index(section)->notation;
+	char own[PSS4K_SPELLING_SIZE], alias[PSS4K_SPELLING_SIZE];
+	if (!notation || !notation->alias(address_own_spelling(section, address, own), alias))
+		return false;
+	text_append(text, alias);
+	return true;
+}
+
 static void append_address(const struct pss4k_address *row, uint64_t number, struct text *text)
 {
 	size_t before = strcspn(row->name, "#"), digits = strspn(row->name + before, "#");
@@ -101,13 +125,19 @@ static bool place_match(const struct section *section, const struct pss4k_addres
 	return true;
 }
 
-static void append_range(const struct pss4k_address *row, struct text *text)
+static void append_range(const struct section *section, const struct pss4k_address *row, struct text *text)
 {
-	section_address_format(row, 0, text);
-	if (row->count > 1) {
-		text_append(text, " to ");
-		section_address_format(row, row->count - 1, text);
+	struct text aliases = { 0 };
+	for (int is_last = 0; is_last <= (row->count > 1); is_last++) {
+		text_append(text, is_last ? " to " : "");
+		text_append(&aliases, aliases.length ? " to " : "");
+		size_t start = text->length;
+		section_address_format(row, is_last ? row->count - 1 : 0, text);
+		section_address_alias(section, text->bytes + start, &aliases);
 	}
+	if (aliases.length)
+		text_printf(text, " (%s)", aliases.bytes);
+	text_release(&aliases);
 }
 
 /* The last number in an address, which is likely to be its element's. */
@@ -122,6 +152,16 @@ static uint64_t last_number(const char *address)
 	return number;
 }
 
+/* Numbers that mean something to a device, such as its registers', are never replaced by others. */
+static bool names_same_element(const struct section *section, const char *address, const char *candidate)
+{
+	struct text alias = { 0 };
+	const char *part = strrchr(candidate, '.');
+	bool is_same = !section_address_alias(section, candidate, &alias) || !part || strcasestr(address, part);
+	text_release(&alias);
+	return is_same;
+}
+
 static bool append_suggestion(const struct section *section, const char *address, struct text *text)
 {
 	struct arena arena = { 0 };
@@ -131,7 +171,8 @@ static bool append_suggestion(const struct section *section, const char *address
 		const struct pss4k_address *row = section_address(section, i);
 		struct text candidate = { 0 };
 		append_address(row, number - row->first < row->count ? number : row->first, &candidate);
-		suggestion_offer(&suggestion, arena_copy_text(&arena, text_string(&candidate)));
+		if (names_same_element(section, address, text_string(&candidate)))
+			suggestion_offer(&suggestion, arena_copy_text(&arena, text_string(&candidate)));
 		text_release(&candidate);
 	}
 	char hint[SUGGESTION_TEXT_SIZE];
@@ -165,18 +206,24 @@ static void append_nearest_rows(const struct section *section, const char *addre
 			continue;
 		text_append(text, shown++ ? ", " : "; it has ");
 		if (shown <= MOST_ROWS_SHOWN)
-			append_range(row, text);
+			append_range(section, row, text);
 		else
 			text_append(text, "and more");
 	}
 }
 
-void address_index_add(struct address_index *index, struct arena *arena, const char *name, uint32_t row)
+size_t address_stem_length(const char *name)
 {
 	size_t length = strcspn(name, "#[");
 	if (name[length] == '#')
 		while (length && name[length] != '.')
 			length--;
+	return length;
+}
+
+void address_index_add(struct address_index *index, struct arena *arena, const char *name, uint32_t row)
+{
+	size_t length = address_stem_length(name);
 	struct rows *rows = name_map_get_bytes(&index->stems, name, length);
 	if (!rows) {
 		rows = ARENA_NEW(arena, struct rows);
@@ -205,25 +252,66 @@ static uint32_t find_row(const struct section *section, const char *address, con
 	}
 }
 
+static void append_rows_of_form(const struct section *section, const char *name, struct text *text)
+{
+	unsigned shown = 0;
+	for (uint32_t i = 0; i < section_address_count(section) && shown <= MOST_ROWS_SHOWN; i++) {
+		if (strcmp(section_address(section, i)->name, name) != 0)
+			continue;
+		text_append(text, shown++ ? ", " : "; it has only ");
+		if (shown <= MOST_ROWS_SHOWN)
+			append_range(section, section_address(section, i), text);
+		else
+			text_append(text, "and more");
+	}
+}
+
+static void append_hint(const struct section *section, const char *address, const char *own,
+			const struct pss4k_address *same_form, struct text *hint)
+{
+	const struct pss4k_notation *notation = section_address_index(section)->notation;
+	char text[PSS4K_SPELLING_SIZE];
+	if (notation && !notation->alias(own, text) && notation->comment(address, text)) {
+		text_printf(hint, ": %s", text);
+		return;
+	}
+	if (!names_equal(own, address))
+		text_printf(hint, " (%s)", own);
+	else if (notation && notation->alias(own, text))
+		text_printf(hint, " (%s)", text);
+	if (same_form)
+		append_rows_of_form(section, same_form->name, hint);
+	else if (!append_suggestion(section, own, hint))
+		append_nearest_rows(section, own, hint);
+}
+
 bool section_resolve(const struct section *section, const char *address, struct section_place *place,
 		     struct error *error)
 {
+	char buffer[PSS4K_SPELLING_SIZE];
+	const char *own = address_own_spelling(section, address, buffer);
 	const struct pss4k_address *same_form = NULL;
-	uint32_t found = find_row(section, address, &same_form);
+	uint32_t found = find_row(section, own, &same_form);
 	struct match match;
-	if (found != UINT32_MAX && match_row(section_address(section, found), address, &match))
+	if (found != UINT32_MAX && match_row(section_address(section, found), own, &match))
 		return place_match(section, section_address(section, found), &match, place, error);
 	if (!error)
 		return false; /* looking for a similar address is slow */
 	struct text hint = { 0 };
-	if (same_form) {
-		text_append(&hint, "; it has only ");
-		append_range(same_form, &hint);
-	} else if (!append_suggestion(section, address, &hint)) {
-		append_nearest_rows(section, address, &hint);
-	}
+	append_hint(section, address, own, same_form, &hint);
 	error_set(error, "the section %s has no address '%.100s'%s", section_plugin(section)->name, address,
 		  text_string(&hint));
 	text_release(&hint);
 	return false;
+}
+
+bool section_address_is_ambiguous(const struct section *section, const char *address, struct error *warning)
+{
+	const struct address_index *index = section_address_index(section);
+	char own[PSS4K_SPELLING_SIZE], comment[PSS4K_SPELLING_SIZE];
+	if (!index->notation || !index->notation->comment(address, comment))
+		return false;
+	const struct pss4k_address *row = NULL;
+	find_row(section, address_own_spelling(section, address, own), &row);
+	return row && name_map_get(&index->open_rows, row->name) && !error_set(warning, "%s", comment);
 }

@@ -5,6 +5,7 @@
 
 #include "section/address.h"
 #include "section/loader.h"
+#include "section/mapped.h"
 #include "section/output.h"
 #include "section/settings.h"
 
@@ -16,6 +17,8 @@ struct section {
 	LIST_OF(struct pss4k_area) areas;
 	LIST_OF(struct pss4k_address) addresses;
 	struct address_index index;
+	bool is_provisional;
+	struct text mapped; /* all that find_mapped() has answered */
 };
 
 /* What stands behind the layout that a plugin's describe() gets. */
@@ -24,6 +27,7 @@ struct builder {
 	struct section *section;
 	struct settings_reader reader;
 	struct span where;
+	struct mapped_index mapped;
 };
 
 static void report_plugin_error(struct builder *builder, const char *kind, const char *name)
@@ -128,6 +132,31 @@ static bool is_given(struct pss4k_layout *layout, const void *member)
 	return origin && origin->given;
 }
 
+static bool find_mapped(struct pss4k_layout *layout, const struct pss4k_address *row, const struct pss4k_run **runs,
+			uint32_t *count)
+{
+	struct builder *builder = (struct builder *)layout;
+	struct section *section = builder->section;
+	*runs = NULL;
+	*count = 0;
+	if (!builder->mapped.uses) {
+		section->is_provisional = true;
+		name_map_put(&section->index.open_rows, &section->arena, arena_copy_text(&section->arena, row->name),
+			     section);
+		return false;
+	}
+	*count = mapped_index_find(&builder->mapped, section, row, &section->arena, runs);
+	text_append_bytes(&section->mapped, count, sizeof(*count));
+	if (*count)
+		text_append_bytes(&section->mapped, *runs, *count * sizeof(**runs));
+	return true;
+}
+
+static void set_notation(struct pss4k_layout *layout, const struct pss4k_notation *notation)
+{
+	((struct builder *)layout)->section->index.notation = notation;
+}
+
 struct section *section_create_with(const struct pss4k_plugin *plugin, const struct section_origin *origin,
 				    const struct tree *settings, struct report *report)
 {
@@ -136,18 +165,20 @@ struct section *section_create_with(const struct pss4k_plugin *plugin, const str
 	section->device = arena_copy_text(&section->arena, origin->device);
 	struct builder builder = {
 		.layout = { section->device, add_area, add_address, allocate, format_text, add_error, add_warning,
-			    is_given },
+			    is_given, find_mapped, set_notation },
 		.section = section,
 		.reader = { .plugin = plugin,
 			    .directory = origin->directory,
 			    .arena = &section->arena,
 			    .report = report },
 		.where = origin->span,
+		.mapped = { origin->uses },
 	};
 	unsigned earlier_errors = report->errors;
 	section->settings = settings_read(&builder.reader, settings, origin->span);
 	if (report->errors == earlier_errors)
 		plugin->describe(section->settings, &builder.layout);
+	arena_release(&builder.mapped.arena);
 	if (report->errors == earlier_errors)
 		return section;
 	section_destroy(section);
@@ -166,9 +197,22 @@ struct section *section_create(const struct section_origin *origin, const struct
 
 void section_destroy(struct section *section)
 {
-	if (section)
-		arena_release(&section->arena);
+	if (!section)
+		return;
+	arena_release(&section->arena);
+	text_release(&section->mapped);
 	free(section);
+}
+
+bool section_is_provisional(const struct section *section)
+{
+	return section->is_provisional;
+}
+
+bool section_has_same_mapped(const struct section *one, const struct section *other)
+{
+	return one->mapped.length == other->mapped.length &&
+	       !memcmp(text_string(&one->mapped), text_string(&other->mapped), one->mapped.length);
 }
 
 const struct pss4k_plugin *section_plugin(const struct section *section)

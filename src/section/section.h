@@ -1,6 +1,7 @@
 /* A system section as configured: its plugin, its checked settings, its areas and its addresses. It opens nothing. */
 #pragma once
 
+#include "base/address_use.h"
 #include "base/error.h"
 #include "base/report.h"
 #include "base/tree.h"
@@ -12,7 +13,8 @@ struct section_origin {
 	const char *name; /* the key under `sections` */
 	struct span span; /* of that key */
 	const char *device;
-	const char *directory; /* that relative paths start from; NULL for the working directory */
+	const char *directory;           /* that relative paths start from; NULL for the working directory */
+	const struct address_uses *uses; /* NULL while the mappings are not known */
 };
 
 /* Loads the plugin and checks the settings. NULL after errors in `report`. Keeps none of its arguments. */
@@ -21,6 +23,11 @@ struct section *section_create(const struct section_origin *origin, const struct
 struct section *section_create_with(const struct pss4k_plugin *plugin, const struct section_origin *origin,
 				    const struct tree *settings, struct report *report);
 void section_destroy(struct section *section);
+
+/* Its plugin has asked for the mappings, which were not known: it is to be made again when they are. */
+bool section_is_provisional(const struct section *section);
+/* Whether both plugins have learnt the same about their mappings. */
+bool section_has_same_mapped(const struct section *one, const struct section *other);
 
 /* Its `name` is the section's name as addresses show it. */
 const struct pss4k_plugin *section_plugin(const struct section *section);
@@ -54,6 +61,11 @@ struct section_place {
  */
 bool section_resolve(const struct section *section, const char *address, struct section_place *place,
 		     struct error *error);
+
+/* Appends the other spelling of the address's last part, such as "40001". False if there is none. */
+bool section_address_alias(const struct section *section, const char *address, struct text *text);
+/* Whether a mapping's address may have been meant in another way, while no setting would show that. */
+bool section_address_is_ambiguous(const struct section *section, const char *address, struct error *warning);
 
 /* The rows of addresses, for listings. Each `count` is at least 1. */
 uint32_t section_address_count(const struct section *section);

@@ -77,6 +77,18 @@ static enum variable_step visit(void *context, const char *path, const struct va
 	return listing->resource->module->types.items[variable->type].kind == IR_ARRAY ? VARIABLE_SKIP : VARIABLE_ENTER;
 }
 
+/* `entry` gets the other spelling of a row's element, if there is one. */
+static void add_alias(json_t *entry, const char *key, const struct section *section, const struct pss4k_address *row,
+		      uint32_t index)
+{
+	struct text address = { 0 }, alias = { 0 };
+	section_address_format(row, index, &address);
+	if (section_address_alias(section, address.bytes, &alias))
+		json_object_set_new(entry, key, json_text(alias.bytes));
+	text_release(&address);
+	text_release(&alias);
+}
+
 static void list_addresses(const char *device, const struct section *section, const char *prefix, json_t *addresses)
 {
 	struct text first = { 0 }, last = { 0 };
@@ -89,11 +101,14 @@ static void list_addresses(const char *device, const struct section *section, co
 		section_address_format(row, 0, &first);
 		section_address_format(row, row->count - 1, &last);
 		bool is_input = section_area(section, row->area)->direction == PSS4K_INPUT;
-		if (row->name[0] != '%' && has_prefix(first.bytes, prefix))
-			json_array_append_new(addresses, json_pack("{so so si si ss}", "first", json_text(first.bytes),
-								   "last", json_text(last.bytes), "count",
-								   (int)row->count, "bits", (int)row->element_bits,
-								   "direction", is_input ? "input" : "output"));
+		if (row->name[0] == '%' || !has_prefix(first.bytes, prefix))
+			continue;
+		json_t *entry = json_pack("{so so si si ss}", "first", json_text(first.bytes), "last",
+					  json_text(last.bytes), "count", (int)row->count, "bits",
+					  (int)row->element_bits, "direction", is_input ? "input" : "output");
+		add_alias(entry, "first_alias", section, row, 0);
+		add_alias(entry, "last_alias", section, row, row->count - 1);
+		json_array_append_new(addresses, entry);
 	}
 	text_release(&first);
 	text_release(&last);

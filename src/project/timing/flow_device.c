@@ -5,6 +5,7 @@
 
 #include "base/names.h"
 #include "engine/usage.h"
+#include "image/uses.h"
 
 #define LONGEST_ST_BUS_CYCLE_NS MS(45)
 #define LONGEST_FS_BUS_CYCLE_NS MS(30)
@@ -92,10 +93,10 @@ bool flow_device_open(struct flow_device *flow_device, struct flow *flow, const 
 		add_programs(&flow_device->resources[index], flow, image->device, &image->resources.items[index]);
 	LIST_EACH(planned, image->sections) {
 		struct report again = { 0 };
-		struct section *section =
-			section_create(&(struct section_origin){ planned->name, .device = image->device,
-								 .directory = image->directory },
-				       &planned->settings, &again);
+		uint32_t index = (uint32_t)(planned - image->sections.items);
+		struct section_origin origin = { planned->name, .device = image->device, .directory = image->directory,
+						 .uses = image_section_uses(image, index, &flow->arena) };
+		struct section *section = section_create(&origin, &planned->settings, &again);
 		bool fits = section && section_area_count(section) == planned->areas.count;
 		if (section)
 			LIST_PUSH(&flow->arena, flow_device->sections, section);

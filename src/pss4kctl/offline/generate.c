@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/path.h"
+#include "image/uses.h"
 #include "pss4kctl/answer.h"
 #include "pss4kctl/offline/common.h"
 #include "pss4kctl/offline/offline.h"
@@ -36,9 +37,12 @@ static bool describe_sections(struct image *image, const char *directory, json_t
 {
 	LIST_EACH(stored, image->sections) {
 		struct report report = { 0 };
-		struct section_origin origin = { .name = stored->name,
-						 .device = image->device,
-						 .directory = image->directory };
+		struct section_origin origin = {
+			.name = stored->name,
+			.device = image->device,
+			.directory = image->directory,
+			.uses = image_section_uses(image, (uint32_t)(stored - image->sections.items), &image->arena)
+		};
 		struct section *section = section_create(&origin, &stored->settings, &report);
 		if (!section) {
 			offline_show(&report);

@@ -25,6 +25,19 @@ static const char *differing_parts(const char *first, const char *last)
 	return part;
 }
 
+/* The end of a row of addresses, and its other spelling. */
+static void show_extent(struct table *table, const json_t *row)
+{
+	bool is_long = json_field_number(row, "count") > 1;
+	const char *alias = json_field_text(row, "first_alias");
+	if (is_long || *alias)
+		table_cell(table, STYLE_PLAIN, "%s%s", is_long ? "to " : "",
+			   is_long ? differing_parts(json_field_text(row, "first"), json_field_text(row, "last")) : "");
+	if (*alias)
+		table_cell(table, STYLE_FAINT, "(%s%s%s)", alias, is_long ? " to " : "",
+			   is_long ? json_field_text(row, "last_alias") : "");
+}
+
 static void show_list(const json_t *answer)
 {
 	if (!json_array_size(json_object_get(answer, "variables")) &&
@@ -55,9 +68,7 @@ static void show_list(const json_t *answer)
 		table_cell(&table, STYLE_FAINT, "%lld x %lld bit", (long long)json_field_number(row, "count"),
 			   (long long)json_field_number(row, "bits"));
 		table_cell(&table, STYLE_PLAIN, "%s", json_field_text(row, "direction"));
-		if (json_field_number(row, "count") > 1)
-			table_cell(&table, STYLE_PLAIN, "to %s",
-				   differing_parts(json_field_text(row, "first"), json_field_text(row, "last")));
+		show_extent(&table, row);
 	}
 	table_print(&table, "");
 }

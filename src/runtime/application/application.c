@@ -47,7 +47,9 @@ uint32_t application_find_unchanged_section(const struct application *applicatio
 	const struct image_section *section = &application->image->sections.items[index];
 	for (uint32_t counterpart = 0; other && counterpart < other->section_count; counterpart++) {
 		const struct image_section *candidate = &other->image->sections.items[counterpart];
-		if (strcmp(section->name, candidate->name) == 0 && tree_equal(&section->settings, &candidate->settings))
+		if (strcmp(section->name, candidate->name) == 0 &&
+		    tree_equal(&section->settings, &candidate->settings) &&
+		    section_has_same_mapped(application->sections[index].section, other->sections[counterpart].section))
 			return counterpart;
 	}
 	return IR_NONE;

@@ -37,7 +37,7 @@ void application_raise_major_error(struct application *application, const char *
 /* After the FS resource was initialised, while the sections are stopped. */
 void application_clear_major_error(struct application *application);
 
-/* The index in `other`, which may be NULL, of section `index` with the same settings; else IR_NONE. */
+/* The index in `other`, which may be NULL, of section `index` with the same settings and layout; else IR_NONE. */
 uint32_t application_find_unchanged_section(const struct application *application, uint32_t index,
 					    const struct application *other);
 

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "image/uses.h"
 #include "runtime/application/wiring.h"
 
 static bool has_areas_of(const struct section *section, const struct image_section *image)
@@ -21,9 +22,15 @@ static bool has_areas_of(const struct section *section, const struct image_secti
 static struct section *configure_section(const struct image *image, const struct image_section *wanted,
 					 struct error *error)
 {
-	struct section_origin origin = { .name = wanted->name, .device = image->device, .directory = image->directory };
+	struct arena arena = { 0 };
+	struct section_origin origin = { .name = wanted->name,
+					 .device = image->device,
+					 .directory = image->directory,
+					 .uses = image_section_uses(image, (uint32_t)(wanted - image->sections.items),
+								    &arena) };
 	struct report report = { 0 };
 	struct section *section = section_create(&origin, &wanted->settings, &report);
+	arena_release(&arena);
 	if (!section && !report_explain(&report, error))
 		error_prefix(error, "section '%s'", wanted->name);
 	report_release(&report);
