@@ -1,22 +1,49 @@
-/* The clients that share one connection: when it opens and closes, and who sends next. The caller keeps the time. */
+/*
+ * The clients that share one connection: when it opens and closes, and who sends next. The caller keeps the time.
+ *
+ * Where replies have no transaction numbers, as in RTU, a reply belongs to the last request. So only the right reply
+ * frees such a line early; after anything else it is held for twice the timeout.
+ */
 #pragma once
 
 #include "modbus/connection.h"
 #include "modbus/poller.h"
+#include "modbus/reply_reader.h"
+
+/* A device behind the connection. Several clients may address it. */
+struct unit {
+	uint8_t identifier;
+	uint32_t last_sender;
+	int64_t pause_ns;
+	int64_t sent_ns, answered_ns;
+	int64_t reply_until_ns; /* on a line, a reply may come until then; 0 once that is over */
+	unsigned misses;        /* requests in a row that it has shown no sign of hearing */
+};
+
+struct member {
+	struct poller poller;
+	uint32_t unit;
+	uint64_t turn; /* the channel's `transactions` after its last request */
+	bool silent;   /* its last request on this connection went unanswered */
+};
 
 /* A zeroed struct with a connection is a channel without clients. */
 struct channel {
 	struct connection *connection;
 	enum connection_state state;
-	int64_t opening_deadline_ns;
-	struct member {
-		struct poller poller;
-		bool silent; /* its last request on this connection went unanswered */
-	} * members;
-	uint32_t count;
-	uint32_t last_sender; /* who sent last; the others wait for its reply until `held_until_ns` */
-	int64_t held_until_ns;
+	int64_t opening_deadline_ns, connect_delay_ns;
+	struct reply_reader reader;
+	struct member *members;
+	struct unit *units;
+	uint32_t count, unit_count;
 	uint64_t transactions; /* how many were sent; the number of each is the low 16 bits */
+	uint32_t last_sender;
+	int64_t held_until_ns; /* by the last request, unless its reply comes */
+	int64_t ready_ns;      /* nothing is sent before then */
+	int64_t received_ns,
+		burst_ns;      /* when the last bytes came, and the first of those that had no gap between them */
+	uint8_t mismatch;      /* on a line: what was wrong with a frame since the last request */
+	int64_t echo_until_ns; /* of the diagnostic, or 0 */
 };
 
 void channel_add(struct channel *channel, const struct client_settings *settings, struct pss4k_host *host,
@@ -25,8 +52,8 @@ void channel_add(struct channel *channel, const struct client_settings *settings
 void channel_release(struct channel *channel);
 
 /* The connection's events. Call channel_advance() after each. */
-void channel_opened(struct channel *channel);
-void channel_received(struct channel *channel, const struct frame *frame, int64_t now_ns);
+void channel_opened(struct channel *channel, int64_t now_ns);
+void channel_received(struct channel *channel, struct reader bytes, int64_t now_ns);
 void channel_closed(struct channel *channel, uint8_t error, const char *reason, int64_t now_ns);
 
 /* Does all that is due, and returns when to call it again. */

@@ -1,44 +1,82 @@
-#include <ctype.h>
-#include <stdlib.h>
+#include <sys/param.h>
 
 #include "base/clock.h"
 #include "base/names.h"
-#include "modbus/settings.h"
+#include "modbus/notation.h"
+#include "modbus/polls.h"
+
+#define BROADCAST_PAUSE_NS MS(100)
 
 enum {
-	MOST_WORDS = 2000
+	MOST_WORDS = 2000,
+	MOST_RANGES = 256
 };
 
 static const struct pss4k_setting transfer_table[] = {
 	PSS4K_TEXT("start", struct transfer, start, .required = true,
-		   .help = "The table and the first address, such as 4x00005."),
+		   .help = "The table and the first address, such as 4x00005 or 40006."),
 	PSS4K_INTEGER("length", struct transfer, length, .fallback = "1", .min = 1, .max = MOST_WORDS * 16,
 		      .help = "The number of bits or registers."),
 	{ 0 },
 };
 
+static const struct pss4k_setting range_table[] = {
+	PSS4K_TEXT("start", struct cycle_range, start, .required = true,
+		   .help = "The table and the first address, such as 4x00005 or 40006."),
+	PSS4K_INTEGER("length", struct cycle_range, length, .fallback = "1", .min = 1, .max = TABLE_SIZE,
+		      .help = "The number of bits or registers."),
+	PSS4K_DURATION("cycle", struct cycle_range, cycle_ns, .required = true, .min = MS(1), .max = DAYS(1),
+		       .help = "The time from one exchange of these addresses to the next."),
+	{ 0 },
+};
+
+static const struct pss4k_setting range_setting = { .type = PSS4K_SETTING_GROUP,
+						    .members = range_table,
+						    .item_size = sizeof(struct cycle_range) };
+
 static const char *const transports[] = { "tcp", "udp", NULL };
+static const char *const deviations[] = { "unit", "transaction", "length", "trailing_bytes", NULL };
+static const struct pss4k_setting deviation_setting = { .type = PSS4K_SETTING_CHOICE, .choices = deviations };
 
 const struct pss4k_setting client_setting_table[] = {
 	PSS4K_ENDPOINT("remote", struct client_settings, remote, .port = MODBUS_PORT, .help = "The server."),
 	PSS4K_CHOICE("transport", struct client_settings, transport, transports, .fallback = "tcp",
 		     .help = "How to reach 'remote'."),
-	PSS4K_GROUP("serial", struct client_settings, serial, serial_setting_table,
-		    .help = "The line of an RTU server, in place of 'remote'."),
+	PSS4K_GROUP("serial", struct client_settings, serial, line_setting_table,
+		    .help = "The server's serial line, in place of 'remote'."),
+	PSS4K_CHOICE("framing", struct client_settings, framing, framing_names, .fallback = "mbap",
+		     .help = "Modbus TCP's header, or the frames of a serial line as in RTU over TCP."),
 	PSS4K_INTEGER("unit", struct client_settings, unit, .max = UINT8_MAX,
-		      .help = "The unit identifier; if absent, 255 on a network and 1 on a serial line."),
+		      .help = "The unit identifier; if absent, 255, or 1 with RTU and ASCII frames."),
 	PSS4K_GROUP("send", struct client_settings, send, transfer_table, .help = "What is written to the server."),
-	PSS4K_GROUP("receive", struct client_settings, receive, transfer_table, .help = "What is read from it."),
+	PSS4K_GROUP("receive", struct client_settings, receive, transfer_table,
+		    .help = "What is read from it. Without both, the mappings decide."),
+	PSS4K_INTEGER("max_gap", struct client_settings, max_gap, .max = MODBUS_MAX_READ_BITS,
+		      .help = "The most unmapped addresses between two mapped ones that are read to save a request."),
+	PSS4K_LIST("ranges", struct client_settings, ranges, struct cycle_range *, &range_setting, .max = MOST_RANGES,
+		   .help = "Mapped addresses with a cycle of their own."),
 	PSS4K_DURATION("cycle", struct client_settings, cycle_ns, .fallback = "100ms", .min = MS(1), .max = DAYS(1),
 		       .help = "The time from one exchange to the next."),
 	PSS4K_DURATION("timeout", struct client_settings, timeout_ns, .fallback = "1s", .min = MS(1), .max = DAYS(1),
 		       .help = "How long to wait for a connection, and for each reply."),
 	PSS4K_INTEGER("retries", struct client_settings, retries, .max = UINT16_MAX,
-		      .help = "How often an exchange is repeated before it counts as failed; not on TCP."),
+		      .help = "How often requests are repeated before an exchange counts as failed."),
 	PSS4K_DURATION("backoff", struct client_settings, backoff_ns, .fallback = "2s", .max = DAYS(1),
 		       .help = "The longest wait between attempts to reach a lost server."),
 	PSS4K_DURATION("turn", struct client_settings, turn_ns, .fallback = "10ms", .max = DAYS(1),
 		       .help = "How long other clients of the same 'remote' wait for this one's reply."),
+	PSS4K_DURATION("pause", struct client_settings, pause_ns, .max = DAYS(1),
+		       .help = "The least time from a reply to the next request to this unit."),
+	PSS4K_DURATION("connect_delay", struct client_settings, connect_delay_ns, .max = DAYS(1),
+		       .help = "The time from opening the connection to its first request."),
+	PSS4K_BOOLEAN("on_change", struct client_settings, on_change,
+		      .help = "Writes a value only when it has changed, and after a reconnection."),
+	PSS4K_DURATION("refresh", struct client_settings, refresh_ns, .max = DAYS(1),
+		       .help = "With 'on_change', also writes unchanged values at this interval."),
+	PSS4K_BOOLEAN("broadcast", struct client_settings, broadcast,
+		      .help = "Writes to unit 0 and awaits no reply; unit 0 implies it with RTU and ASCII frames."),
+	PSS4K_LIST("tolerate", struct client_settings, tolerate, int, &deviation_setting,
+		   .help = "Ways in which the device's replies may break the standard."),
 	PSS4K_BOOLEAN("pipelined", struct client_settings, pipelined,
 		      .help = "Sends all telegrams of an exchange without waiting for replies."),
 	PSS4K_BOOLEAN("combined", struct client_settings, combined, .fallback = "true",
@@ -52,40 +90,20 @@ const struct pss4k_setting client_setting_table[] = {
 	{ 0 },
 };
 
-static bool parse_start(struct transfer *transfer)
+static bool check_transfer(struct transfer *transfer, bool writes, struct pss4k_layout *layout)
 {
-	const char *text = transfer->start, *digit = text[0] ? strchr(TABLE_DIGITS, text[0]) : NULL;
-	if (!digit || tolower((unsigned char)text[1]) != 'x' || !isdigit((unsigned char)text[2]))
-		return false;
-	char *end;
-	unsigned long first = strtoul(text + 2, &end, 10);
-	transfer->table = (enum table)(digit - TABLE_DIGITS);
-	transfer->first = (uint32_t)first;
-	return !*end && first < TABLE_SIZE;
-}
-
-static void describe_transfer(const struct client_settings *client, struct transfer *transfer,
-			      enum pss4k_direction direction, struct pss4k_layout *layout)
-{
-	if (!parse_start(transfer)) {
-		layout->error(layout, &transfer->start,
-			      "'%s' is not a table and an address such as 4x00005; the tables are 0x, 1x, 3x and 4x, "
-			      "and their addresses run from 0 to 65535",
-			      transfer->start);
-	} else if (direction == PSS4K_OUTPUT && !function_for(FORM_WRITE, transfer->table, false)) {
+	if (!transfer || !notation_read_setting(layout, &transfer->start, &transfer->first))
+		return !transfer;
+	if (writes && !function_for(FORM_WRITE, transfer->first.table, false))
 		layout->error(layout, &transfer->start, "only the tables 0x and 4x can be written");
-	} else if (transfer->length * table_bits(transfer->table) > MOST_WORDS * 16) {
+	else if (transfer->length * table_bits(transfer->first.table) > MOST_WORDS * 16)
 		layout->error(layout, &transfer->length, "a client takes at most %d registers each way", MOST_WORDS);
-	} else if (transfer->first + transfer->length > TABLE_SIZE) {
+	else if (transfer->first.number + transfer->length > TABLE_SIZE)
 		layout->error(layout, &transfer->length, "from %s, at most %u addresses are left", transfer->start,
-			      TABLE_SIZE - transfer->first);
-	} else {
-		const char *name = layout->format(layout, "%s.%s", client->location,
-						  direction == PSS4K_INPUT ? "Receive" : "Send");
-		transfer->area =
-			window_describe(layout, (struct pss4k_area){ name, direction, .cycle_ns = client->cycle_ns },
-					transfer->table, transfer->first, (uint32_t)transfer->length);
-	}
+			      TABLE_SIZE - transfer->first.number);
+	else
+		return true;
+	return false;
 }
 
 static void describe_status(struct client_settings *client, struct pss4k_layout *layout)
@@ -93,6 +111,10 @@ static void describe_status(struct client_settings *client, struct pss4k_layout 
 	struct pss4k_area status = { layout->format(layout, "%s.Status", client->location), PSS4K_INPUT, STATUS_SIZE,
 				     PSS4K_ORDER_DCBA };
 	struct pss4k_area control = { layout->format(layout, "%s.Disable", client->location), PSS4K_OUTPUT, 1 };
+	const struct pss4k_run *runs;
+	uint32_t count;
+	layout->find_mapped(layout, &(struct pss4k_address){ control.name, .element_bits = 1 }, &runs, &count);
+	client->is_disable_mapped = control.notify = count > 0;
 	client->status_area = layout->add_area(layout, &status);
 	client->control_area = layout->add_area(layout, &control);
 	const struct pss4k_address rows[] = {
@@ -113,11 +135,11 @@ static void check_serial(struct client_settings *client, struct pss4k_layout *la
 	for (size_t i = 0; i < COUNT_OF(network_only); i++)
 		if (layout->is_given(layout, network_only[i]))
 			layout->error(layout, network_only[i], "this setting is not for a client on a serial line");
-	if (!layout->is_given(layout, &client->unit))
-		client->unit = 1;
-	if (client->unit < 1 || client->unit > LAST_SERIAL_UNIT)
-		layout->error(layout, &client->unit, "a unit on a serial line is from 1 to %d", LAST_SERIAL_UNIT);
-	client->turn_ns = client->timeout_ns;
+	line_describe(client->serial, &client->framing, layout);
+	if (client->framing != client->serial->framing && layout->is_given(layout, &client->framing))
+		layout->error(layout, &client->framing, "the serial line has 'framing: %s'",
+			      framing_names[client->serial->framing]);
+	client->framing = client->serial->framing;
 }
 
 static void check_network(struct client_settings *client, struct pss4k_layout *layout)
@@ -126,28 +148,146 @@ static void check_network(struct client_settings *client, struct pss4k_layout *l
 		layout->error(layout, client, "the client '%s' needs 'remote' or 'serial'", client->name);
 	else
 		address_check_remote(layout, &client->remote);
-	if (client->retries && client->transport == TRANSPORT_TCP)
-		layout->error(layout, &client->retries, "'retries' is for UDP and serial lines; TCP repeats by itself");
-	if (!layout->is_given(layout, &client->unit))
-		client->unit = MODBUS_TCP_SLAVE;
+	if (replies_are_numbered((enum framing)client->framing, client->tolerated))
+		return;
+	const void *const numbered_only[] = { &client->turn_ns, &client->pipelined, &client->long_frames };
+	for (size_t i = 0; i < COUNT_OF(numbered_only); i++)
+		if (layout->is_given(layout, numbered_only[i]))
+			layout->error(layout, numbered_only[i],
+				      "this setting needs standard Modbus TCP replies, and so does not go with '%s'",
+				      client->framing == FRAMING_MBAP ? "tolerate" : "framing");
+}
+
+static void check_unit(struct client_settings *client, struct pss4k_layout *layout)
+{
+	bool is_mbap = client->framing == FRAMING_MBAP;
+	if (!client->unit && !client->broadcast && !layout->is_given(layout, &client->unit))
+		client->unit = is_mbap ? MODBUS_TCP_SLAVE : 1;
+	if (client->serial && client->unit > LAST_SERIAL_UNIT)
+		layout->error(layout, &client->unit, "a unit on a serial line is from 1 to %d, or 0 for a broadcast",
+			      LAST_SERIAL_UNIT);
+	if (client->broadcast && client->unit)
+		layout->error(layout, &client->unit, "a broadcast goes to unit 0");
+	client->broadcast |= !client->unit && !is_mbap;
+	if (client->broadcast && !layout->is_given(layout, &client->pause_ns))
+		client->pause_ns = BROADCAST_PAUSE_NS;
 }
 
 bool clients_share_connection(const struct client_settings *one, const struct client_settings *other)
 {
 	if (one->serial || other->serial)
-		return one->serial && other->serial && !strcmp(one->serial->port, other->serial->port);
+		return one->serial && other->serial && !strcmp(one->serial->line.port, other->serial->line.port);
 	return one->transport == other->transport && one->remote.port == other->remote.port &&
 	       names_equal(one->remote.host, other->remote.host);
 }
 
-static void check_shared_line(const struct client_settings *first, const struct client_settings *client,
-			      struct pss4k_layout *layout)
+static void check_shared_connection(const struct client_settings *first, const struct client_settings *client,
+				    struct pss4k_layout *layout)
 {
-	for (const struct client_settings *other = first; other < client; other++)
-		if (clients_share_connection(other, client)) {
-			if (!serial_settings_equal(other->serial, client->serial))
-				layout->error(layout, &client->serial,
-					      "the client '%s' has other settings for this port", other->name);
+	const struct client_settings *other = first;
+	while (other < client && !((other->serial || other->remote.host) && clients_share_connection(other, client)))
+		other++;
+	if (client->serial && !serial_settings_equal(&other->serial->line, &client->serial->line))
+		layout->error(layout, &client->serial, "the client '%s' has other settings for this port", other->name);
+	else if (other->framing != client->framing)
+		layout->error(layout, &client->framing,
+			      "the client '%s' shares the connection, but has another 'framing'", other->name);
+	else if (other->tolerated != client->tolerated)
+		layout->error(layout, &client->tolerate,
+			      "the client '%s' shares the connection, and so needs the same 'tolerate'", other->name);
+}
+
+static bool check_ranges(struct client_settings *client, struct pss4k_layout *layout)
+{
+	struct cycle_range **given = client->ranges.items;
+	bool are_right = true;
+	for (size_t i = 0; i < client->ranges.count; i++)
+		are_right &= notation_read_setting(layout, &given[i]->start, &given[i]->first);
+	return are_right;
+}
+
+static void warn_if_idle(struct pss4k_layout *layout, const void *member, bool is_idle, const char *cause)
+{
+	if (is_idle)
+		layout->warning(layout, member, "this setting has no effect %s", cause);
+}
+
+static void warn_of_idle_settings(const struct client_settings *client, struct pss4k_layout *layout)
+{
+	bool is_derived = client_is_derived(client);
+	const char *derived_only = "on a client with 'send' or 'receive'";
+	warn_if_idle(layout, &client->max_gap, client->max_gap && !is_derived, derived_only);
+	warn_if_idle(layout, &client->ranges, client->ranges.count && !is_derived, derived_only);
+	warn_if_idle(layout, &client->combined,
+		     is_derived && client->combined && layout->is_given(layout, &client->combined),
+		     "without 'send' and 'receive'");
+	warn_if_idle(layout, &client->refresh_ns, client->refresh_ns && !client->on_change, "without 'on_change'");
+	warn_if_idle(layout, &client->pipelined, client->pipelined && client->pause_ns, "with a 'pause'");
+	warn_if_idle(layout, &client->tolerate,
+		     client->framing != FRAMING_MBAP && client->tolerated & (TOLERATE_TRANSACTION | TOLERATE_LENGTH),
+		     "on transaction numbers and lengths, which RTU and ASCII frames lack");
+	for (size_t i = 0; is_derived && i < client->ranges.count; i++) {
+		const struct cycle_range *range = ((struct cycle_range **)client->ranges.items)[i];
+		warn_if_idle(layout, &range->start, !range->is_used, "as no mapped value starts in this range");
+	}
+	if (!client->poll_count)
+		layout->warning(
+			layout, client,
+			"the client '%s' has nothing to exchange; map one of its addresses, as in %s.Modbus.%s.Receive.40001",
+			client->name, layout->device, client->location);
+}
+
+/* In bytes of data. */
+static size_t longest_telegram(const struct poll_area *area)
+{
+	size_t longest = 0;
+	for (uint32_t i = 0, start = 0; i < area->count; i++) {
+		const struct piece *piece = &area->pieces[i];
+		start = piece->joins ? start : piece->range.start;
+		longest = MAX(longest, table_bytes(piece->table, piece->range.start + piece->range.count - start));
+	}
+	return longest;
+}
+
+static void check_line_time(const struct client_settings *client, struct pss4k_layout *layout)
+{
+	enum {
+		READ_FIELDS = 7,
+		WRITE_FIELDS = 11
+	}; /* of a request and its reply */
+	size_t longest = 0;
+	for (const struct poll *poll = client->polls; poll < client->polls + client->poll_count; poll++) {
+		size_t read = longest_telegram(&poll->receive), written = longest_telegram(&poll->send);
+		longest = MAX(longest, MAX(read ? read + READ_FIELDS : 0, written ? written + WRITE_FIELDS : 0));
+		longest = MAX(longest, poll->combined ? read + written + WRITE_FIELDS : 0);
+	}
+	enum framing framing = (enum framing)client->framing;
+	int64_t characters = (int64_t)(frame_size(framing, longest) + frame_size(framing, 0));
+	int64_t needed_ns = (characters + 4) * serial_character_ns(&client->serial->line);
+	char needed[DURATION_TEXT_SIZE], timeout[DURATION_TEXT_SIZE];
+	if (longest && !client->broadcast && needed_ns >= client->timeout_ns)
+		layout->warning(
+			layout, &client->timeout_ns,
+			"at %d baud, the longest request and its reply take %s, but the timeout is %s; raise 'timeout' or lower 'telegram_length'",
+			(int)client->serial->line.baud, duration_format(needed_ns / MS(1) * MS(1) + MS(1), needed),
+			duration_format(client->timeout_ns, timeout));
+}
+
+static void describe_data(struct client_settings *client, struct pss4k_layout *layout)
+{
+	bool is_right = check_transfer(client->send, true, layout);
+	is_right &= check_transfer(client->receive, false, layout);
+	if (!check_ranges(client, layout) || !is_right)
+		return;
+	polls_describe(client, layout);
+	warn_of_idle_settings(client, layout);
+	client->pipelined &= !client->pause_ns;
+	if (client->serial)
+		check_line_time(client, layout);
+	for (uint32_t i = 0; i < client->poll_count; i++)
+		if (client->broadcast && client->polls[i].receive.count) {
+			layout->error(layout, client, "the client '%s' broadcasts to unit 0, and so cannot read",
+				      client->name);
 			return;
 		}
 }
@@ -157,18 +297,14 @@ void clients_describe(const struct pss4k_list *clients, struct pss4k_layout *lay
 	for (size_t i = 0; i < clients->count; i++) {
 		struct client_settings *client = (struct client_settings *)clients->items + i;
 		client->location = layout->format(layout, "Client.%s", client->name);
-		if (client->serial) {
-			check_serial(client, layout);
-			check_shared_line(clients->items, client, layout);
-		} else {
-			check_network(client, layout);
-		}
-		if (client->send)
-			describe_transfer(client, client->send, PSS4K_OUTPUT, layout);
-		if (client->receive)
-			describe_transfer(client, client->receive, PSS4K_INPUT, layout);
-		if (!client->send && !client->receive)
-			layout->error(layout, client, "the client '%s' needs 'send', 'receive' or both", client->name);
+		client->has_backoff = layout->is_given(layout, &client->backoff_ns);
+		for (size_t each = 0; each < client->tolerate.count; each++)
+			client->tolerated |= 1U << ((const int *)client->tolerate.items)[each];
+		(client->serial ? check_serial : check_network)(client, layout);
+		check_unit(client, layout);
+		if (client->serial || client->remote.host)
+			check_shared_connection(clients->items, client, layout);
+		describe_data(client, layout);
 		describe_status(client, layout);
 	}
 }

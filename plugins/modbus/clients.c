@@ -29,13 +29,13 @@ static void advance(void *context)
 
 static void on_opened(void *context)
 {
-	channel_opened(&((struct channel_runner *)context)->channel);
+	channel_opened(&((struct channel_runner *)context)->channel, clock_monotonic_ns());
 	advance(context);
 }
 
-static void on_received(void *context, const struct frame *frame)
+static void on_received(void *context, struct reader bytes)
 {
-	channel_received(&((struct channel_runner *)context)->channel, frame, clock_monotonic_ns());
+	channel_received(&((struct channel_runner *)context)->channel, bytes, clock_monotonic_ns());
 	advance(context);
 }
 
@@ -96,6 +96,18 @@ bool clients_enable(struct clients *clients, const char *name, bool enabled)
 			return true;
 		}
 	return false;
+}
+
+void clients_changed(struct clients *clients, uint32_t area)
+{
+	for (struct channel_runner *runner = clients->runners; runner < clients->runners + clients->count; runner++)
+		for (uint32_t i = 0; i < runner->channel.count; i++) {
+			struct poller *poller = &runner->channel.members[i].poller;
+			if (poller->settings->control_area != area)
+				continue;
+			poller_sample_signal(poller);
+			timer_set_after(&runner->timer, 0);
+		}
 }
 
 void clients_report(const struct clients *clients, struct pss4k_status *status)

@@ -11,4 +11,6 @@ void clients_destroy(struct clients *clients);
 
 /* False if there is no client of this name. */
 bool clients_enable(struct clients *clients, const char *name, bool enabled);
+/* A client's Disable may have changed. */
+void clients_changed(struct clients *clients, uint32_t area);
 void clients_report(const struct clients *clients, struct pss4k_status *status);

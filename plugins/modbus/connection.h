@@ -13,32 +13,25 @@ enum connection_state {
 /* Called from the event loop only, never from within one of the connection's own functions. */
 struct connection_events {
 	pss4k_callback *opened;
-	/* NULL for bytes that were no frame, where the connection can carry on. */
-	void (*received)(void *context, const struct frame *frame);
+	void (*received)(void *context, struct reader bytes);
 	/* `error` is an enum client_error. */
 	void (*closed)(void *context, uint8_t error, const char *reason);
 };
 
-enum {
-	CONNECTION_INPUT_SIZE = 4 * MBAP_MAX_LENGTH
-};
-
 struct detached_connection {
 	int descriptor;
-	bool is_serial;
-	int64_t character_ns, pause_ns; /* of a serial line */
-	size_t length;
-	uint8_t input[CONNECTION_INPUT_SIZE]; /* on a network: the part of a reply that has come */
+	int64_t character_ns, pause_ns; /* of a serial line; else 0 */
 };
 
 struct connection {
 	const struct connection_events *events;
 	void *context;
+	int64_t character_ns, gap_ns; /* of a serial line; else 0 */
 
 	/* CONNECTION_CLOSED comes with an error, and CONNECTION_OPENING is followed by opened() or closed(). */
 	enum connection_state (*open)(struct connection *connection, struct error *error);
 	void (*close)(struct connection *connection);
-	bool (*send)(struct connection *connection, const struct frame *frame, struct error *error);
+	bool (*send)(struct connection *connection, struct reader bytes, struct error *error);
 	/* Whether the section's instance before this one is still sending its last telegrams on it. */
 	bool (*is_in_use)(struct connection *connection);
 	/* Gives an open connection up for the last telegrams. Only destroy() may follow. */

@@ -15,9 +15,6 @@ struct network_connection {
 	struct resolver *resolver;
 	int descriptor;
 	struct watch watch;
-	uint64_t close_count; /* tells a callback whether the connection that it started with is still there */
-	size_t length;
-	uint8_t input[CONNECTION_INPUT_SIZE];
 };
 
 static void close_connection(struct connection *connection)
@@ -28,8 +25,6 @@ static void close_connection(struct connection *connection)
 		resolver_advance(self->resolver);
 	socket_close(&self->descriptor);
 	self->resolving = false;
-	self->length = 0;
-	self->close_count++;
 }
 
 static void fail_connection(struct network_connection *self, uint8_t error, const char *reason)
@@ -38,50 +33,21 @@ static void fail_connection(struct network_connection *self, uint8_t error, cons
 	self->connection.events->closed(self->connection.context, error, reason);
 }
 
-static void deliver(struct network_connection *self, struct reader bytes)
-{
-	struct frame frame;
-	self->connection.events->received(self->connection.context,
-					  mbap_decode(bytes, true, &frame, NULL) ? &frame : NULL);
-}
-
-static void deliver_stream(struct network_connection *self)
-{
-	uint64_t close_count = self->close_count;
-	struct reader input = reader_of(self->input, self->length);
-	for (;;) {
-		size_t size;
-		struct error error;
-		if (!mbap_measure(input, true, &size, &error)) {
-			fail_connection(self, CLIENT_ERROR_DAMAGED, error.message);
-			return;
-		}
-		if (!size || size > input.left)
-			break;
-		deliver(self, read_part(&input, size));
-		if (self->close_count != close_count)
-			return;
-	}
-	memmove(self->input, input.at, input.left);
-	self->length = input.left;
-}
-
 static void on_readable(void *context)
 {
 	struct network_connection *self = context;
-	ssize_t size = recv(self->descriptor, self->input + self->length, sizeof(self->input) - self->length, 0);
+	uint8_t bytes[2 * MBAP_MAX_LENGTH];
+	ssize_t size = recv(self->descriptor, bytes, sizeof(bytes), 0);
 	if (size < 0) {
 		if (!errno_is_transient())
 			fail_connection(self, CLIENT_ERROR_TIMEOUT, strerror(errno));
-	} else if (!self->is_stream) {
-		deliver(self, reader_of(self->input, (size_t)size));
-	} else if (!size) {
+	} else if (!size && self->is_stream) {
 		fail_connection(self, CLIENT_ERROR_TIMEOUT, "the server closed the connection");
 	} else {
 		/* A server that waits for an acknowledgement before its next reply would stall a pipeline. */
-		socket_set(self->descriptor, IPPROTO_TCP, TCP_QUICKACK, 1);
-		self->length += (size_t)size;
-		deliver_stream(self);
+		if (self->is_stream)
+			socket_set(self->descriptor, IPPROTO_TCP, TCP_QUICKACK, 1);
+		self->connection.events->received(self->connection.context, reader_of(bytes, (size_t)size));
 	}
 }
 
@@ -137,13 +103,10 @@ static enum connection_state open_connection(struct connection *connection, stru
 	return CONNECTION_OPENING;
 }
 
-static bool send_frame(struct connection *connection, const struct frame *frame, struct error *error)
+static bool send_bytes(struct connection *connection, struct reader bytes, struct error *error)
 {
-	uint8_t buffer[MBAP_MAX_LENGTH];
-	struct writer bytes = writer_of(buffer, sizeof(buffer));
-	mbap_encode(frame, &bytes);
-	ssize_t sent = send(((struct network_connection *)connection)->descriptor, buffer, bytes.length, MSG_NOSIGNAL);
-	if (sent == (ssize_t)bytes.length)
+	ssize_t sent = send(((struct network_connection *)connection)->descriptor, bytes.at, bytes.left, MSG_NOSIGNAL);
+	if (sent == (ssize_t)bytes.left)
 		return true;
 	return error_set(error, "%s",
 			 sent < 0 && errno != EAGAIN ? strerror(errno) : "the server takes no more requests");
@@ -159,8 +122,7 @@ static void detach(struct connection *connection, struct detached_connection *de
 {
 	struct network_connection *self = (struct network_connection *)connection;
 	watch_stop(&self->watch);
-	*detached = (struct detached_connection){ self->descriptor, .length = self->length };
-	memcpy(detached->input, self->input, self->length);
+	*detached = (struct detached_connection){ self->descriptor };
 	self->descriptor = -1;
 }
 
@@ -178,7 +140,7 @@ struct connection *network_connection_create(const struct client_settings *setti
 	struct network_connection *self = memory_allocate(1, sizeof(*self));
 	self->connection = (struct connection){ .open = open_connection,
 						.close = close_connection,
-						.send = send_frame,
+						.send = send_bytes,
 						.is_in_use = is_in_use,
 						.detach = detach,
 						.destroy = destroy };

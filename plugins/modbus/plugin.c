@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "modbus/clients.h"
+#include "modbus/notation.h"
 #include "modbus/server.h"
 
 struct modbus_section {
@@ -22,6 +23,7 @@ static const struct pss4k_setting setting_table[] = {
 static void describe(void *values, struct pss4k_layout *layout)
 {
 	struct modbus_settings *settings = values;
+	layout->set_notation(layout, &modbus_notation);
 	bool has_server = layout->is_given(layout, &settings->server);
 	if (settings->fixed.host && has_server) {
 		layout->error(layout, &settings->fixed, "there is one server; give it 'fixed_addresses: true' instead");
@@ -64,6 +66,11 @@ static void stop(void *instance)
 	free(section);
 }
 
+static void changed(void *instance, uint32_t area)
+{
+	clients_changed(((struct modbus_section *)instance)->clients, area);
+}
+
 static void report(void *instance, struct pss4k_status *status)
 {
 	const struct modbus_section *section = instance;
@@ -99,4 +106,4 @@ static const struct pss4k_command *const commands[] = {
 
 PSS4K_PLUGIN(.name = "Modbus", .summary = "Modbus server and clients on TCP, UDP and serial lines",
 	     .settings = setting_table, .settings_size = sizeof(struct modbus_settings), .describe = describe,
-	     .start = start, .stop = stop, .report = report, .commands = commands);
+	     .start = start, .stop = stop, .changed = changed, .report = report, .commands = commands);

@@ -1,69 +1,24 @@
 #include "modbus/poller.h"
 
-#include <stdio.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "base/bits.h"
 #include "common/loop_events.h"
 
 #define FIRST_BACKOFF_NS MS(100)
+#define EXPIRY_MARGIN_NS MS(100) /* that a loaded machine may be late by */
+#define FIRST_OUTPUTS_NS SECONDS(1)
+#define FIRST_OUTPUTS_POLL_NS MS(5)
+
+#define EACH_POLL(poll, poller)                                                                                       \
+	for (struct poll_state * (poll) = (poller)->polls; (poll) < (poller)->polls + (poller)->settings->poll_count; \
+	     (poll)++)
 
 static const struct pss4k_diagnostic exchange_failed = {
 	"exchange-failed", PSS4K_SEVERITY_WARNING,
 	"Check the server, the network or line, and the client's unit and addresses. The client keeps trying."
 };
-
-static struct range range_of(const struct transfer *transfer)
-{
-	return (struct range){ transfer->first, (uint32_t)transfer->length };
-}
-
-static uint32_t size_of(const struct transfer *transfer)
-{
-	return transfer ? table_bytes(transfer->table, (uint32_t)transfer->length) : 0;
-}
-
-static uint32_t limit_of(const struct client_settings *settings, uint32_t most)
-{
-	return settings->telegram_length && settings->telegram_length < most ? (uint32_t)settings->telegram_length
-									     : most;
-}
-
-static void add_telegram(struct poller *poller, struct request request)
-{
-	poller->telegrams = memory_resize(poller->telegrams, poller->count + 1, sizeof(*poller->telegrams));
-	poller->telegrams[poller->count++] = (struct telegram){ request };
-}
-
-static bool plan_combined(struct poller *poller)
-{
-	const struct client_settings *settings = poller->settings;
-	const struct transfer *send = settings->send, *receive = settings->receive;
-	if (!settings->combined || !send || !receive || send->table != receive->table)
-		return false;
-	const struct function *function = function_for(FORM_WRITE_AND_READ, send->table, settings->long_frames);
-	if (!function || send->length > limit_of(settings, function->max_write) ||
-	    receive->length > limit_of(settings, function->max_read))
-		return false;
-	add_telegram(poller, (struct request){ function, range_of(receive), range_of(send) });
-	return true;
-}
-
-static void plan_transfer(struct poller *poller, const struct transfer *transfer, bool writes)
-{
-	const struct client_settings *settings = poller->settings;
-	const struct function *function =
-		function_for(writes ? FORM_WRITE : FORM_READ, transfer->table, settings->long_frames);
-	if (writes && transfer->length == 1 && settings->single_writes)
-		function = function_for(FORM_WRITE_SINGLE, transfer->table, false);
-	uint32_t limit = limit_of(settings, writes ? function->max_write : function->max_read);
-	for (struct range rest = range_of(transfer); rest.count;) {
-		struct range part = { rest.start, rest.count < limit ? rest.count : limit };
-		add_telegram(poller,
-			     writes ? (struct request){ function, .write = part } : (struct request){ function, part });
-		rest = (struct range){ rest.start + part.count, rest.count - part.count };
-	}
-}
 
 static void publish_status(const struct poller *poller)
 {
@@ -75,231 +30,382 @@ static void publish_status(const struct poller *poller)
 
 void poller_init(struct poller *poller, const struct client_settings *settings, struct pss4k_host *host, int64_t now_ns)
 {
+	bool awaits_outputs = settings->on_change || client_is_derived(settings);
 	*poller = (struct poller){ .settings = settings,
 				   .host = host,
-				   .sending = memory_allocate(size_of(settings->send) + 1, 1),
-				   .receiving = memory_allocate(size_of(settings->receive) + 1, 1),
-				   .due_ns = now_ns,
-				   .state = POLLER_NOT_CONNECTED };
-	if (!plan_combined(poller)) {
-		if (settings->send)
-			plan_transfer(poller, settings->send, true);
-		if (settings->receive)
-			plan_transfer(poller, settings->receive, false);
+				   .polls = memory_allocate(settings->poll_count + 1, sizeof(struct poll_state)),
+				   .awaits_outputs_ns = now_ns + (awaits_outputs ? FIRST_OUTPUTS_NS : 0),
+				   .state = POLLER_NOT_CONNECTED,
+				   .awaits_signal = settings->is_disable_mapped };
+	for (uint32_t i = 0; i < settings->poll_count; i++) {
+		uint32_t size = settings->polls[i].receive.size + 1;
+		poller->polls[i] = (struct poll_state){ .due_ns = now_ns,
+							.inputs = memory_allocate(size, 1),
+							.valid = memory_allocate(size, 1),
+							.expiry_ns = NEVER };
+		exchange_init(&poller->polls[i].exchange, settings, &settings->polls[i]);
 	}
 	publish_status(poller);
 }
 
 void poller_release(struct poller *poller)
 {
-	free(poller->telegrams);
-	free(poller->sending);
-	free(poller->receiving);
+	EACH_POLL(poll, poller) {
+		exchange_release(&poll->exchange);
+		free(poll->inputs);
+		free(poll->valid);
+	}
+	free(poller->polls);
 }
 
-static void reset_exchange(struct poller *poller, bool exchanging)
+/*
+ * Inputs hold for one timeout beyond their next poll. While that poll is under way they are renewed, so that they
+ * outlast retries and other clients' turns, but not a loop that stands still.
+ */
+static int64_t holding_ns(const struct poller *poller)
 {
-	poller->exchanging = exchanging;
-	poller->sent = poller->answered = 0;
-	for (uint32_t i = 0; i < poller->count; i++)
-		poller->telegrams[i].awaited = false;
+	return poller->settings->timeout_ns + EXPIRY_MARGIN_NS;
 }
 
-static void end_exchange(struct poller *poller, enum poller_state state, uint8_t error)
+static int64_t renewal_ns(const struct poller *poller, const struct poll_state *poll)
+{
+	return poll->expiry_ns == NEVER ? NEVER : poll->expiry_ns - holding_ns(poller) / 2;
+}
+
+static void publish_inputs(const struct poller *poller, struct poll_state *poll, int64_t now_ns)
+{
+	poll->expiry_ns = MAX(poll->due_ns, now_ns) + holding_ns(poller);
+	poller->host->publish_until(poller->host, poll->exchange.poll->receive.area, poll->inputs, poll->valid,
+				    poll->expiry_ns);
+}
+
+static void invalidate_inputs(const struct poller *poller, struct poll_state *poll)
+{
+	if (poll->expiry_ns != NEVER)
+		poller->host->invalidate(poller->host, poll->exchange.poll->receive.area);
+	poll->expiry_ns = NEVER;
+}
+
+static void set_status(struct poller *poller, enum poller_state state, uint8_t error)
 {
 	struct pss4k_host *host = poller->host;
-	const struct client_settings *settings = poller->settings;
-	bool has_data = state == POLLER_CONNECTED && !error, changed = state != poller->state || error != poller->error;
-	reset_exchange(poller, false);
-	if (settings->receive && has_data)
-		host->publish(host, settings->receive->area, poller->receiving, NULL);
-	if (!changed)
+	const char *location = poller->settings->location;
+	if (state == poller->state && error == poller->error)
 		return;
-	if (state != poller->state) /* a server that now refuses, rather than being silent, deserves a new message */
-		host->clear(host, &exchange_failed, settings->location);
+	/* A server that now refuses, rather than being silent, deserves a new message. */
+	if (state != poller->state || !error)
+		host->clear(host, &exchange_failed, location);
 	poller->state = state;
 	poller->error = error;
-	if (settings->receive && !has_data)
-		host->invalidate(host, settings->receive->area);
 	publish_status(poller);
 	if (error)
-		host->raise(host, &exchange_failed, settings->location, "%s", poller->fault.message);
-	else
-		host->clear(host, &exchange_failed, settings->location);
+		host->raise(host, &exchange_failed, location, "%s", poller->fault.message);
+}
+
+void poller_forget_writes(struct poller *poller)
+{
+	EACH_POLL(poll, poller)
+		exchange_forget_writes(&poll->exchange);
+}
+
+/* Nothing is known about the server any more. */
+static void reset(struct poller *poller, int64_t due_ns)
+{
+	poller->current = NULL;
+	poller->awaited = 0;
+	poller_forget_writes(poller);
+	EACH_POLL(poll, poller) {
+		invalidate_inputs(poller, poll);
+		poll->exception = 0;
+		poll->due_ns = due_ns;
+	}
 }
 
 void poller_enable(struct poller *poller, bool enabled, int64_t now_ns)
 {
-	if (enabled == (poller->state != POLLER_DISABLED))
+	if (enabled == (poller->state != POLLER_DISABLED) && !poller->awaits_signal)
 		return;
-	end_exchange(poller, enabled ? POLLER_NOT_CONNECTED : POLLER_DISABLED, CLIENT_ERROR_NONE);
-	poller->due_ns = now_ns;
+	poller->awaits_signal = false;
+	reset(poller, now_ns);
 	poller->backoff_ns = 0;
+	set_status(poller, enabled ? POLLER_NOT_CONNECTED : POLLER_DISABLED, CLIENT_ERROR_NONE);
 }
 
-static void describe_fault(struct poller *poller, uint8_t error, const char *reason)
+void poller_sample_signal(struct poller *poller)
 {
-	const struct client_settings *settings = poller->settings;
-	error_set(&poller->fault, "%s (error 0x%02X)", reason ? reason : client_error_text(error), error);
+	struct pss4k_view signal = poller->host->fetch(poller->host, poller->settings->control_area);
+	if (poller->settings->is_disable_mapped && !bit_get(signal.valid, 0))
+		return;
+	poller->disable_signal = bit_get(signal.data, 0);
+	poller->has_signal = true;
+}
+
+bool poller_is_active(const struct poller *poller)
+{
+	return poller->state != POLLER_DISABLED && !poller->awaits_signal && poller->settings->poll_count;
+}
+
+static const char *remedy_for(const struct client_settings *settings, uint8_t error)
+{
+	if (error == CLIENT_ERROR_WRONG_UNIT)
+		return "; if the device always answers so, set 'tolerate: unit'";
+	if (error == CLIENT_ERROR_TRANSACTION)
+		return "; if the device always answers so, set 'tolerate: transaction'";
+	if (error == CLIENT_ERROR_DAMAGED && settings->framing == FRAMING_MBAP)
+		return "; check 'framing', or set 'tolerate: [length, trailing_bytes]'";
+	return "";
+}
+
+/* `telegram` is the one that an exception is about, or NULL. */
+static void describe_fault(const struct client_settings *settings, uint8_t error, const char *reason,
+			   const struct telegram *telegram, struct error *fault)
+{
+	struct text text = { 0 };
 	if (settings->serial)
-		error_prefix(&poller->fault, "unit %d on %s", (int)settings->unit, settings->serial->port);
+		text_printf(&text, "unit %d on %s", (int)settings->unit, settings->serial->line.port);
 	else
-		error_prefix(&poller->fault, "unit %d at %s:%u", (int)settings->unit, settings->remote.host,
-			     settings->remote.port);
+		text_printf(&text, "unit %d at %s:%u", (int)settings->unit, settings->remote.host,
+			    settings->remote.port);
+	text_printf(&text, ": %s (error 0x%02X)%s", reason ? reason : client_error_text(error), error,
+		    remedy_for(settings, error));
+	if (telegram)
+		telegram_explain(telegram, error, &text);
+	error_set(fault, "%s", text.bytes);
+	text_release(&text);
 }
 
 void poller_fail(struct poller *poller, uint8_t error, const char *reason, int64_t now_ns)
 {
 	const struct client_settings *settings = poller->settings;
-	if (poller->state == POLLER_DISABLED)
+	if (!poller_is_active(poller))
 		return;
-	bool unit_answered = error < MODBUS_EXCEPTION_GATEWAY_PATH;
+	int64_t cycle_ns = NEVER;
+	for (uint32_t i = 0; i < settings->poll_count; i++)
+		cycle_ns = earlier(cycle_ns, settings->polls[i].cycle_ns);
 	poller->counts.errors++;
-	describe_fault(poller, error, reason);
-	end_exchange(poller, unit_answered ? POLLER_CONNECTED : POLLER_NOT_CONNECTED, error);
-	poller->backoff_ns =
-		unit_answered ? 0 : next_backoff(poller->backoff_ns, FIRST_BACKOFF_NS, settings->backoff_ns);
-	poller->due_ns = now_ns + (poller->backoff_ns > settings->cycle_ns ? poller->backoff_ns : settings->cycle_ns);
+	poller->backoff_ns = next_backoff(poller->backoff_ns, FIRST_BACKOFF_NS, settings->backoff_ns);
+	reset(poller, now_ns + MAX(poller->backoff_ns, cycle_ns));
+	describe_fault(settings, error, reason, NULL, &poller->fault);
+	set_status(poller, POLLER_NOT_CONNECTED, error);
 }
 
-void poller_retry(struct poller *poller, uint8_t error, int64_t now_ns)
+void poller_retry(struct poller *poller, uint8_t error, const char *reason, int64_t now_ns)
 {
 	if (!poller->attempts_left) {
-		poller_fail(poller, error, NULL, now_ns);
+		poller_fail(poller, error, reason, now_ns);
 		return;
 	}
 	poller->attempts_left--;
 	poller->counts.errors++;
-	reset_exchange(poller, true);
+	struct telegram *telegrams = poller->current->exchange.telegrams;
+	for (uint32_t i = poller->next; i--;)
+		if (telegrams[i].state == TELEGRAM_AWAITED) {
+			telegrams[i].state = TELEGRAM_DUE;
+			poller->next = i;
+		}
+	poller->awaited = 0;
 }
 
-static void follow_disable_signal(struct poller *poller, int64_t now_ns)
+void poller_defer(struct poller *poller, int64_t until_ns)
 {
-	bool signal = bit_get(poller->host->fetch(poller->host, poller->settings->control_area).data, 0);
-	if (signal != poller->disable_signal)
-		poller_enable(poller, !signal, now_ns);
-	poller->disable_signal = signal;
+	EACH_POLL(poll, poller)
+		poll->due_ns = MAX(poll->due_ns, until_ns);
 }
 
-bool poller_tick(struct poller *poller, int64_t now_ns)
+/* The server has answered all there was to ask. */
+static void end_exchange(struct poller *poller, int64_t now_ns)
 {
-	bool overdue = poller_is_waiting(poller) && now_ns >= poller->deadline_ns;
-	if (overdue)
-		poller_retry(poller, CLIENT_ERROR_TIMEOUT, now_ns);
-	if (poller->exchanging || now_ns < poller->due_ns)
-		return overdue;
-	follow_disable_signal(poller, now_ns);
-	poller->due_ns = next_period(poller->due_ns, poller->settings->cycle_ns, now_ns);
+	struct poll_state *ended = poller->current;
+	uint32_t size = ended->exchange.poll->receive.size;
+	poller->current = NULL;
+	poller->awaited = 0;
+	poller->backoff_ns = 0;
+	ended->exception = poller->exception;
+	if (ended->exception && !client_is_derived(poller->settings)) {
+		invalidate_inputs(poller, ended);
+	} else if (size) {
+		memcpy(ended->inputs, ended->exchange.receiving, size);
+		memcpy(ended->valid, ended->exchange.valid, size);
+		publish_inputs(poller, ended, now_ns);
+	}
+	const struct poll_state *refused = NULL;
+	EACH_POLL(poll, poller)
+		refused = !refused && poll->exception ? poll : refused;
+	if (refused)
+		poller->fault = refused->fault;
+	set_status(poller, POLLER_CONNECTED, refused ? refused->exception : CLIENT_ERROR_NONE);
+}
+
+/* At the start, the tasks get time for their first cycle, so that a set-point is not written as zero first. */
+static bool awaits_outputs(const struct poller *poller, const struct poll_area *send, int64_t now_ns)
+{
+	if (!send->size || now_ns >= poller->awaits_outputs_ns)
+		return false;
+	const uint8_t *valid = poller->host->fetch(poller->host, send->area).valid;
+	for (uint32_t i = 0; i < send->count; i++) {
+		const struct piece *piece = &send->pieces[i];
+		bool is_valid = false;
+		for (uint32_t bit = 0; bit < piece->range.count * table_bits(piece->table) && !is_valid; bit++)
+			is_valid = bit_get(valid, piece->bit_offset + bit);
+		if (!is_valid)
+			return true;
+	}
+	return false;
+}
+
+static void begin_exchange(struct poller *poller, struct poll_state *poll, int64_t now_ns)
+{
+	const struct client_settings *settings = poller->settings;
+	poll->due_ns = next_period(poll->due_ns, poll->exchange.poll->cycle_ns, now_ns);
+	if (!poller_is_active(poller))
+		return;
+	if (awaits_outputs(poller, &poll->exchange.poll->send, now_ns)) {
+		poll->due_ns = now_ns + FIRST_OUTPUTS_POLL_NS;
+		return;
+	}
+	if (settings->refresh_ns && now_ns >= poll->refresh_ns) {
+		exchange_forget_writes(&poll->exchange);
+		poll->refresh_ns = now_ns + settings->refresh_ns;
+	}
+	exchange_begin(&poll->exchange, poller->host);
+	poller->current = poll->exchange.count ? poll : NULL;
+	poller->next = poller->exception = 0;
+	poller->has_sent = false;
 	/* A unit that is already lost gets no retries, which would only keep the others waiting. */
-	poller->attempts_left = poller->backoff_ns ? 0 : poller->settings->retries;
-	poller->exchanging = poller->state != POLLER_DISABLED;
-	return overdue;
+	poller->attempts_left = poller->backoff_ns ? 0 : settings->retries;
+}
+
+static struct poll_state *first_due(const struct poller *poller)
+{
+	struct poll_state *first = NULL;
+	EACH_POLL(poll, poller)
+		first = !first || poll->due_ns < first->due_ns ? poll : first;
+	return first;
+}
+
+static void obey_signal(struct poller *poller, int64_t now_ns)
+{
+	if (poller->awaits_signal && poller->has_signal)
+		poller_enable(poller, !poller->disable_signal, now_ns);
+	if (poller->disable_signal != poller->obeyed_signal)
+		poller_enable(poller, !poller->disable_signal, now_ns);
+	poller->obeyed_signal = poller->disable_signal;
+}
+
+void poller_tick(struct poller *poller, int64_t now_ns)
+{
+	EACH_POLL(poll, poller)
+		if (now_ns >= poll->expiry_ns)
+			invalidate_inputs(poller, poll);
+		else if (now_ns >= renewal_ns(poller, poll))
+			publish_inputs(poller, poll, now_ns);
+	if (!poller->current)
+		obey_signal(poller, now_ns);
+	for (struct poll_state *poll; !poller->current && (poll = first_due(poller)) && now_ns >= poll->due_ns;) {
+		poller_sample_signal(poller);
+		obey_signal(poller, now_ns);
+		begin_exchange(poller, poll, now_ns);
+	}
 }
 
 int64_t poller_next_ns(const struct poller *poller)
 {
-	if (!poller->exchanging)
-		return poller->due_ns;
-	return poller_is_waiting(poller) ? poller->deadline_ns : NEVER;
+	int64_t next_ns = poller_is_waiting(poller) ? poller->deadline_ns : NEVER;
+	EACH_POLL(poll, poller)
+		next_ns = earlier(next_ns, earlier(renewal_ns(poller, poll), poller->current ? NEVER : poll->due_ns));
+	return next_ns;
 }
 
 bool poller_is_waiting(const struct poller *poller)
 {
-	return poller->sent > poller->answered;
+	return poller->awaited;
 }
 
 bool poller_wants_to_send(const struct poller *poller)
 {
-	return poller->exchanging && poller->sent < poller->count &&
+	return poller->current && poller->next < poller->current->exchange.count &&
 	       (poller->settings->pipelined || !poller_is_waiting(poller));
-}
-
-/* All telegrams of an exchange carry the same cycle's outputs. */
-static void take_outputs(struct poller *poller)
-{
-	const struct transfer *send = poller->settings->send;
-	if (send)
-		memcpy(poller->sending, poller->host->fetch(poller->host, send->area).data, size_of(send));
-}
-
-/* The request, with its part of the outputs copied to `data`. */
-static struct request load_request(const struct poller *poller, uint32_t index, uint8_t data[LONG_PDU_LENGTH])
-{
-	struct request request = poller->telegrams[index].request;
-	uint32_t bits = table_bits(request.function->table), count = request.write.count * bits;
-	if (count) {
-		data[(count - 1) / 8] = 0;
-		bits_copy(data, 0, poller->sending, (request.write.start - poller->settings->send->first) * bits,
-			  count);
-	}
-	request.data = data;
-	return request;
 }
 
 void poller_send(struct poller *poller, uint16_t transaction, struct writer *pdu, int64_t now_ns)
 {
-	uint8_t data[LONG_PDU_LENGTH];
-	if (!poller->sent)
-		take_outputs(poller);
-	struct request request = load_request(poller, poller->sent, data);
-	request_encode(&request, pdu);
-	struct telegram *telegram = &poller->telegrams[poller->sent++];
+	struct exchange *exchange = &poller->current->exchange;
+	/* It may have waited for its turn. All its telegrams carry the same cycle's outputs. */
+	if (!poller->has_sent && !poller->settings->on_change)
+		exchange_begin(exchange, poller->host);
+	poller->has_sent = true;
+	struct telegram *telegram = &exchange->telegrams[poller->next];
+	exchange_encode(exchange, telegram, pdu);
 	telegram->transaction = transaction;
-	telegram->awaited = true;
+	telegram->state = TELEGRAM_AWAITED;
+	while (poller->next < exchange->count && exchange->telegrams[poller->next].state != TELEGRAM_DUE)
+		poller->next++;
+	poller->awaited++;
 	poller->deadline_ns = now_ns + poller->settings->timeout_ns;
 	poller->counts.sent++;
 }
 
-static uint8_t take_reply(struct poller *poller, uint32_t index, const struct frame *reply)
+static struct telegram *find_awaited(const struct poller *poller, uint16_t transaction)
 {
-	uint8_t written[LONG_PDU_LENGTH];
-	const uint8_t *data;
-	struct request request = load_request(poller, index, written);
-	if (reply->unit != poller->settings->unit)
-		return CLIENT_ERROR_WRONG_UNIT;
-	uint8_t error = reply_decode(&request, reply->pdu, &data);
-	uint32_t bits = table_bits(request.function->table);
-	if (!error && data)
-		bits_copy(poller->receiving, (request.read.start - poller->settings->receive->first) * bits, data, 0,
-			  request.read.count * bits);
-	return error;
+	for (uint32_t i = poller->awaited ? poller->next : 0; i--;) {
+		struct telegram *telegram = &poller->current->exchange.telegrams[i];
+		if (telegram->state == TELEGRAM_AWAITED && telegram->transaction == transaction)
+			return telegram;
+	}
+	return NULL;
+}
+
+static void note_exception(struct poller *poller, const struct telegram *telegram, uint8_t exception)
+{
+	poller->counts.errors++;
+	if (poller->exception)
+		return;
+	poller->exception = exception;
+	describe_fault(poller->settings, exception, NULL, telegram, &poller->current->fault);
 }
 
 bool poller_receive(struct poller *poller, const struct frame *reply, int64_t now_ns)
 {
-	uint32_t index = 0;
-	while (index < poller->sent &&
-	       (!poller->telegrams[index].awaited || poller->telegrams[index].transaction != reply->transaction))
-		index++;
-	if (index == poller->sent)
+	const struct client_settings *settings = poller->settings;
+	struct telegram *telegram = find_awaited(poller, reply->transaction);
+	if (!telegram)
 		return false;
-	poller->counts.received++;
-	poller->telegrams[index].awaited = false;
-	poller->answered++;
-	poller->deadline_ns = now_ns + poller->settings->timeout_ns;
-	uint8_t error = take_reply(poller, index, reply);
-	if (error >= CLIENT_ERROR_DAMAGED) {
-		poller_retry(poller, error, now_ns);
-	} else if (error) {
-		poller_fail(poller, error, NULL, now_ns);
-	} else if (poller->answered == poller->count) {
-		poller->backoff_ns = 0;
-		end_exchange(poller, POLLER_CONNECTED, CLIENT_ERROR_NONE);
+	struct exchange *exchange = &poller->current->exchange;
+	poller->counts.received += !settings->broadcast;
+	poller->deadline_ns = now_ns + settings->timeout_ns;
+	uint8_t error = reply->unit == settings->unit || settings->tolerated & TOLERATE_UNIT
+				? exchange_decode(exchange, telegram, reply->pdu)
+				: CLIENT_ERROR_WRONG_UNIT;
+	bool is_busy = error == MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
+	if (error >= MODBUS_EXCEPTION_GATEWAY_PATH || (is_busy && poller->attempts_left)) {
+		poller_retry(poller, error, NULL, now_ns);
+		return true;
 	}
+	telegram->state = TELEGRAM_DONE;
+	poller->awaited--;
+	if (error)
+		note_exception(poller, telegram, error);
+	if ((error && !client_is_derived(settings)) || (!poller->awaited && poller->next == exchange->count))
+		end_exchange(poller, now_ns);
 	return true;
 }
 
-bool poller_final_write(struct poller *poller, uint32_t index, struct writer *pdu)
+void poller_final_writes(struct poller *poller, void (*visit)(void *context, struct reader pdu), void *context)
 {
-	uint8_t data[LONG_PDU_LENGTH];
-	bool may_be_set = poller->state == POLLER_CONNECTED || (poller->exchanging && poller->sent);
-	if (!may_be_set || index >= poller->count || !poller->telegrams[index].request.write.count)
-		return false;
-	if (!index)
-		take_outputs(poller);
-	struct request request = load_request(poller, index, data);
-	request_encode(&request, pdu);
-	return true;
+	if (poller->state != POLLER_CONNECTED && !(poller->current && poller->has_sent))
+		return;
+	if (poller->disable_signal && !poller->obeyed_signal)
+		return;
+	EACH_POLL(poll, poller) {
+		struct exchange *exchange = &poll->exchange;
+		exchange_begin(exchange, poller->host);
+		for (uint32_t i = 0; i < exchange->count && exchange->telegrams[i].written; i++) {
+			uint8_t buffer[LONG_PDU_LENGTH];
+			struct writer pdu = writer_of(buffer, sizeof(buffer));
+			exchange_encode(exchange, &exchange->telegrams[i], &pdu);
+			visit(context, reader_of(buffer, pdu.length));
+		}
+	}
 }
 
 void poller_report(const struct poller *poller, struct pss4k_status *status)
@@ -308,6 +414,6 @@ void poller_report(const struct poller *poller, struct pss4k_status *status)
 	struct pss4k_link link = poller->counts;
 	link.name = poller->settings->location;
 	link.state = poller->error ? PSS4K_LINK_FAULTY : states[poller->state];
-	link.detail = poller->error ? poller->fault.message : NULL;
+	link.detail = poller->error ? poller->fault.message : poller->awaits_signal ? "until Disable is valid" : NULL;
 	status->add_link(status, &link);
 }

@@ -12,7 +12,7 @@ static uint32_t size_of(const struct window *window, enum table table)
 
 void responder_init(struct responder *responder, const struct server_settings *settings, struct pss4k_host *host)
 {
-	*responder = (struct responder){ settings, host };
+	*responder = (struct responder){ settings, host, .valid_until_ns = PSS4K_FOREVER };
 	for (enum table table = 0; table < TABLE_COUNT; table++)
 		if (settings->write[table] && !settings->fixed_addresses) {
 			uint32_t size = size_of(settings->write[table], table);
@@ -93,7 +93,11 @@ static void write_table(struct responder *responder, const struct request *reque
 	}
 	bits_copy(written->data, bit, data, 0, count);
 	bits_fill(written->valid, bit, count, true);
-	host->publish(host, window->area, written->data, written->valid);
+	/* The write timeout is common to the tables. */
+	for (enum table each = 0; each < TABLE_COUNT; each++)
+		if (each == table || (responder->written[each].data && responder->settings->write_timeout_ns))
+			host->publish_until(host, responder->settings->write[each]->area, responder->written[each].data,
+					    responder->written[each].valid, responder->valid_until_ns);
 }
 
 static uint8_t transfer(struct responder *responder, struct reader pdu, bool long_frames, struct writer *reply)

@@ -9,7 +9,8 @@ struct responder {
 	struct written {
 		uint8_t *data, *valid;
 	} written[TABLE_COUNT];
-	uint64_t writes; /* requests that wrote */
+	int64_t valid_until_ns; /* of all written data, from the next write on */
+	uint64_t writes;        /* requests that wrote */
 };
 
 void responder_init(struct responder *responder, const struct server_settings *settings, struct pss4k_host *host);

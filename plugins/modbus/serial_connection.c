@@ -1,29 +1,23 @@
 #include <stdlib.h>
 
-#include "common/modbus/rtu_line.h"
+#include "common/modbus/server_line.h"
 #include "modbus/connection.h"
 
 struct serial_connection {
 	struct connection connection;
 	const struct serial_settings *settings;
-	struct rtu_line *line;
-	/* RTU has no transaction numbers: a reply belongs to the last request. */
-	uint16_t transaction;
-	uint8_t unit;
+	struct serial *serial;
 };
 
 static struct serial *serial_of(struct connection *connection)
 {
-	return rtu_line_serial(((struct serial_connection *)connection)->line);
+	return ((struct serial_connection *)connection)->serial;
 }
 
-static void on_frame(void *context, const struct frame *frame)
+static void on_bytes(void *context, const uint8_t *bytes, size_t size)
 {
-	struct serial_connection *self = context;
-	if (frame && frame->unit != self->unit)
-		return; /* another unit's late reply */
-	struct frame reply = { self->transaction, self->unit, frame ? frame->pdu : reader_of(NULL, 0) };
-	self->connection.events->received(self->connection.context, frame ? &reply : NULL);
+	struct connection *connection = context;
+	connection->events->received(connection->context, reader_of(bytes, size));
 }
 
 static void on_change(void *context)
@@ -47,13 +41,10 @@ static void close_connection(UNUSED struct connection *connection)
 {
 }
 
-static bool send_frame(struct connection *connection, const struct frame *frame, UNUSED struct error *error)
+static bool send_bytes(struct connection *connection, struct reader bytes, struct error *error)
 {
-	struct serial_connection *self = (struct serial_connection *)connection;
-	self->transaction = frame->transaction;
-	self->unit = frame->unit;
-	rtu_line_send(self->line, frame);
-	return true;
+	return serial_send(serial_of(connection), bytes.at, bytes.left) ||
+	       error_set(error, "the port takes no more requests");
 }
 
 static bool is_in_use(struct connection *connection)
@@ -64,29 +55,31 @@ static bool is_in_use(struct connection *connection)
 static void detach(struct connection *connection, struct detached_connection *detached)
 {
 	struct serial_connection *self = (struct serial_connection *)connection;
-	*detached =
-		(struct detached_connection){ rtu_line_detach(self->line), true, serial_character_ns(self->settings),
-					      serial_pause_ns(self->settings) };
-	self->line = NULL;
+	*detached = (struct detached_connection){ serial_detach(self->serial), serial_character_ns(self->settings),
+						  serial_pause_ns(self->settings) };
+	self->serial = NULL;
 }
 
 static void destroy(struct connection *connection)
 {
-	rtu_line_destroy(((struct serial_connection *)connection)->line);
+	serial_destroy(serial_of(connection));
 	free(connection);
 }
 
 struct connection *serial_connection_create(const struct client_settings *settings, struct pss4k_host *host)
 {
-	static const struct rtu_events events = { reply_measure, on_frame, on_change };
+	static const struct serial_events events = { on_bytes, on_change };
+	const struct serial_settings *line = &settings->serial->line;
 	struct serial_connection *self = memory_allocate(1, sizeof(*self));
-	self->connection = (struct connection){ .open = open_connection,
+	self->connection = (struct connection){ .character_ns = serial_character_ns(line),
+						.gap_ns = line_gap_ns(line),
+						.open = open_connection,
 						.close = close_connection,
-						.send = send_frame,
+						.send = send_bytes,
 						.is_in_use = is_in_use,
 						.detach = detach,
 						.destroy = destroy };
-	self->settings = settings->serial;
-	self->line = rtu_line_create(host->events, settings->serial, &events, self);
+	self->settings = line;
+	self->serial = serial_create(host->events, line, &events, self);
 	return &self->connection;
 }

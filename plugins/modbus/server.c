@@ -43,6 +43,12 @@ static uint8_t answer(void *context, struct reader pdu, bool long_frames, struct
 {
 	struct server *server = context;
 	uint64_t writes = server->responder.writes;
+	if (server->settings->write_timeout_ns) {
+		int64_t now_ns = clock_monotonic_ns();
+		if (now_ns >= server->expiry.deadline_ns && !server->expired) /* the loop has stood still */
+			expire(server);
+		server->responder.valid_until_ns = now_ns + server->settings->write_timeout_ns;
+	}
 	uint8_t exception = responder_answer(&server->responder, pdu, long_frames, reply);
 	if (server->settings->write_timeout_ns && server->responder.writes != writes)
 		note_write(server);
@@ -52,9 +58,15 @@ static uint8_t answer(void *context, struct reader pdu, bool long_frames, struct
 struct server *server_create(const struct server_settings *settings, struct pss4k_host *host, struct error *error)
 {
 	const struct listener_settings listening = {
-		LOCATION,         settings->listen, (enum transport)settings->transport,
-		settings->serial, settings->units,  settings->long_frames,
-		settings->tcp
+		.location = LOCATION,
+		.listen = settings->listen,
+		.transport = (enum transport)settings->transport,
+		.serial = settings->serial ? &settings->serial->line : NULL,
+		.units = settings->units,
+		.long_frames = settings->long_frames,
+		.tcp = settings->tcp,
+		.network_framing = (enum framing)settings->framing,
+		.line_framing = settings->serial ? (enum framing)settings->serial->framing : FRAMING_RTU,
 	};
 	struct server *server = memory_allocate(1, sizeof(*server));
 	*server = (struct server){ settings, host };

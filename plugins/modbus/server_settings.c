@@ -1,7 +1,10 @@
+#include <ctype.h>
 #include <inttypes.h>
+#include <stdlib.h>
+#include <strings.h>
 
 #include "base/clock.h"
-#include "modbus/settings.h"
+#include "modbus/notation.h"
 
 enum {
 	LONGEST_IDENTITY_TEXT = 244, /* what one reply can carry */
@@ -9,7 +12,8 @@ enum {
 };
 
 static const struct pss4k_setting window_table[] = {
-	PSS4K_INTEGER("start", struct window, start, .max = TABLE_SIZE - 1, .help = "The first address, from 0."),
+	PSS4K_TEXT("start", struct window, given_start,
+		   .help = "The first address: a number from 0, or as in 4x00010."),
 	PSS4K_INTEGER("length", struct window, length, .required = true, .max = TABLE_SIZE,
 		      .help = "The number of bits or registers."),
 	{ 0 },
@@ -39,7 +43,9 @@ const struct pss4k_setting server_setting_table[] = {
 		       .help = "The address and port to serve on."),
 	PSS4K_CHOICE("transport", struct server_settings, transport, transports, .fallback = "tcp",
 		     .help = "What to serve at 'listen'."),
-	PSS4K_GROUP("serial", struct server_settings, serial, serial_setting_table, .help = "A line to serve RTU on."),
+	PSS4K_GROUP("serial", struct server_settings, serial, line_setting_table, .help = "A line to serve on."),
+	PSS4K_CHOICE("framing", struct server_settings, framing, framing_names, .fallback = "mbap",
+		     .help = "Modbus TCP's header, or the frames of a serial line as in RTU over TCP."),
 	WINDOW("0xRead", read[TABLE_COILS], "Coils that the program sets."),
 	WINDOW("0xWrite", write[TABLE_COILS], "Coils that clients write."),
 	WINDOW("1x", read[TABLE_DISCRETE_INPUTS], "Discrete inputs."),
@@ -60,17 +66,50 @@ const struct pss4k_setting server_setting_table[] = {
 	{ 0 },
 };
 
-uint32_t window_describe(struct pss4k_layout *layout, struct pss4k_area area, enum table table, uint32_t start,
-			 uint32_t length)
+/* As integer settings are written: 42, 1_000, 0x2A or 16#2A. */
+static bool parse_number(const char *text, int64_t *number)
 {
-	area.size = table_bytes(table, length);
-	struct pss4k_address row = { .name = layout->format(layout, "%s.%cx#####", area.name, TABLE_DIGITS[table]),
-				     .area = layout->add_area(layout, &area),
-				     .element_bits = table_bits(table),
-				     .first = start,
-				     .count = length };
-	layout->add_address(layout, &row);
-	return row.area;
+	text += *text == '+';
+	size_t prefix = !strncasecmp(text, "0x", 2) ? 2 : !strncmp(text, "16#", 3) ? 3 : 0;
+	*number = 0;
+	for (const char *at = text + prefix; *at && *number < TABLE_SIZE; at++) {
+		if (*at == '_' && at > text + prefix)
+			continue;
+		if (!(prefix ? isxdigit((unsigned char)*at) : isdigit((unsigned char)*at)))
+			return false;
+		*number = *number * (prefix ? 16 : 10) + strtol((const char[]){ *at, 0 }, NULL, 16);
+	}
+	return text[prefix] && *number < TABLE_SIZE;
+}
+
+/* A plain number counts from 0, even where it could also be read as an address of this table. */
+static bool read_start(struct pss4k_layout *layout, struct window *window, enum table table)
+{
+	const char *text = window->given_start;
+	char own[MODBUS_RANGE_TEXT_SIZE], other[MODBUS_RANGE_TEXT_SIZE];
+	struct modbus_address address;
+	if (!text)
+		return true;
+	if (parse_number(text, &window->start)) {
+		struct modbus_address plain = { table, (uint32_t)window->start };
+		bool is_like_address = strlen(text) == (strpbrk(text, "xX") ? 7 : 5);
+		if (is_like_address && modbus_address_parse(text, &address, NULL) && address.table == table &&
+		    address.number != plain.number)
+			layout->warning(
+				layout, &window->given_start,
+				"here '%s' is a plain number, and so means %s; write 'start: 16#%X' for that, or "
+				"'start: %u' for %s",
+				text, modbus_range_format(plain, 1, own), plain.number, address.number,
+				modbus_range_format(address, 1, other));
+		return true;
+	}
+	if (!notation_read_setting(layout, &window->given_start, &address))
+		return false;
+	window->start = address.number;
+	if (address.table != table)
+		layout->error(layout, &window->given_start, "'%s' is in the table %cx, but this area is in %cx", text,
+			      MODBUS_TABLE_DIGITS[address.table], MODBUS_TABLE_DIGITS[table]);
+	return address.table == table;
 }
 
 static void describe_window(struct pss4k_layout *layout, struct window **member, enum table table,
@@ -81,6 +120,8 @@ static void describe_window(struct pss4k_layout *layout, struct window **member,
 		*member = NULL;
 		return;
 	}
+	if (!read_start(layout, window, table))
+		return;
 	if (window->start + window->length > TABLE_SIZE) {
 		layout->error(layout, &window->length, "from %" PRId64 ", at most %" PRId64 " addresses are left",
 			      window->start, TABLE_SIZE - window->start);
@@ -88,10 +129,14 @@ static void describe_window(struct pss4k_layout *layout, struct window **member,
 	}
 	bool two_way = table == TABLE_COILS || table == TABLE_HOLDING_REGISTERS;
 	const char *suffix = !two_way ? "" : direction == PSS4K_INPUT ? "Write" : "Read";
-	struct pss4k_area area = { .name = layout->format(layout, "Server.%cx%s", TABLE_DIGITS[table], suffix),
+	struct pss4k_area area = { .name = layout->format(layout, "Server.%cx%s", MODBUS_TABLE_DIGITS[table], suffix),
 				   .direction = direction,
 				   .substitute = PSS4K_SUBSTITUTE_LAST_VALID };
-	window->area = window_describe(layout, area, table, (uint32_t)window->start, (uint32_t)window->length);
+	area.size = table_bytes(table, (uint32_t)window->length);
+	struct pss4k_address row =
+		notation_row(layout, area.name, table, (uint32_t)window->start, (uint32_t)window->length);
+	window->area = row.area = layout->add_area(layout, &area);
+	layout->add_address(layout, &row);
 }
 
 /* Where OpenPLC's users expect them. */
@@ -116,7 +161,7 @@ static void describe_fixed_table(struct server_settings *server, struct pss4k_la
 		if (fixed_rows[i].table == table)
 			window->length =
 				fixed_rows[i].start + FIXED_COUNT * fixed_rows[i].element_bits / table_bits(table);
-	struct pss4k_area area = { .name = layout->format(layout, "Server.%cx", TABLE_DIGITS[table]),
+	struct pss4k_area area = { .name = layout->format(layout, "Server.%cx", MODBUS_TABLE_DIGITS[table]),
 				   .direction = PSS4K_OUTPUT,
 				   .size = table_bytes(table, (uint32_t)window->length),
 				   .substitute = PSS4K_SUBSTITUTE_LAST_VALID,
@@ -166,8 +211,12 @@ void server_describe(struct server_settings *server, struct pss4k_layout *layout
 		listener_check_endpoint(layout, &server->listen);
 	if (!server->listen.host && !server->serial)
 		layout->error(layout, &server->listen, "the server needs 'listen', as in 0.0.0.0:502, or 'serial'");
-	if (server->serial)
+	if (server->serial) {
 		check_serial_units(server, layout);
+		line_describe(server->serial, &server->framing, layout);
+	}
+	if (server->long_frames && server->framing != FRAMING_MBAP)
+		layout->error(layout, &server->long_frames, "long frames need 'framing: mbap'");
 	if (!server->identity->objects[IDENTITY_OBJECT_COUNT - 1])
 		server->identity->objects[IDENTITY_OBJECT_COUNT - 1] =
 			layout->format(layout, "%.*s", LONGEST_IDENTITY_TEXT, layout->device);

@@ -127,7 +127,8 @@ struct pnoz_device *pnoz_device_create(const struct device_settings *settings, s
 	device->registers.unit = &device->unit;
 	if (settings->modbus) {
 		const struct listener_settings listening = { MODBUS_LOCATION, settings->modbus->listen,
-							     .tcp = settings->modbus->tcp };
+							     .tcp = settings->modbus->tcp,
+							     .network_framing = FRAMING_MBAP };
 		device->listener = listener_create(&listening, host, answer_modbus, device, error);
 		if (!device->listener) {
 			free(device);

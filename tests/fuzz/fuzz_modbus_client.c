@@ -5,16 +5,38 @@
 #include "fake_connection.h"
 #include "fuzz.h"
 
-static const char project[] =
-	"clients:\n"
-	"  a: {remote: p, transport: udp, unit: 1, retries: 1, receive: {start: 4x00000, length: 5}, telegram_length: 2, pipelined: true}\n"
-	"  b: {remote: p, transport: udp, unit: 2, send: {start: 0x00003, length: 11}, receive: {start: 1x00000, length: 9}, telegram_length: 7}\n"
-	"  c: {remote: p, transport: udp, unit: 3, send: {start: 4x00000}, receive: {start: 4x00009}, long_frames: true}\n"
-	"  d: {remote: p, transport: udp, unit: 4, send: {start: 0x00000}}\n";
+/* Each is put after "remote: p," in all clients. */
+static const char *const wires[] = {
+	"transport: udp, pipelined: true",
+	"long_frames: true",
+	"framing: rtu",
+	"framing: ascii",
+	"framing: rtu, tolerate: unit",
+	"tolerate: trailing_bytes",
+	"tolerate: [unit, transaction, length]",
+};
+
+static const char *const clients[] = {
+	"unit: 1, retries: 1, receive: {start: 4x00000, length: 5}, telegram_length: 2",
+	"unit: 2, send: {start: 0x00003, length: 11}, receive: {start: 1x00000, length: 9}, telegram_length: 7",
+	"unit: 3, send: {start: 4x00000}, receive: {start: 4x00009}",
+	"unit: 0, send: {start: 0x00000}",
+	"unit: 1, on_change: true, max_gap: 2, ranges: [{start: 30001, cycle: 1s}]",
+};
+
+static const struct address_use uses[] = {
+	{ "Client.c4.Receive.30001", 0, 32 },
+	{ "Client.c4.Receive.40001", 0, 16 },
+	{ "Client.c4.Receive.40003", 0, 64 },
+	{ "Client.c4.Receive.00004", 0, 9 },
+	{ "Client.c4.Send.40001", 0, 16 },
+	{ "Client.c4.Send.40002", 0, 16 },
+	{ 0 },
+};
 
 enum step {
-	STEP_DATAGRAM,
-	STEP_SERIAL,
+	STEP_BYTES,
+	STEP_ECHO,  /* the last request comes back, and then the bytes */
 	STEP_REPLY, /* a bare PDU for the last request */
 	STEP_CLOSE,
 	STEP_COUNT
@@ -23,39 +45,37 @@ enum step {
 static void take_step(struct fake_connection *fake, enum step step, struct reader bytes, int64_t now_ns)
 {
 	struct frame frame = fake->frames[(fake->sent - 1) % FAKE_CONNECTION_HISTORY];
-	struct rtu_framer framer = { reply_measure };
-	uint16_t transaction = frame.transaction;
-	bool is_frame = false;
-	if (step == STEP_CLOSE) {
-		channel_closed(&fake->channel, CLIENT_ERROR_TIMEOUT, "closed", now_ns);
+	if (fake->channel.state != CONNECTION_OPEN)
 		return;
-	}
-	if (step == STEP_DATAGRAM) {
-		is_frame = mbap_decode(bytes, true, &frame, NULL);
-	} else if (step == STEP_SERIAL) {
-		while (bytes.left && !is_frame)
-			is_frame = rtu_framer_take(&framer, read_u8(&bytes), &frame);
-		is_frame = is_frame || rtu_framer_pause(&framer, &frame);
-		frame.transaction = transaction;
-	} else {
-		is_frame = true;
+	if (step == STEP_REPLY)
 		frame.pdu = bytes;
-	}
-	channel_received(&fake->channel, is_frame ? &frame : NULL, now_ns);
+	if (step == STEP_CLOSE)
+		channel_closed(&fake->channel, CLIENT_ERROR_TIMEOUT, "closed", now_ns);
+	else if (step != STEP_BYTES && frame.pdu.left)
+		fake_connection_deliver(fake, &frame, now_ns);
+	if (step == STEP_BYTES || step == STEP_ECHO)
+		channel_received(&fake->channel, bytes, now_ns);
 }
 
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+static struct rig *create_rig(const char *wire)
 {
-	static struct rig *rig;
+	struct text yaml = { 0 };
+	text_append(&yaml, "clients:\n");
+	for (size_t i = 0; i < COUNT_OF(clients); i++)
+		text_printf(&yaml, "  c%zu: {remote: p, backoff: 2s, %s, %s}\n", i, wire, clients[i]);
+	struct rig *rig = rig_create_mapped(&pss4k_descriptor, yaml.bytes, uses);
+	text_release(&yaml);
+	rig_start_host(rig);
+	return rig;
+}
+
+static void run(struct rig *rig, struct reader input)
+{
 	static struct fake_connection fake;
-	if (!rig) {
-		rig = rig_create(&pss4k_descriptor, project);
-		rig_start_host(rig);
-	}
 	fake_connection_init(&fake, rig);
 	int64_t now_ns = 0;
 	channel_advance(&fake.channel, now_ns);
-	for (struct reader input = reader_of(data, size); input.left;) {
+	while (input.left) {
 		uint8_t kind = read_u8(&input);
 		take_step(&fake, kind % STEP_COUNT, read_part(&input, read_u8(&input)), now_ns);
 		now_ns += MS(kind / STEP_COUNT * (kind / STEP_COUNT));
@@ -64,5 +84,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	}
 	channel_release(&fake.channel);
 	text_cut(&rig->diagnostics, 0);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static struct rig *rigs[COUNT_OF(wires)];
+	for (size_t i = 0; i < COUNT_OF(wires); i++) {
+		if (!rigs[i])
+			rigs[i] = create_rig(wires[i]);
+		run(rigs[i], reader_of(data, size));
+	}
 	return 0;
 }

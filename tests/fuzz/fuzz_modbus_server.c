@@ -1,7 +1,8 @@
-/* Requests as a TCP stream and as a serial line's bytes. Each must get a reply that a client accepts. */
+/* Requests as a TCP stream and as a serial line's bytes, in every framing. Each must get a reply that a client accepts.
+ */
 #include <assert.h>
 
-#include "common/modbus/frame.h"
+#include "common/modbus/request_framer.h"
 #include "fuzz.h"
 #include "modbus/responder.h"
 #include "rig.h"
@@ -33,15 +34,37 @@ static void serve_stream(struct responder *responder, struct reader input)
 		answer(responder, frame.pdu, long_frames);
 }
 
-static void serve_line(struct responder *responder, struct reader input)
+static void serve_framed_stream(struct responder *responder, enum framing framing, struct reader input)
 {
-	struct rtu_framer framer = { request_measure };
+	uint8_t decoded[MODBUS_RTU_MAX_ADU_LENGTH];
 	struct frame frame;
-	while (input.left)
-		if (rtu_framer_take(&framer, read_u8(&input), &frame))
-			answer(responder, frame.pdu, false);
-	if (rtu_framer_pause(&framer, &frame))
+	for (size_t size; request_measure_stream(framing, input, &size, NULL) && size && size <= input.left;) {
+		struct reader bytes = read_part(&input, size);
+		bool is_frame =
+			framing == FRAMING_RTU ? rtu_decode(bytes, &frame) : ascii_decode(bytes, decoded, &frame);
+		assert(is_frame);
 		answer(responder, frame.pdu, false);
+	}
+}
+
+static void serve_line(struct responder *responder, enum framing framing, struct reader input)
+{
+	static const bool is_own[UINT8_MAX + 1] = { [0] = true, [1] = true, [0x11] = true };
+	struct request_framer framer = { framing, is_own };
+	for (bool is_pause = false; !is_pause;) {
+		struct frame frame;
+		is_pause = !input.left;
+		struct reader part = read_part(&input, input.left < 7 ? input.left : 7);
+		do {
+			size_t left = part.left;
+			request_framer_add(&framer, &part);
+			assert(is_pause || part.left < left);
+			for (enum heard heard; (heard = request_framer_next(&framer, is_pause, &frame));)
+				if (heard == HEARD_REQUEST)
+					answer(responder, frame.pdu, false);
+		} while (part.left);
+	}
+	assert(!framer.length);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -56,7 +79,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		responder_init(&responder, ((const struct modbus_settings *)section_settings(rigs[i]->section))->server,
 			       rigs[i]->host);
 		serve_stream(&responder, reader_of(data, size));
-		serve_line(&responder, reader_of(data, size));
+		for (enum framing framing = FRAMING_RTU; framing <= FRAMING_ASCII; framing++) {
+			serve_framed_stream(&responder, framing, reader_of(data, size));
+			serve_line(&responder, framing, reader_of(data, size));
+		}
 		responder_release(&responder);
 	}
 	return 0;

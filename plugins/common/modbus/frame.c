@@ -1,9 +1,13 @@
 #include "common/modbus/frame.h"
 
+#include <ctype.h>
+
 enum {
-	RTU_OVERHEAD = 3,
-	RTU_MIN_LENGTH = 4
+	CRC_START = 0xFFFF
 };
+
+const char *const framing_names[] = { "rtu", "ascii", "mbap", NULL };
+const char *const line_framing_names[] = { "rtu", "ascii", NULL };
 
 bool mbap_measure(struct reader bytes, bool long_frames, size_t *size, struct error *error)
 {
@@ -42,9 +46,8 @@ void mbap_encode(const struct frame *frame, struct writer *bytes)
 }
 
 /* Over a frame with its own CRC it gives 0. */
-static uint16_t crc_of(const uint8_t *bytes, size_t size)
+static uint16_t crc_add(uint16_t crc, const uint8_t *bytes, size_t size)
 {
-	uint16_t crc = 0xFFFF;
 	for (size_t i = 0; i < size; i++) {
 		crc ^= bytes[i];
 		for (int bit = 0; bit < 8; bit++)
@@ -53,49 +56,91 @@ static uint16_t crc_of(const uint8_t *bytes, size_t size)
 	return crc;
 }
 
-void rtu_encode(const struct frame *frame, struct writer *bytes)
+static void rtu_encode(const struct frame *frame, struct writer *bytes)
 {
 	size_t start = bytes->length;
 	write_u8(bytes, frame->unit);
 	write_bytes(bytes, frame->pdu.at, frame->pdu.left);
-	write_le16(bytes, crc_of(bytes->bytes + start, bytes->length - start));
+	write_le16(bytes, crc_add(CRC_START, bytes->bytes + start, bytes->length - start));
 }
 
-static bool rtu_decode(const uint8_t *bytes, size_t size, struct frame *frame)
+bool rtu_decode(struct reader bytes, struct frame *frame)
 {
-	if (size < RTU_MIN_LENGTH || size > MODBUS_RTU_MAX_ADU_LENGTH || crc_of(bytes, size))
+	size_t size = bytes.left;
+	if (size < RTU_MIN_LENGTH || size > MODBUS_RTU_MAX_ADU_LENGTH || crc_add(CRC_START, bytes.at, size))
 		return false;
-	*frame = (struct frame){ .unit = bytes[0], .pdu = reader_of(bytes + 1, size - RTU_OVERHEAD) };
+	*frame = (struct frame){ .unit = bytes.at[0], .pdu = reader_of(bytes.at + 1, size - RTU_OVERHEAD) };
 	return true;
 }
 
-static bool has_expected_length(const struct rtu_framer *framer, size_t start)
+size_t rtu_measure_by_crc(struct reader bytes)
 {
-	size_t size = framer->length - start;
-	return framer->measure(reader_of(framer->bytes + start + 1, size - 1)) + RTU_OVERHEAD == size;
-}
-
-bool rtu_framer_take(struct rtu_framer *framer, uint8_t byte, struct frame *frame)
-{
-	if (framer->length == sizeof(framer->bytes)) {
-		framer->length = MODBUS_RTU_MAX_ADU_LENGTH;
-		memcpy(framer->bytes, framer->bytes + framer->length, framer->length);
+	uint16_t crc = CRC_START;
+	for (size_t size = 1; size <= bytes.left && size <= MODBUS_RTU_MAX_ADU_LENGTH; size++) {
+		crc = crc_add(crc, bytes.at + size - 1, 1);
+		if (!crc && size >= RTU_MIN_LENGTH)
+			return size;
 	}
-	framer->bytes[framer->length++] = byte;
-	if (!has_expected_length(framer, 0) || !rtu_decode(framer->bytes, framer->length, frame))
+	return 0;
+}
+
+static void write_hexadecimal(struct writer *text, uint8_t byte)
+{
+	static const char digits[] = "0123456789ABCDEF";
+	write_bytes(text, (const char[]){ digits[byte >> 4], digits[byte & 15] }, 2);
+}
+
+static void ascii_encode(const struct frame *frame, struct writer *text)
+{
+	uint8_t sum = frame->unit;
+	write_u8(text, ':');
+	write_hexadecimal(text, frame->unit);
+	for (size_t i = 0; i < frame->pdu.left; i++) {
+		write_hexadecimal(text, frame->pdu.at[i]);
+		sum += frame->pdu.at[i];
+	}
+	write_hexadecimal(text, (uint8_t)-sum);
+	write_bytes(text, "\r\n", 2);
+}
+
+size_t ascii_measure(struct reader bytes)
+{
+	const uint8_t *end = bytes.left ? memchr(bytes.at, '\n', bytes.left) : NULL;
+	return end ? (size_t)(end - bytes.at) + 1 : 0;
+}
+
+static unsigned digit_value(uint8_t digit)
+{
+	return (unsigned)(isdigit(digit) ? digit - '0' : tolower(digit) - 'a' + 10);
+}
+
+bool ascii_decode(struct reader line, uint8_t buffer[MODBUS_RTU_MAX_ADU_LENGTH], struct frame *frame)
+{
+	const uint8_t *colon = line.left ? memrchr(line.at, ':', line.left) : NULL;
+	if (!colon)
 		return false;
-	framer->length = 0;
+	read_bytes(&line, (size_t)(colon - line.at) + 1);
+	struct writer bytes = writer_of(buffer, MODBUS_MAX_PDU_LENGTH + 2);
+	uint8_t sum = 0;
+	for (; line.left > 2 && isxdigit(line.at[0]) && isxdigit(line.at[1]); read_bytes(&line, 2)) {
+		uint8_t byte = (uint8_t)(digit_value(line.at[0]) << 4 | digit_value(line.at[1]));
+		write_u8(&bytes, byte);
+		sum += byte;
+	}
+	if (line.left != 2 || memcmp(line.at, "\r\n", 2) != 0 || bytes.failed || bytes.length < 3 || sum)
+		return false;
+	*frame = (struct frame){ .unit = buffer[0], .pdu = reader_of(buffer + 1, bytes.length - 2) };
 	return true;
 }
 
-/* Noise or another station's reply may come before the frame. One that is found behind them must also have the
- * length of its function, or noise would pass the CRC too often. */
-bool rtu_framer_pause(struct rtu_framer *framer, struct frame *frame)
+void frame_encode(enum framing framing, const struct frame *frame, struct writer *bytes)
 {
-	bool found = rtu_decode(framer->bytes, framer->length, frame);
-	for (size_t start = 1; !found && start < framer->length; start++)
-		found = has_expected_length(framer, start) &&
-			rtu_decode(framer->bytes + start, framer->length - start, frame);
-	framer->length = 0;
-	return found;
+	(framing == FRAMING_MBAP ? mbap_encode : framing == FRAMING_RTU ? rtu_encode : ascii_encode)(frame, bytes);
+}
+
+size_t frame_size(enum framing framing, size_t pdu_size)
+{
+	if (framing == FRAMING_ASCII)
+		return 2 * (pdu_size + 2) + 3;
+	return pdu_size + (framing == FRAMING_RTU ? RTU_OVERHEAD : MBAP_HEADER_LENGTH);
 }

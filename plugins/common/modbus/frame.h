@@ -1,4 +1,4 @@
-/* The two envelopes of a PDU: the MBAP header on TCP and UDP, and the address and CRC of RTU. */
+/* The envelopes of a PDU: the MBAP header of Modbus TCP, the address and CRC of RTU, and the text of ASCII mode. */
 #pragma once
 
 #include "base/error.h"
@@ -6,11 +6,23 @@
 
 enum {
 	MBAP_HEADER_LENGTH = 7,
-	MBAP_MAX_LENGTH = MBAP_HEADER_LENGTH + LONG_PDU_LENGTH,
+	MBAP_MAX_LENGTH = MBAP_HEADER_LENGTH + LONG_PDU_LENGTH, /* the longest in any framing */
+	RTU_OVERHEAD = 3,
+	RTU_MIN_LENGTH = 4,
+	ASCII_MAX_LENGTH = 513,
 };
 
+enum framing {
+	FRAMING_RTU,
+	FRAMING_ASCII,
+	FRAMING_MBAP
+};
+
+/* As settings name them: all, and those of a serial line. */
+extern const char *const framing_names[], *const line_framing_names[];
+
 struct frame {
-	uint16_t transaction; /* not in RTU */
+	uint16_t transaction; /* only with MBAP */
 	uint8_t unit;
 	struct reader pdu;
 };
@@ -21,18 +33,16 @@ bool mbap_measure(struct reader bytes, bool long_frames, size_t *size, struct er
 bool mbap_decode(struct reader bytes, bool long_frames, struct frame *frame, struct error *error);
 void mbap_encode(const struct frame *frame, struct writer *bytes);
 
-void rtu_encode(const struct frame *frame, struct writer *bytes);
+/* The bytes must be exactly one frame. */
+bool rtu_decode(struct reader bytes, struct frame *frame);
+/* The size of the shortest frame that starts here, by its CRC alone; 0 if there is none. */
+size_t rtu_measure_by_crc(struct reader bytes);
 
-/*
- * Finds RTU frames in what a serial line delivers. A frame ends when its function code says so and its
- * CRC is right, or else at a pause. So it does not matter in what pieces a USB adapter hands it over.
- */
-struct rtu_framer {
-	size_t (*measure)(struct reader start); /* request_measure or reply_measure */
-	uint8_t bytes[2 * MODBUS_RTU_MAX_ADU_LENGTH];
-	size_t length;
-};
+/* The size of the line of text that starts here, with its line feed; 0 if that has not come. */
+size_t ascii_measure(struct reader bytes);
+/* Whatever comes before the line's last colon is ignored. The frame points into `buffer`. */
+bool ascii_decode(struct reader line, uint8_t buffer[MODBUS_RTU_MAX_ADU_LENGTH], struct frame *frame);
 
-/* Each returns whether a frame has ended. It is valid until the next call. */
-bool rtu_framer_take(struct rtu_framer *framer, uint8_t byte, struct frame *frame);
-bool rtu_framer_pause(struct rtu_framer *framer, struct frame *frame);
+void frame_encode(enum framing framing, const struct frame *frame, struct writer *bytes);
+/* The bytes that a PDU of this size takes. */
+size_t frame_size(enum framing framing, size_t pdu_size);

@@ -1,7 +1,7 @@
 /* Takes Modbus requests on TCP, UDP and a serial line, and sends back what its owner answers. */
 #pragma once
 
-#include "common/modbus/pdu.h"
+#include "common/modbus/frame.h"
 #include "common/serial.h"
 #include "common/tcp_server.h"
 
@@ -24,10 +24,14 @@ struct listener_settings {
 	struct pss4k_list units;              /* of int64_t; if empty, all are answered */
 	bool long_frames;
 	struct tcp_server_settings tcp;
+	enum framing network_framing, line_framing;
 };
 
 /* Carries a request out and writes the reply into the empty `reply`. Returns the exception in it, or 0. */
 typedef uint8_t listener_answer(void *context, struct reader pdu, bool long_frames, struct writer *reply);
+
+/* Clients raise it too. */
+extern const struct pss4k_diagnostic line_echo;
 
 struct listener;
 

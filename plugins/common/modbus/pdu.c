@@ -235,6 +235,12 @@ size_t reply_measure(struct reader start)
 	return function->form == FORM_MASK ? 7 : 5;
 }
 
+bool request_is_its_own_reply(struct reader pdu)
+{
+	const struct function *function = function_by_code(read_u8(&pdu), false);
+	return function && (function->form == FORM_WRITE_SINGLE || function->form == FORM_MASK);
+}
+
 const char *client_error_text(uint8_t error)
 {
 	switch (error) {

@@ -4,7 +4,9 @@
 #include <modbus.h>
 
 #include "base/cursor.h"
+#include "base/modbus_address.h"
 
+/* In the order of MODBUS_TABLE_DIGITS. */
 enum table {
 	TABLE_COILS,
 	TABLE_DISCRETE_INPUTS,
@@ -12,9 +14,6 @@ enum table {
 	TABLE_HOLDING_REGISTERS,
 	TABLE_COUNT
 };
-
-/* The digit before the 'x' in each table's addresses. */
-#define TABLE_DIGITS "0134"
 
 enum {
 	TABLE_SIZE = 65536,
@@ -84,5 +83,8 @@ uint8_t reply_decode(const struct request *request, struct reader pdu, const uin
 /* The length of a standard PDU by its first bytes; 0 if they do not tell. */
 size_t request_measure(struct reader start);
 size_t reply_measure(struct reader start);
+
+/* Whether the reply to this request is a copy of it, and so cannot be told from an echo. */
+bool request_is_its_own_reply(struct reader pdu);
 
 const char *client_error_text(uint8_t error);

@@ -1,4 +1,4 @@
-foreach name : ['modbus_client', 'modbus_server', 'modulebus_state', 'mqtt_payload', 'opcua_codec', 'profibusdp_slave', 'rtfn_relay',
+foreach name : ['modbus_client', 'modbus_line', 'modbus_server', 'modulebus_state', 'mqtt_payload', 'opcua_codec', 'profibusdp_slave', 'rtfn_relay',
     'pnozmulti_exchange', 'serial_station', 'sntp_packet', 'udp_inbox']
   plugin = name.split('_')[0]
   if plugin in plugin_deps

@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "base/clock.h"
 #include "fake_connection.h"
 #include "hex.h"
@@ -5,17 +7,23 @@
 static struct rig *rig;
 static struct fake_connection fake;
 
+static void begin_mapped(const char *yaml, const struct address_use *uses)
+{
+	rig = rig_create_mapped(&pss4k_descriptor, yaml, uses);
+	assert_string_equal(text_string(&rig->report.text), "");
+	rig_start_host(rig);
+	fake_connection_init(&fake, rig);
+}
+
 /* Both arguments are keys of a client; the second client may be NULL. */
 static void begin(const char *a, const char *b)
 {
 	struct text yaml = { 0 };
 	text_printf(&yaml, "clients:\n  a: {remote: plc, unit: 1, %s}\n", a);
 	if (b)
-		text_printf(&yaml, "  b: {remote: plc, unit: 2, %s}\n", b);
-	rig = rig_create(&pss4k_descriptor, yaml.bytes);
+		text_printf(&yaml, "  b: {remote: plc, %s%s}\n", strstr(b, "unit:") ? "" : "unit: 2, ", b);
+	begin_mapped(yaml.bytes, (const struct address_use[]){ { 0 } });
 	text_release(&yaml);
-	rig_start_host(rig);
-	fake_connection_init(&fake, rig);
 	channel_advance(&fake.channel, 0);
 }
 
@@ -32,7 +40,7 @@ static const struct frame *sent(unsigned number)
 
 static int64_t reply(unsigned number, struct reader pdu, int64_t now_ns)
 {
-	channel_received(&fake.channel, &(struct frame){ sent(number)->transaction, sent(number)->unit, pdu }, now_ns);
+	fake_connection_deliver(&fake, &(struct frame){ sent(number)->transaction, sent(number)->unit, pdu }, now_ns);
 	return channel_advance(&fake.channel, now_ns);
 }
 
@@ -132,8 +140,8 @@ TEST(each_wrong_reply_has_its_error_code)
 	};
 	for (size_t i = 0; i < COUNT_OF(cases); i++) {
 		begin("send: {start: 4x00007}", NULL);
-		channel_received(&fake.channel,
-				 &(struct frame){ cases[i].transaction, cases[i].unit, hex(cases[i].pdu) }, 0);
+		fake_connection_deliver(&fake,
+					&(struct frame){ cases[i].transaction, cases[i].unit, hex(cases[i].pdu) }, 0);
 		assert_status("a", cases[i].state, cases[i].error);
 		finish();
 	}
@@ -234,6 +242,272 @@ TEST(the_disable_signal_acts_on_its_edges)
 	finish();
 }
 
+/* Answers all that is asked at this time, and lists it as "FUNCTION:START+COUNT". */
+static const char *answer_all(int64_t now_ns)
+{
+	static char list[256];
+	size_t length = 0;
+	unsigned number = fake.sent;
+	channel_advance(&fake.channel, now_ns);
+	for (list[0] = '\0'; number < fake.sent; number++) {
+		struct request request;
+		request_decode(sent(number)->pdu, true, &request);
+		struct range range = request.read.count ? request.read : request.write;
+		length += (size_t)snprintf(list + length, sizeof(list) - length, "%s%u:%u+%u", length ? " " : "",
+					   request.function->code, range.start, range.count);
+		reply_properly(number, now_ns);
+	}
+	return list;
+}
+
+static void make_valid(const char *name, size_t size)
+{
+	memset(rig_area(rig, name)->valid, 0xFF, size);
+}
+
+#define IN "Client.a.Receive."
+#define OUT "Client.a.Send."
+
+TEST(requests_follow_from_the_mappings)
+{
+	static const struct {
+		const char *keys;
+		struct address_use uses[6];
+		const char *requests;
+	} cases[] = {
+		{ "", { { IN "40002", 0, 32 }, { IN "4x00000", 0, 16 }, { IN "40005", 0, 16 } }, "3:0+3 3:4+1" },
+		{ "max_gap: 1",
+		  { { IN "40001", 0, 16 }, { IN "40003", 0, 16 }, { IN "40006", 0, 16 } },
+		  "3:0+3 3:5+1" },
+		{ "max_gap: 9",
+		  { { OUT "40001", 0, 16 }, { OUT "40003", 0, 32 }, { OUT "00008", 7, 1 } },
+		  "5:7+1 6:0+1 16:2+2" },
+		{ "",
+		  { { IN "00004", 3, 1 }, { IN "00005", 4, 1 }, { IN "10001", 0, 9 }, { IN "3x16#10", 0, 64 } },
+		  "1:3+2 2:0+9 4:16+4" },
+		{ "",
+		  { { IN "40001.3", 11, 1 }, { IN "40001.9", 1, 1 }, { IN "40001", 0, 32 }, { IN "40003", 8, 16 } },
+		  "3:0+4" },
+		{ "", { { IN "40001", 0, 124 * 16 }, { IN "40125", 0, 32 } }, "3:0+124 3:124+2" },
+		{ "", { { IN "40001", 0, 300 * 16 } }, "3:0+124 3:124+124 3:248+52" },
+		{ "telegram_length: 3", { { IN "40001", 0, 32 }, { IN "40003", 0, 32 } }, "3:0+2 3:2+2" },
+		{ "", { { IN "465536", 0, 16 }, { OUT "465536", 0, 16 } }, "6:65535+1 3:65535+1" },
+	};
+	for (size_t i = 0; i < COUNT_OF(cases); i++) {
+		char yaml[100];
+		snprintf(yaml, sizeof(yaml), "clients: {a: {remote: plc, %s}}", cases[i].keys);
+		begin_mapped(yaml, cases[i].uses);
+		assert_string_equal(answer_all(SECONDS(1)), cases[i].requests);
+		finish();
+	}
+}
+
+static const struct address_use three_ranges[] = {
+	{ IN "40001", 0, 16 }, { IN "40101", 0, 16 }, { IN "40201", 0, 16 }, { 0 }
+};
+
+TEST(an_exception_leaves_the_other_ranges_valid_and_an_outage_is_one_message)
+{
+	begin_mapped("clients: {a: {remote: plc, unit: 1}}", three_ranges);
+	channel_advance(&fake.channel, 0);
+	reply_properly(0, 0);
+	reply(1, hex("83 02"), 0);
+	reply_properly(2, 0);
+	assert_hex(rig_area(rig, "Client.a.Receive")->valid, 6, "ffff 0000 ffff");
+	assert_status("a", POLLER_CONNECTED, 2);
+	assert_contains(rig->diagnostics.bytes, "(error 0x02) on reading 4x00100 (40101)");
+	text_cut(&rig->diagnostics, 0);
+	for (int64_t now_ns = 0; now_ns < SECONDS(20);)
+		now_ns = channel_advance(&fake.channel, now_ns);
+	assert_hex(rig_area(rig, "Client.a.Receive")->valid, 6, "0000 0000 0000");
+	assert_string_equal(rig->diagnostics.bytes,
+			    "-exchange-failed Client.a\n"
+			    "+exchange-failed Client.a: unit 1 at plc:502: no reply in time (error 0xFF)\n");
+	finish();
+}
+
+TEST(ranges_have_cycles_of_their_own)
+{
+	begin_mapped("clients: {a: {remote: plc, ranges: [{start: 40100, length: 5, cycle: 1s}]}}", three_ranges);
+	assert_string_equal(answer_all(0), "3:0+1 3:200+1 3:100+1");
+	for (int64_t now_ns = MS(100); now_ns < SECONDS(1); now_ns += MS(100))
+		assert_string_equal(answer_all(now_ns), "3:0+1 3:200+1");
+	assert_string_equal(answer_all(SECONDS(1)), "3:0+1 3:200+1 3:100+1");
+	assert_int_equal(rig_area(rig, "Client.a.Receive every 1s")->until_ns, MS(3100));
+	finish();
+}
+
+TEST(inputs_expire_unless_the_loop_renews_them)
+{
+	begin("receive: {start: 4x00000}, timeout: 200ms, retries: 5", NULL);
+	reply_properly(0, 0);
+	const struct rig_area *area = rig_area(rig, "Client.a.Receive");
+	assert_int_equal(area->until_ns, MS(400));
+	int64_t now_ns = 0;
+	while (now_ns < SECONDS(1)) {
+		now_ns = channel_advance(&fake.channel, now_ns);
+		assert_in_range(area->until_ns, now_ns + 1, now_ns + MS(300));
+	}
+	channel_advance(&fake.channel, area->until_ns);
+	assert_int_equal(area->valid[0], 0);
+	finish();
+}
+
+TEST(on_change_writes_what_has_changed_and_all_after_a_reconnection)
+{
+	begin_mapped("clients: {a: {remote: plc, on_change: true, refresh: 1m}}",
+		     (const struct address_use[]){
+			     { OUT "40001", 0, 16 }, { OUT "40002", 0, 32 }, { OUT "40004", 0, 16 }, { 0 } });
+	assert_string_equal(answer_all(0), ""); /* the task has not run yet */
+	make_valid("Client.a.Send", 8);
+	assert_string_equal(answer_all(MS(5)), "16:0+4");
+	assert_string_equal(answer_all(SECONDS(1)), "");
+	rig_area(rig, "Client.a.Send")->data[5] = 1;
+	assert_string_equal(answer_all(SECONDS(2)), "16:1+2");
+	rig_area(rig, "Client.a.Send")->data[0] = rig_area(rig, "Client.a.Send")->data[7] = 1;
+	assert_string_equal(answer_all(SECONDS(3)), "6:0+1 6:3+1");
+	channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", SECONDS(3));
+	assert_string_equal(answer_all(SECONDS(4)), "16:0+4");
+	assert_string_equal(answer_all(SECONDS(60)), "");
+	assert_string_equal(answer_all(SECONDS(61)), "16:0+4");
+	finish();
+}
+
+TEST(a_mapped_disable_is_awaited_and_keeps_its_state_while_invalid)
+{
+	begin_mapped("clients: {a: {remote: plc, send: {start: 4x00000}}}",
+		     (const struct address_use[]){ { "Client.a.Disable", 0, 1 }, { 0 } });
+	struct rig_area *signal = rig_area(rig, "Client.a.Disable");
+	assert_string_equal(answer_all(0), "");
+	signal->data[0] = signal->valid[0] = 1;
+	assert_string_equal(answer_all(SECONDS(1)), "");
+	signal->data[0] = signal->valid[0] = 0;
+	assert_string_equal(answer_all(SECONDS(2)), "");
+	assert_status("a", POLLER_DISABLED, 0);
+	signal->valid[0] = 1;
+	assert_string_equal(answer_all(SECONDS(3)), "6:0+1");
+	finish();
+}
+
+TEST(a_unit_gets_one_request_at_a_time_after_its_delay_and_pause)
+{
+	begin("receive: {start: 4x00000}, connect_delay: 1500ms, cycle: 1h",
+	      "unit: 1, receive: {start: 4x00100}, pause: 40ms");
+	assert_int_equal(channel_advance(&fake.channel, 0), MS(1500));
+	channel_advance(&fake.channel, MS(1500));
+	channel_advance(&fake.channel, MS(2000));
+	reply_properly(0, MS(2000));
+	assert_int_equal(channel_advance(&fake.channel, MS(2039)), MS(2040));
+	assert_int_equal(fake.sent, 1);
+	channel_advance(&fake.channel, MS(2040));
+	assert_int_equal(fake.sent, 2);
+	finish();
+}
+
+TEST(retries_hide_a_gateways_exception_and_a_lost_connection_on_tcp)
+{
+	begin("receive: {start: 4x00000}, retries: 3", NULL);
+	reply(0, hex("83 0b"), 0);
+	reply(1, hex("83 06"), 0);
+	channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", 0);
+	assert_string_equal(answer_all(0), "3:0+1");
+	assert_status("a", POLLER_CONNECTED, 0);
+	assert_int_equal(rig->diagnostics.length, 0);
+	finish();
+}
+
+TEST(deviating_replies_are_refused_with_the_remedy_or_tolerated)
+{
+	static const char *const cases[][3] = {
+		{ "unit", "0001 0000 0005 00 03 02 1234", "'tolerate: unit'" },
+		{ "transaction", "0000 0000 0005 01 03 02 1234", "'tolerate: transaction'" },
+		{ "trailing_bytes", "0001 0000 0007 01 03 02 1234 abcd", "trailing_bytes" },
+		{ "trailing_bytes", "abcd 0001 0000 0005 01 03 02 1234 abcd", "trailing_bytes" },
+		{ "length", "0001 0000 0006 01 03 02 1234", "length" },
+		{ "length", "0001 0000 0003 01 03 02 1234", "length" },
+	};
+	for (size_t i = 0; i < 2 * COUNT_OF(cases); i++) {
+		char keys[100];
+		snprintf(keys, sizeof(keys), "receive: {start: 4x00000}, cycle: 1h, tolerate: [%s]",
+			 i % 2 ? cases[i / 2][0] : "");
+		begin(keys, NULL);
+		channel_received(&fake.channel, hex(cases[i / 2][1]), 0);
+		channel_advance(&fake.channel, SECONDS(1));
+		if (i % 2)
+			assert_hex(rig_area(rig, "Client.a.Receive")->data, 2, "1234");
+		else
+			assert_contains(text_string(&rig->diagnostics), cases[i / 2][2]);
+		finish();
+	}
+}
+
+TEST(an_illegal_function_comes_with_its_remedy)
+{
+	begin("send: {start: 4x00000}, receive: {start: 4x00009}", NULL);
+	reply(0, hex("97 01"), 0);
+	assert_contains(rig->diagnostics.bytes, "lacks function 23: set 'combined: false'");
+	finish();
+}
+
+TEST(only_the_right_reply_frees_a_line_early)
+{
+	static const char *const answers[] = { "ff", "01 03 02 1234 0000", "01 06 0000 0000 89ca",
+					       "02 03 02 0007 bd86" };
+	for (size_t i = 0; i < COUNT_OF(answers); i++) {
+		begin("framing: rtu, receive: {start: 4x00000}, cycle: 1h", "framing: rtu, receive: {start: 4x00000}");
+		channel_received(&fake.channel, hex(answers[i]), MS(1));
+		for (int64_t now_ns = MS(1); now_ns <= SECONDS(2);)
+			now_ns = channel_advance(&fake.channel, now_ns);
+		assert_int_equal(fake.sent, 1);
+		channel_advance(&fake.channel, MS(2001));
+		assert_int_equal(fake.sent, 2);
+		finish();
+	}
+}
+
+TEST(a_dead_unit_barely_delays_the_others_on_a_line)
+{
+	begin("framing: rtu, receive: {start: 4x00000}", "framing: rtu, receive: {start: 4x00000}");
+	unsigned answered = 0, seen = 0;
+	for (int64_t now_ns = 0; now_ns < SECONDS(200); now_ns += MS(1)) {
+		channel_advance(&fake.channel, now_ns);
+		for (; seen < fake.sent; seen++)
+			if (sent(seen)->unit == 2 || now_ns > SECONDS(180)) {
+				reply_properly(seen, now_ns);
+				answered += sent(seen)->unit == 2;
+			}
+	}
+	assert_in_range(answered, 1820, 2000);
+	assert_status("a", POLLER_CONNECTED, 0);
+	finish();
+}
+
+TEST(an_evident_echo_is_reported_and_confirms_no_write)
+{
+	begin("framing: rtu, receive: {start: 4x00000}", "framing: rtu, send: {start: 4x00000}");
+	fake_connection_deliver(&fake, sent(0), 0);
+	reply_properly(0, 0);
+	assert_status("a", POLLER_CONNECTED, 0);
+	assert_contains(rig->diagnostics.bytes, "+line-echo");
+	fake_connection_deliver(&fake, sent(1), 0);
+	channel_advance(&fake.channel, SECONDS(1));
+	assert_status("b", POLLER_NOT_CONNECTED, 0xFF);
+	finish();
+}
+
+TEST(a_broadcast_awaits_no_reply_but_leaves_the_units_time)
+{
+	begin_mapped("clients: {a: {remote: plc, framing: rtu, unit: 0, send: {start: 4x00000}, cycle: 1s},\n"
+		     "  b: {remote: plc, framing: rtu, receive: {start: 4x00000}}}",
+		     NULL);
+	assert_int_equal(channel_advance(&fake.channel, 0), MS(100));
+	assert_status("a", POLLER_CONNECTED, 0);
+	assert_int_equal(fake.sent, 1);
+	assert_int_equal(sent(0)->unit, 0);
+	assert_string_equal(answer_all(MS(100)), "3:0+1");
+	finish();
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -247,6 +521,20 @@ int main(void)
 		cmocka_unit_test(a_retry_hides_a_lost_datagram_and_ignores_its_late_reply),
 		cmocka_unit_test(a_connection_closed_between_exchanges_is_no_fault),
 		cmocka_unit_test(the_disable_signal_acts_on_its_edges),
+		cmocka_unit_test(requests_follow_from_the_mappings),
+		cmocka_unit_test(an_exception_leaves_the_other_ranges_valid_and_an_outage_is_one_message),
+		cmocka_unit_test(ranges_have_cycles_of_their_own),
+		cmocka_unit_test(inputs_expire_unless_the_loop_renews_them),
+		cmocka_unit_test(on_change_writes_what_has_changed_and_all_after_a_reconnection),
+		cmocka_unit_test(a_mapped_disable_is_awaited_and_keeps_its_state_while_invalid),
+		cmocka_unit_test(a_unit_gets_one_request_at_a_time_after_its_delay_and_pause),
+		cmocka_unit_test(retries_hide_a_gateways_exception_and_a_lost_connection_on_tcp),
+		cmocka_unit_test(deviating_replies_are_refused_with_the_remedy_or_tolerated),
+		cmocka_unit_test(an_illegal_function_comes_with_its_remedy),
+		cmocka_unit_test(only_the_right_reply_frees_a_line_early),
+		cmocka_unit_test(a_dead_unit_barely_delays_the_others_on_a_line),
+		cmocka_unit_test(an_evident_echo_is_reported_and_confirms_no_write),
+		cmocka_unit_test(a_broadcast_awaits_no_reply_but_leaves_the_units_time),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,7 +2,7 @@
 #include <unistd.h>
 
 #include "base/bits.h"
-#include "common/modbus/frame.h"
+#include "common/modbus/request_framer.h"
 #include "hex.h"
 #include "modbus/responder.h"
 #include "rig.h"
@@ -175,30 +175,67 @@ TEST(random_requests_are_answered_as_libmodbus_does)
 	close(ends[1]);
 }
 
-static unsigned feed(struct rtu_framer *framer, const char *text, struct frame *frame)
+static const bool is_own[UINT8_MAX + 1] = { [0] = true, [1] = true, [0x11] = true };
+
+/* A letter for each thing heard: Request, Other, Damage; and a bar at the pause. The bytes come one by one. */
+static const char *hear(enum framing framing, struct reader bytes)
 {
-	unsigned frames = 0;
-	for (struct reader bytes = hex(text); bytes.left;)
-		frames += rtu_framer_take(framer, read_u8(&bytes), frame);
-	return frames;
+	static char letters[32];
+	struct request_framer framer = { framing, is_own };
+	size_t count = 0;
+	for (bool is_pause = false; !is_pause;) {
+		struct frame frame;
+		is_pause = !bytes.left;
+		struct reader byte = read_part(&bytes, !is_pause);
+		request_framer_add(&framer, &byte);
+		if (is_pause)
+			letters[count++] = '|';
+		for (enum heard heard; (heard = request_framer_next(&framer, is_pause, &frame));)
+			letters[count++] = " ROD"[heard];
+	}
+	letters[count] = '\0';
+	return letters;
 }
 
 TEST(an_rtu_frame_ends_by_its_length_or_at_a_pause)
 {
-	struct rtu_framer framer = { request_measure };
-	struct frame frame = { 0 };
-	assert_int_equal(feed(&framer, "11 03 006b 0003 7687  11 03 006b 0003 7687", &frame), 2);
-	assert_int_equal(frame.unit, 0x11);
-	assert_hex(frame.pdu.at, frame.pdu.left, "03 006b 0003");
-	assert_int_equal(feed(&framer, "11 03 006b 0003 7688", &frame), 0);
-	assert_false(rtu_framer_pause(&framer, &frame));
-	assert_int_equal(feed(&framer, "01 07 41e2", &frame), 0);
-	assert_true(rtu_framer_pause(&framer, &frame));
-	for (int i = 0; i < 500; i++)
-		feed(&framer, "55 aa 00", &frame);
-	assert_int_equal(feed(&framer, "11 03 006b 0003 7687", &frame), 0);
-	assert_true(rtu_framer_pause(&framer, &frame));
-	assert_hex(frame.pdu.at, frame.pdu.left, "03 006b 0003");
+	static const char *const cases[][2] = {
+		{ "11 03 006b 0003 7687  11 03 006b 0003 7687", "RR|" },
+		{ "11 03 006b 0003 7688", "|D" },
+		{ "01 07 41e2", "|R" },
+		{ "ff  01 03 0000 0001 840a", "R|" },
+		{ "ff  11 03 006b 0003 7687", "|R" },
+		{ "55 aa 00 55 aa 00  11 03 006b 0003 7687", "DR|" },
+		{ "02 03 0000 0001 8439  02 03 02 0007 bd86  01 03 0000 0001 840a", "OOR|" },
+		{ "02 83 02 30f1  02 07 4112  01 03 0000 0001 840a", "OOR|" },
+		{ "01 03 02 0007 f986", "|O" },
+	};
+	for (size_t i = 0; i < COUNT_OF(cases); i++)
+		assert_string_equal(hear(FRAMING_RTU, hex(cases[i][0])), cases[i][1]);
+}
+
+TEST(an_ascii_frame_runs_from_its_colon_to_its_line_end)
+{
+	static const char *const cases[][2] = {
+		{ ":1103006B00037E\r\n:1103006b00037e\r\n", "RR|" },
+		{ "?:11:1103006B00037E\r\n", "R|" },
+		{ ":1103006B00037F\r\n", "D|" },
+		{ ":0203020007F2\r\n", "O|" },
+		{ ":1103006B", "|D" },
+	};
+	for (size_t i = 0; i < COUNT_OF(cases); i++)
+		assert_string_equal(hear(FRAMING_ASCII, reader_of(cases[i][0], strlen(cases[i][0]))), cases[i][1]);
+}
+
+TEST(a_write_renews_the_expiry_of_both_tables)
+{
+	serve("server: {listen: 502, write_timeout: 1s, 4xWrite: {length: 1}, 0xWrite: {length: 1}}");
+	for (responder.valid_until_ns = 100; responder.valid_until_ns <= 200; responder.valid_until_ns += 100) {
+		ask(hex(responder.valid_until_ns == 100 ? "05 0000 ff00" : "06 0000 0001"));
+		assert_int_equal(rig_area(rig, "Server.0xWrite")->until_ns, responder.valid_until_ns);
+		assert_int_equal(rig_area(rig, "Server.0xWrite")->valid[0], 1);
+	}
+	finish();
 }
 
 int main(void)
@@ -211,6 +248,8 @@ int main(void)
 		cmocka_unit_test(identification_continues_in_a_further_reply),
 		cmocka_unit_test(random_requests_are_answered_as_libmodbus_does),
 		cmocka_unit_test(an_rtu_frame_ends_by_its_length_or_at_a_pause),
+		cmocka_unit_test(an_ascii_frame_runs_from_its_colon_to_its_line_end),
+		cmocka_unit_test(a_write_renews_the_expiry_of_both_tables),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

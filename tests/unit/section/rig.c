@@ -45,9 +45,19 @@ static uint32_t device_flags(void *context)
 
 struct rig *rig_create(const struct pss4k_plugin *plugin, const char *yaml)
 {
+	return rig_create_mapped(plugin, yaml, NULL);
+}
+
+struct rig *rig_create_mapped(const struct pss4k_plugin *plugin, const char *yaml, const struct address_use *uses)
+{
 	struct rig *rig = memory_allocate(1, sizeof(*rig));
 	struct arena arena = { 0 };
-	const struct section_origin origin = { .name = plugin->name, .device = "plc1", .directory = "/plant" };
+	struct address_uses known = { 0 };
+	for (const struct address_use *use = uses; use && use->address; use++)
+		LIST_PUSH(&arena, known.list, *use);
+	const struct section_origin origin = {
+		.name = plugin->name, .device = "plc1", .directory = "/plant", .uses = uses ? &known : NULL
+	};
 	rig->plugin = *plugin;
 	const struct tree *tree = document_parse(&arena, "p.yaml", yaml, strlen(yaml), &rig->report);
 	if (tree)

@@ -23,6 +23,8 @@ struct rig {
 
 /* Configures the section from YAML, as device plc1 in the folder /plant. */
 struct rig *rig_create(const struct pss4k_plugin *plugin, const char *yaml);
+/* The same with known mappings. `uses` ends with { 0 }. */
+struct rig *rig_create_mapped(const struct pss4k_plugin *plugin, const char *yaml, const struct address_use *uses);
 void rig_destroy(struct rig *rig);
 
 bool rig_start(struct rig *rig, struct error *error);
