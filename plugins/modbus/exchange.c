@@ -141,7 +141,7 @@ static const char *remedy_for(const struct function *function)
 	case FORM_WRITE_SINGLE:
 		return "set 'single_writes: false'";
 	case FORM_WRITE:
-		return "to write one value at a time, set 'telegram_length: 1' and 'single_writes: true'";
+		return "for function 5 or 6, set 'telegram_length: 1', and leave 'send' and 'single_writes' out";
 	default:
 		return table_bits(function->table) == 1 ? "check 0x against 1x" : "check 3x against 4x";
 	}

@@ -28,7 +28,7 @@ struct planner {
 const struct function *client_function(const struct client_settings *client, enum table table, bool writes,
 				       uint32_t count)
 {
-	if (writes && count == 1 && client->single_writes)
+	if (writes && count == 1 && client->single_writes && (!client->send || client->send->length == 1))
 		return function_for(FORM_WRITE_SINGLE, table, false);
 	return function_for(writes ? FORM_WRITE : FORM_READ, table, client->long_frames);
 }

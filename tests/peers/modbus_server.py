@@ -1,6 +1,6 @@
 """pymodbus as a server of the units 1 and 2, where register n of unit u starts as 1000 u + n and odd bits are set.
 
-usage: modbus_server.py tcp|udp PORT, or modbus_server.py rtu DEVICE
+usage: modbus_server.py tcp|udp PORT [FRAMING], or modbus_server.py serial DEVICE [FRAMING]
 It prints "ready". Then each line "UNIT FUNCTION ADDRESS COUNT" prints those values of that function's table.
 """
 import asyncio
@@ -8,9 +8,10 @@ import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
 from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer, ModbusUdpServer
-from pymodbus.transaction import ModbusRtuFramer
+from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer, ModbusSocketFramer
 
 SIZE = 5000
+FRAMERS = {"mbap": ModbusSocketFramer, "rtu": ModbusRtuFramer, "ascii": ModbusAsciiFramer}
 
 
 def tables(unit):
@@ -20,14 +21,15 @@ def tables(unit):
                               hr=block(lambda n: 1000 * unit + n), ir=block(lambda n: 1000 * unit + n))
 
 
-async def main(transport, place):
+async def main(transport, place, framing=None):
     context = ModbusServerContext({unit: tables(unit) for unit in (1, 2)}, single=False)
-    if transport == "rtu":
-        server = ModbusSerialServer(context, ModbusRtuFramer, port=place, ignore_missing_slaves=True)
+    if transport == "serial":
+        server = ModbusSerialServer(context, FRAMERS[framing or "rtu"], port=place, ignore_missing_slaves=True)
         await server.start()
     else:
         kind = ModbusTcpServer if transport == "tcp" else ModbusUdpServer
-        server = kind(context, address=("0.0.0.0", int(place)), allow_reuse_address=True, ignore_missing_slaves=True)
+        server = kind(context, FRAMERS[framing or "mbap"], address=("0.0.0.0", int(place)), allow_reuse_address=True,
+                      ignore_missing_slaves=True)
         server.task = asyncio.create_task(server.serve_forever())
         await server.serving
     print("ready", flush=True)

@@ -88,7 +88,7 @@ def test_every_function_works_on_one_socket_and_zeros_are_written_last(lan, capt
 
 def test_every_function_works_on_a_serial_line(lan, daemon, tmp_path):
     with Cable(tmp_path / "plc.tty", tmp_path / "server.tty"):
-        server = start_server(lan.plc, "rtu", tmp_path / "server.tty")
+        server = start_server(lan.plc, "serial", tmp_path / "server.tty")
         daemon.launch(every_function(tmp_path, {"serial": {"port": "plc.tty", "baud": 115200}}))
         check_every_function(daemon, server)
 

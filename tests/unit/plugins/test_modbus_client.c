@@ -498,7 +498,7 @@ TEST(an_evident_echo_is_reported_and_confirms_no_write)
 TEST(a_broadcast_awaits_no_reply_but_leaves_the_units_time)
 {
 	begin_mapped("clients: {a: {remote: plc, framing: rtu, unit: 0, send: {start: 4x00000}, cycle: 1s},\n"
-		     "  b: {remote: plc, framing: rtu, receive: {start: 4x00000}}}",
+		     "  b: {remote: plc, framing: rtu, receive: {start: 4x00000}, cycle: 1s}}",
 		     NULL);
 	assert_int_equal(channel_advance(&fake.channel, 0), MS(100));
 	assert_status("a", POLLER_CONNECTED, 0);

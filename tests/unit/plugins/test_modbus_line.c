@@ -1,4 +1,5 @@
 /* Several clients on one line that delays, drops, echoes, repeats and garbles replies, on a virtual clock. */
+#include <stdlib.h>
 #include <sys/param.h>
 
 #include "base/clock.h"
