@@ -9,12 +9,14 @@
 #include "pss4kctl/online/online.h"
 #include "pss4kctl/online/users.h"
 #include "pss4kctl/plant/commissioning.h"
+#include "pss4kctl/probe/probe.h"
 
 static const struct command_group groups[] = {
 	{ "Project files (offline)", offline_commands },
 	{ "Running device (online)", online_commands },
 	{ "Alarms and events", alarm_commands },
 	{ "Network commissioning", commissioning_commands },
+	{ "Field devices (without a project)", probe_commands },
 	{ "Users and access", access_commands },
 	{ "Host diagnostics", host_commands },
 	{ 0 },

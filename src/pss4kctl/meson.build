@@ -56,5 +56,12 @@ plant_sources = files(
   'plant/scanner.c',
 )
 
+probe_sources = files('probe/probe.c')
+if libmodbus_dep.found()
+  probe_sources += files('probe/modbus.c', 'probe/modbus_link.c', 'probe/modbus_values.c')
+endif
+pss4kctl_deps += declare_dependency(link_with: static_library('probe', probe_sources,
+  c_args: libmodbus_dep.found() ? '-DHAS_LIBMODBUS' : [], dependencies: [json_dep, libmodbus_dep]))
+
 pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources, plant_sources,
   dependencies: pss4kctl_deps, install: true)

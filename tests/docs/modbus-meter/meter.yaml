@@ -9,12 +9,8 @@ devices:
     sections:
       modbus:
         clients:
-          incomer:
-            remote: 127.0.0.1:5020
-            unit: 1
-            cycle: 500ms
-            receive: {start: 4x00100, length: 5}
+          incomer: {remote: 127.0.0.1:5020, unit: 1, cycle: 500ms}
 mapping:
-  - plc1.Modbus.Client.incomer.Receive.4x00100 -> meter.voltage
-  - plc1.Modbus.Client.incomer.Receive.4x00101 -> meter.power_kw
-  - {from: plc1.Modbus.Client.incomer.Receive.4x00103, to: meter.energy_wh, order: cdab}
+  - plc1.Modbus.Client.incomer.Receive.40101 -> meter.voltage
+  - plc1.Modbus.Client.incomer.Receive.40102 -> meter.power_kw
+  - {from: plc1.Modbus.Client.incomer.Receive.40104, to: meter.energy_wh, order: cdab}

@@ -126,7 +126,7 @@ static void serve(struct line *line, const struct frame *request, int64_t now_ns
 	}
 	encode_reply(line, request, kind == 4 ? MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY : 0, &reply);
 	spoil(line, &reply);
-	size_t first_part = (size_t)random_below(line, (int64_t)reply.length + 1);
+	size_t first_part = (size_t)random_below(line, MAX((int64_t)reply.length, 1));
 	schedule(line, buffer, first_part, now_ns + 2 + MAX(delay_ns / 2, delay_ns - MS(2)));
 	schedule(line, buffer + first_part, reply.length - first_part, now_ns + 3 + delay_ns);
 	if (kind == 6)
