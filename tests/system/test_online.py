@@ -88,7 +88,8 @@ def test_list_shows_types_and_mappings(daemon, tmp_path, port):
     listing = daemon.launch(write_echo(tmp_path, port)).ctl("list")
     assert re.search(r"^echo.setpoint +INT +input +<- plc1.Modbus.Server.4xWrite.4x00100$", listing, re.M)
     assert re.search(r"^echo.total +DINT +retain$", listing, re.M)
-    assert re.search(r"^plc1.Modbus.Server.4xRead.4x00000 +100 x 16 bit +output +to 4x00099$", listing, re.M)
+    assert re.search(r"^plc1.Modbus.Server.4xRead.4x00000 +100 x 16 bit +output +to 4x00099 +\(40001 to 40100\)$",
+                     listing, re.M)
     assert daemon.ctl("list", "ECHO.tw").split() == ["echo.twin", "DINT", "retain"]
 
 

@@ -53,7 +53,7 @@ def test_every_setting_of_a_plugin_has_its_help(schema):
 
 @pytest.mark.parametrize("old, new", [
     ("format: 1", "format: 2"), ("cycle: 10ms", "cycle: 10"), ("cycle:", "cykle:"), ("order: cdab", "order: cbad"),
-    ("listen:", "lisen:"), ("start: 100", "start: 70000"), (" -> ", " to "),
+    ("listen:", "lisen:"), ("length: 125", "length: 70000"), (" -> ", " to "),
 ])
 def test_what_the_schema_refuses_the_reader_refuses_too(schema, tmp_path, old, new):
     text = (ROOT / "configs/examples/modbus.yaml").read_text().replace(old, new)
