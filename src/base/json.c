@@ -44,3 +44,37 @@ json_t *json_time(int64_t wall_ns)
 	char text[WALL_TEXT_SIZE];
 	return json_string(wall_format(wall_ns, text));
 }
+
+static bool is_plain(char byte)
+{
+	return byte >= ' ' && byte <= '~' && byte != '"' && byte != '\\';
+}
+
+void json_append_escaped(struct text *json, const char *text)
+{
+	while (*text) {
+		const char *start = text;
+		while (is_plain(*text))
+			text++;
+		text_append_bytes(json, start, (size_t)(text - start));
+		uint32_t code = *text ? utf8_next(&text) : 0;
+		if (code == '"' || code == '\\')
+			text_append_char(json, '\\');
+		if (code >= ' ')
+			utf8_append(json, code);
+		else if (code)
+			text_printf(json, "\\u%04X", code);
+	}
+}
+
+static int append_bytes(const char *bytes, size_t size, void *json)
+{
+	text_append_bytes(json, bytes, size);
+	return 0;
+}
+
+void json_append(struct text *json, json_t *value)
+{
+	json_dump_callback(value, append_bytes, json, JSON_COMPACT | JSON_ENCODE_ANY);
+	json_decref(value);
+}

@@ -12,6 +12,20 @@
  */
 void value_format(const struct ir_module *module, uint32_t type, const void *bytes, struct text *text);
 
+/* Where value_format_part() goes on. A zeroed one is at the start. */
+struct value_cursor {
+	struct text steps; /* the element or field at each level, as uint32_t, the outermost last */
+	size_t limit;
+	bool needs_comma;
+};
+
+/*
+ * The same in parts, for a value whose literal is too long to hold: it stops once `text` has `limit` bytes.
+ * Returns whether it has reached the end. Release `cursor->steps` in any case.
+ */
+bool value_format_part(const struct ir_module *module, uint32_t type, const void *bytes, struct value_cursor *cursor,
+		       size_t limit, struct text *text);
+
 /*
  * Reads all of `text` into `bytes`, which hold the old value: elements and fields that it does not
  * name keep theirs, and so does everything after an error. Beyond what value_format() writes, it

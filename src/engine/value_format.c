@@ -101,24 +101,57 @@ void value_format_text(const struct ir_type *type, const void *bytes, struct tex
 	write_characters(type, bytes, append_plain, text);
 }
 
-static void separate(struct text *text, size_t list_start)
+static bool format_value(const struct ir_module *module, uint32_t type, const void *bytes, struct value_cursor *cursor,
+			 struct text *text);
+
+static bool is_resuming(const struct value_cursor *cursor)
 {
-	if (text->length > list_start)
-		text_append(text, ", ");
+	return cursor->steps.length;
 }
 
-static void format_elements(const struct ir_module *module, const struct ir_type *array, const char *bytes,
-			    size_t list_start, struct text *text)
+static uint32_t first_step(struct value_cursor *cursor)
+{
+	uint32_t step = 0;
+	if (is_resuming(cursor)) {
+		memcpy(&step, cursor->steps.bytes + cursor->steps.length - sizeof(step), sizeof(step));
+		text_cut(&cursor->steps, cursor->steps.length - sizeof(step));
+	}
+	return step;
+}
+
+/* Returns false. */
+static bool stop_at(struct value_cursor *cursor, uint32_t step)
+{
+	text_append_bytes(&cursor->steps, &step, sizeof(step));
+	return false;
+}
+
+/* An element, or with a name a field. */
+static bool format_item(const struct ir_module *module, const char *name, uint32_t type, const char *bytes,
+			struct value_cursor *cursor, struct text *text)
+{
+	if (!is_resuming(cursor)) {
+		if (text->length >= cursor->limit)
+			return false;
+		if (cursor->needs_comma)
+			text_append(text, ", ");
+		if (name)
+			text_printf(text, "%s := ", name);
+	}
+	return format_value(module, type, bytes, cursor, text);
+}
+
+static bool format_elements(const struct ir_module *module, const struct ir_type *array, const char *bytes,
+			    struct value_cursor *cursor, struct text *text)
 {
 	const struct ir_type *element = &module->types.items[array->element];
-	for (uint32_t i = 0; i < array->length; i++, bytes += element->size) {
-		if (array->continues) {
-			format_elements(module, element, bytes, list_start, text);
-		} else {
-			separate(text, list_start);
-			value_format(module, array->element, bytes, text);
-		}
+	for (uint32_t i = first_step(cursor); i < array->length; i++) {
+		const char *at = bytes + (size_t)i * element->size;
+		if (array->continues ? !format_elements(module, element, at, cursor, text)
+				     : !format_item(module, NULL, array->element, at, cursor, text))
+			return stop_at(cursor, i);
 	}
+	return true;
 }
 
 static uint32_t largest_field(const struct ir_module *module, const struct ir_type *type)
@@ -131,23 +164,24 @@ static uint32_t largest_field(const struct ir_module *module, const struct ir_ty
 	return largest;
 }
 
-static void format_fields(const struct ir_module *module, const struct ir_type *type, const char *bytes,
-			  size_t list_start, struct text *text)
+static bool format_fields(const struct ir_module *module, const struct ir_type *type, const char *bytes,
+			  struct value_cursor *cursor, struct text *text)
 {
 	uint32_t only = type->is_union ? largest_field(module, type) : IR_NONE;
-	for (uint32_t i = 0; i < type->field_count; i++) {
+	for (uint32_t i = first_step(cursor); i < type->field_count; i++) {
 		const struct ir_field *field = &type->fields[i];
 		if (field->flags & IR_FIELD_ALIAS || (type->is_union && i != only))
 			continue;
-		if (field->flags & IR_FIELD_BASE) {
-			format_fields(module, &module->types.items[field->type], bytes + field->offset, list_start,
-				      text);
-		} else if (!(field->flags & IR_FIELD_HIDDEN)) {
-			separate(text, list_start);
-			text_printf(text, "%s := ", field->name);
-			value_format(module, field->type, bytes + field->offset, text);
-		}
+		bool is_whole = true;
+		if (field->flags & IR_FIELD_BASE)
+			is_whole = format_fields(module, &module->types.items[field->type], bytes + field->offset,
+						 cursor, text);
+		else if (!(field->flags & IR_FIELD_HIDDEN))
+			is_whole = format_item(module, field->name, field->type, bytes + field->offset, cursor, text);
+		if (!is_whole)
+			return stop_at(cursor, i);
 	}
+	return true;
 }
 
 static void format_reference(const void *bytes, struct text *text)
@@ -159,24 +193,40 @@ static void format_reference(const void *bytes, struct text *text)
 		text_append(text, "NULL");
 }
 
-void value_format(const struct ir_module *module, uint32_t type, const void *bytes, struct text *text)
+static bool format_value(const struct ir_module *module, uint32_t type, const void *bytes, struct value_cursor *cursor,
+			 struct text *text)
 {
 	const struct ir_type *info = &module->types.items[type];
 	if (info->kind < (int)IR_SCALAR_COUNT) {
 		format_enumerated(info, ir_value_load(info->kind, bytes), text);
 	} else if (ir_kind_is(info->kind, IR_CLASS_STRING)) {
 		format_string(info, bytes, text);
-	} else if (info->kind == IR_ARRAY) {
-		text_append_char(text, '[');
-		format_elements(module, info, bytes, text->length, text);
-		text_append_char(text, ']');
-	} else if (info->kind == IR_STRUCT) {
-		text_append_char(text, '(');
-		format_fields(module, info, bytes, text->length, text);
-		text_append_char(text, ')');
+	} else if (info->kind == IR_ARRAY || info->kind == IR_STRUCT) {
+		bool is_array = info->kind == IR_ARRAY;
+		if (!is_resuming(cursor)) {
+			text_append_char(text, is_array ? '[' : '(');
+			cursor->needs_comma = false;
+		}
+		if (!(is_array ? format_elements : format_fields)(module, info, bytes, cursor, text))
+			return false;
+		text_append_char(text, is_array ? ']' : ')');
 	} else {
 		format_reference(bytes, text);
 	}
+	cursor->needs_comma = true;
+	return true;
+}
+
+bool value_format_part(const struct ir_module *module, uint32_t type, const void *bytes, struct value_cursor *cursor,
+		       size_t limit, struct text *text)
+{
+	cursor->limit = limit;
+	return format_value(module, type, bytes, cursor, text);
+}
+
+void value_format(const struct ir_module *module, uint32_t type, const void *bytes, struct text *text)
+{
+	value_format_part(module, type, bytes, &(struct value_cursor){ 0 }, SIZE_MAX, text);
 }
 
 static void format_array_type(const struct ir_module *module, const struct ir_type *array, struct text *text)

@@ -49,6 +49,8 @@ static struct image *load_project(void *context, struct error *error)
 bool servers_open(struct servers *servers, struct device *device, struct options *options, struct error *error)
 {
 	*servers = (struct servers){ options, { device, .context = options }, .socket = -1 };
+	servers->control.worker = (struct lazy_worker){ device->events, "requests" };
+	admission_open(&servers->control.admission, device->events);
 	servers->control.load_project = options->path_count ? load_project : NULL;
 	servers->control.accounts = accounts_open(device, error);
 	bool runs_stored = !options->path_count && store_has(device->store.project);
@@ -88,6 +90,8 @@ void servers_serve(struct servers *servers)
 void servers_withdraw(struct servers *servers)
 {
 	timer_free(servers->retry);
+	admission_close(&servers->control.admission);
+	lazy_worker_close(&servers->control.worker);
 	if (servers->has_socket_file)
 		unlink(servers->options->socket);
 	listener_withdraw(servers->listener);

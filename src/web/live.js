@@ -18,11 +18,13 @@ export async function watch(wanted) {
   /** @type {Map<string, Reading>} */
   const readings = new Map();
   if (!names.length) return readings;
-  /** @type {{values: (string|null)[], invalid: number[], forced: number[]}} */
+  /** @type {{values: (string|null)[], invalid: number[], forced: number[], uncertain?: number[]}} */
   const answer = await call("watch", { names });
-  const invalid = new Set(answer.invalid), forced = new Set(answer.forced);
+  const invalid = new Set(answer.invalid), forced = new Set(answer.forced), uncertain = new Set(answer.uncertain);
   answer.values.forEach((value, index) => {
-    if (value !== null) readings.set(names[index], { value, invalid: invalid.has(index), forced: forced.has(index) });
+    if (value === null) return;
+    readings.set(names[index],
+      { value, invalid: invalid.has(index), forced: forced.has(index), uncertain: uncertain.has(index) });
   });
   return readings;
 }
@@ -45,6 +47,8 @@ function paint(element, reading) {
   element.dataset.widest = String(Math.max(Number(element.dataset.widest ?? 0), reading?.value.length ?? 0));
   element.style.setProperty("--widest", `${Math.min(Number(element.dataset.widest), WIDEST_KEPT)}ch`);
   element.classList.toggle("true", reading?.value === "TRUE");
+  element.classList.toggle("uncertain", Boolean(reading?.uncertain));
+  element.title = reading?.uncertain ? "Uncertain: its task does not run" : "";
   render(element, reading?.value, reading?.forced && badge("warning", "forced"),
     reading?.invalid && badge("error", "invalid"));
 }

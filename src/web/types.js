@@ -73,7 +73,7 @@
  * @property {boolean} has_parts
  */
 
-/** @typedef {{value: string, invalid: boolean, forced: boolean}} Reading */
+/** @typedef {{value: string, invalid: boolean, forced: boolean, uncertain: boolean}} Reading */
 
 /**
  * @typedef {object} Trace

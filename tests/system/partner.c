@@ -1,9 +1,14 @@
 /*
  * A plugin with external FS and ST data, as a safety fieldbus has. Its command `receive NAME VALUE` publishes an input
- * byte, or invalidates it for the value "invalid".
+ * byte, or invalidates it for the value "invalid". `freeze FILE` blocks the daemon's loop, as no plugin should, while
+ * that file exists; it first creates it. `stall` prints the most processor time, in microseconds, that the loop has
+ * taken between two ticks of a millisecond since it was last asked.
  */
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
 
 #include <pss4k/plugin.h>
 
@@ -46,7 +51,44 @@ static bool receive(void *instance, const char *const *arguments, struct pss4k_o
 	return true;
 }
 
+static bool freeze(void *instance, const char *const *arguments, struct pss4k_output *output)
+{
+	(void)instance;
+	(void)output;
+	close(open(arguments[0], O_CREAT | O_WRONLY | O_CLOEXEC, 0600));
+	for (int ticks = 0; ticks < 6000 && !access(arguments[0], F_OK); ticks++)
+		usleep(5000);
+	return true;
+}
+
+static long last_tick_us, longest_stall_us;
+
+static void tick(void *context)
+{
+	(void)context;
+	struct timespec used;
+	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+	long now_us = used.tv_sec * 1000000 + used.tv_nsec / 1000;
+	if (last_tick_us && now_us - last_tick_us > longest_stall_us)
+		longest_stall_us = now_us - last_tick_us;
+	last_tick_us = now_us;
+}
+
+static bool stall(void *instance, const char *const *arguments, struct pss4k_output *output)
+{
+	(void)arguments;
+	struct pss4k_host *host = instance;
+	if (!last_tick_us)
+		host->repeat(host, 1000000, tick, NULL);
+	tick(NULL);
+	output->print(output, "%ld", longest_stall_us);
+	longest_stall_us = 0;
+	return true;
+}
+
+static const struct pss4k_command freeze_command = { .name = "freeze", .argument_count = 1, .run = freeze };
+static const struct pss4k_command stall_command = { .name = "stall", .run = stall };
 static const struct pss4k_command receive_command = { .name = "receive", .argument_count = 2, .run = receive };
-static const struct pss4k_command *const commands[] = { &receive_command, NULL };
+static const struct pss4k_command *const commands[] = { &receive_command, &freeze_command, &stall_command, NULL };
 
 PSS4K_PLUGIN(.name = "Partner", .describe = describe, .start = start, .stop = stop, .commands = commands);

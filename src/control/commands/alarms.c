@@ -32,18 +32,40 @@ static int64_t last_sequence(const struct alarm *alarm)
 	return MAX(alarm->state.current.sequence, alarm->state.pending.sequence);
 }
 
-static json_t *alarm_json(const struct alarm *alarm)
+/* What the list shows of an alarm, without anything of the project's own. */
+struct listed_alarm {
+	const char *name, *variable, *text;
+	enum alarm_condition condition;
+	bool is_unacknowledged;
+	uint32_t priority;
+	struct alarm_entry shown;
+	int64_t sequence;
+};
+
+static struct listed_alarm copy_alarm(const struct alarm *alarm, struct arena *arena)
 {
 	const struct alarm_state *state = &alarm->state;
 	const struct alarm_entry *shown = alarm_shown_entry(alarm);
 	struct image_alarm_level level = alarm_level(alarm, shown->condition);
-	return json_pack("{so so ss sb sb si so so so sI}", "name", json_text(state->name), "variable",
-			 json_text(alarm->declared->variable.path), "condition",
-			 alarm_condition_names[state->current.condition], "active",
-			 state->current.condition != ALARM_NORMAL, "unacknowledged", state->pending.sequence != 0,
-			 "priority", (int)level.priority, "text", json_text(level.text), "value",
-			 json_text(shown->value), "time", shown->sequence ? json_time(shown->wall_ns) : json_null(),
-			 "sequence", (json_int_t)last_sequence(alarm));
+	return (struct listed_alarm){ arena_copy_text(arena, state->name),
+				      arena_copy_text(arena, alarm->declared->variable.path),
+				      arena_copy_text(arena, level.text),
+				      state->current.condition,
+				      state->pending.sequence != 0,
+				      level.priority,
+				      *shown,
+				      last_sequence(alarm) };
+}
+
+static json_t *describe_alarm(const void *item)
+{
+	const struct listed_alarm *alarm = item;
+	return json_pack("{so so ss sb sb si so so so sI}", "name", json_text(alarm->name), "variable",
+			 json_text(alarm->variable), "condition", alarm_condition_names[alarm->condition], "active",
+			 alarm->condition != ALARM_NORMAL, "unacknowledged", alarm->is_unacknowledged, "priority",
+			 (int)alarm->priority, "text", json_text(alarm->text), "value", json_text(alarm->shown.value),
+			 "time", alarm->shown.sequence ? json_time(alarm->shown.wall_ns) : json_null(), "sequence",
+			 (json_int_t)alarm->sequence);
 }
 
 void command_alarms(struct request *request)
@@ -57,11 +79,18 @@ void command_alarms(struct request *request)
 		if (wants_all || alarm_stands(&alarms->items[index].state))
 			listed[count++] = &alarms->items[index];
 	qsort(listed, count, sizeof(const struct alarm *), compare_alarms);
-	json_t *list = json_array();
+	struct arena arena = { 0 };
+	struct listed_alarm *copies = ARENA_ARRAY(&arena, struct listed_alarm, count);
 	for (uint32_t index = 0; index < count; index++)
-		json_array_append_new(list, alarm_json(listed[index]));
+		copies[index] = copy_alarm(listed[index], &arena);
 	free(listed);
-	request->reply(request, API_DONE, json_pack("{so si}", "alarms", list, "defined", (int)alarms->count));
+	request_reply_list(request, (struct answer_list){ json_pack("{si}", "defined", (int)alarms->count), "alarms",
+							  arena, copies, sizeof(*copies), count, describe_alarm });
+}
+
+static json_t *describe_event(const void *record)
+{
+	return record_json(record);
 }
 
 static void reply_events(void *context, const struct error *error, const struct record_batch *found, int64_t last)
@@ -69,10 +98,12 @@ static void reply_events(void *context, const struct error *error, const struct 
 	struct request *request = context;
 	if (request_refuse(request, error))
 		return;
-	json_t *events = json_array();
+	struct record_batch copy = { 0 };
 	LIST_EACH(record, found->records)
-		json_array_append_new(events, record_json(record));
-	request->reply(request, API_DONE, json_pack("{so sI}", "events", events, "last", (json_int_t)last));
+		record_batch_add(&copy, record);
+	request_reply_list(request, (struct answer_list){ json_pack("{sI}", "last", (json_int_t)last), "events",
+							  copy.arena, copy.records.items, sizeof(struct record),
+							  copy.records.count, describe_event });
 }
 
 void command_events(struct request *request)

@@ -5,6 +5,11 @@
 #include "control/commands/audit.h"
 #include "control/commands/commands.h"
 
+enum {
+	/* Of a command that only reads. Such a text is a name or a pattern, and may be compared with each of many. */
+	LONGEST_SEARCH_TEXT = 64 << 10
+};
+
 #define PARAMETERS(...) ((const struct parameter[]){ __VA_ARGS__, { 0 } })
 #define CHOICES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
@@ -13,6 +18,7 @@
 #define NAME_AND_VALUE { "name", PARAMETER_TEXT, true }, { "value", PARAMETER_TEXT, true }
 #define RELOAD_OPTIONS { "dry_run", PARAMETER_BOOLEAN }, { "keep_values", PARAMETER_BOOLEAN }
 #define DOWNLOAD_OPTIONS { "online", PARAMETER_BOOLEAN }, RELOAD_OPTIONS
+#define PAGING { "skip", PARAMETER_INTEGER }, { "limit", PARAMETER_INTEGER }
 #define ACCOUNT { "name", PARAMETER_TEXT, true }
 #define LABEL { "label", PARAMETER_TEXT, true }
 #define ROLE(required) { "role", PARAMETER_TEXT, required, role_names }
@@ -27,11 +33,11 @@ const struct api_command api_commands[] = {
 	  .summary = "Show states, cycle times, connections and faults",
 	  .answer = "`device`, `named`, `serial`, `state`, `version`, `uptime_ns`, `project`, `realtime`, `resources`, `sections`, "
 		    "`leds`, `forces`, `messages`." },
-	{ "list", PSS4K_ROLE_VIEWER, command_list, PARAMETERS({ "prefix", PARAMETER_TEXT }),
-	  .summary = "List the variables and I/O addresses", .answer = "`variables`, `addresses`." },
-	{ "get", PSS4K_ROLE_VIEWER, command_get, PARAMETERS({ "names", PARAMETER_TEXTS, true }),
+	{ "list", PSS4K_ROLE_VIEWER, command_list, PARAMETERS({ "prefix", PARAMETER_TEXT }, PAGING),
+	  .summary = "List the variables and I/O addresses", .answer = "`variables`, `addresses`; with `limit` also `more`." },
+	{ "get", PSS4K_ROLE_VIEWER, command_get, PARAMETERS({ "names", PARAMETER_TEXTS, true }), .takes_many_names = true,
 	  .summary = "Read values",
-	  .answer = "`values`, each with `name`, `type`, `value`, `forced`, and `valid` for inputs and addresses." },
+	  .answer = "`values`, each with `name`, `type`, `value`, `forced`, `valid` for inputs and addresses, and `uncertain` where that is true." },
 	{ "diag", PSS4K_ROLE_VIEWER, command_diag,
 	  .summary = "Show the active messages and their remedies", .answer = "`messages`." },
 	{ "log", PSS4K_ROLE_VIEWER, command_log, PARAMETERS({ "after", PARAMETER_INTEGER }, { "limit", PARAMETER_INTEGER }),
@@ -84,15 +90,15 @@ const struct api_command api_commands[] = {
 
 	{ "watch", PSS4K_ROLE_VIEWER, command_watch, PARAMETERS({ "names", PARAMETER_TEXTS, true }), .is_http_only = true,
 	  .summary = "Read many single values, briefly",
-	  .answer = "`values`, with null for an unknown name, an array or a structure; the indices `invalid`, `forced`." },
+	  .answer = "`values`, with null for an unknown name, an array or a structure; the indices `invalid`, `forced`, and `uncertain` if there are any." },
 	{ "browse", PSS4K_ROLE_VIEWER, command_browse,
 	  PARAMETERS({ "parent", PARAMETER_TEXT }, { "search", PARAMETER_TEXT }, { "type", PARAMETER_TEXT },
 		     { "skip", PARAMETER_INTEGER }, { "limit", PARAMETER_INTEGER }), .is_http_only = true,
 	  .summary = "List the parts of a variable, or search by name or type", .answer = "`variables`, `more`." },
 	{ "sources", PSS4K_ROLE_VIEWER, command_sources, PARAMETERS({ "path", PARAMETER_TEXT }), .is_http_only = true,
 	  .summary = "List the project's sources, or read one", .answer = "`paths`, or with a path `text`." },
-	{ "mappings", PSS4K_ROLE_VIEWER, command_mappings, PARAMETERS({ "search", PARAMETER_TEXT }), .is_http_only = true,
-	  .summary = "List the mappings", .answer = "`mappings`, each with `source` and `sink`." },
+	{ "mappings", PSS4K_ROLE_VIEWER, command_mappings, PARAMETERS({ "search", PARAMETER_TEXT }, PAGING), .is_http_only = true,
+	  .summary = "List the mappings", .answer = "`mappings`, each with `source` and `sink`; with `limit` also `more`." },
 	{ "trace_start", PSS4K_ROLE_OPERATOR, command_trace_start,
 	  PARAMETERS({ "names", PARAMETER_TEXTS, true }, { "trigger", PARAMETER_TEXT },
 		     { "edge", PARAMETER_TEXT, .choices = CHOICES("rising", "falling", "change") },
@@ -203,6 +209,8 @@ static bool check_arguments(const struct api_command *command, json_t *arguments
 		const struct parameter *parameter = api_parameter(command, name);
 		if (!parameter)
 			return error_set(error, "%s has no parameter '%s'", command->name, name);
+		if (!api_changes(command) && json_string_length(value) > LONGEST_SEARCH_TEXT)
+			return error_set(error, "'%s' is longer than %d KiB", name, LONGEST_SEARCH_TEXT >> 10);
 		if (!check_argument(parameter, value, error))
 			return false;
 	}
@@ -225,6 +233,8 @@ void api_run(const struct api_command *command, struct request *request)
 		request_fail(request, API_FORBIDDEN, error.message);
 	else if (!check_arguments(command, request->arguments, &error))
 		request_fail(request, API_MALFORMED, error.message);
-	else
+	else if (api_changes(command))
 		command->run(request);
+	else
+		request_schedule(request, command->run);
 }

@@ -1,6 +1,8 @@
 #include "control/commands/audit.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
 
 #include "base/log.h"
 #include "control/commands/commands.h"
@@ -18,13 +20,33 @@ static void append_caller(struct text *text, const struct caller *caller)
 	text_printf(text, ", %s)", caller->origin);
 }
 
+/* Enough of a value for the log. It may have megabytes, which would take long to write out. */
+static json_t *shorten(const json_t *value)
+{
+	if (json_string_length(value) > LONGEST_VALUE) {
+		char start[LONGEST_VALUE + 8] = "";
+		memcpy(start, json_string_value(value), MIN(json_string_length(value), sizeof(start) - 1));
+		return json_text(start);
+	}
+	if (!json_is_array(value))
+		return json_is_object(value) ? json_object() : json_incref((json_t *)value);
+	json_t *list = json_array();
+	for (size_t index = 0; index < json_array_size(value) && index < LONGEST_VALUE; index++)
+		json_array_append_new(list, json_is_array(json_array_get(value, index))
+						    ? json_array()
+						    : shorten(json_array_get(value, index)));
+	return list;
+}
+
 static void append_arguments(struct text *text, const struct request *request)
 {
 	API_EACH_PARAMETER(parameter, request->command) {
 		const json_t *value = json_object_get(request->arguments, parameter->name);
 		if (!value || json_is_false(value))
 			continue;
-		char *dump = parameter->is_secret ? NULL : json_dumps(value, JSON_ENCODE_ANY | JSON_COMPACT);
+		json_t *shown = shorten(value);
+		char *dump = parameter->is_secret ? NULL : json_dumps(shown, JSON_ENCODE_ANY | JSON_COMPACT);
+		json_decref(shown);
 		size_t start = text->length;
 		text_printf(text, " %s=%.*s", parameter->name, LONGEST_VALUE, dump ? dump : "(hidden)");
 		if (text->length - start > LONGEST_VALUE)

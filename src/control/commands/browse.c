@@ -146,21 +146,44 @@ void command_sources(struct request *request)
 	request_inspect(request, read_sources);
 }
 
-static json_t *read_mappings(const struct request *request, struct error *error)
+struct mappings_answer {
+	struct answer answer;
+	const struct image *image;
+	const char *search;
+	struct paging paging;
+	uint32_t next;
+};
+
+static void write_mappings(struct answer *answer)
+{
+	struct mappings_answer *list = (struct mappings_answer *)answer;
+	for (; list->next < list->image->mappings.count && !list->paging.has_more; list->next++) {
+		const struct image_mapping *mapping = &list->image->mappings.items[list->next];
+		if (!answer_has_room(answer))
+			return;
+		if ((strcasestr(mapping->source.address, list->search) ||
+		     strcasestr(mapping->sink.address, list->search)) &&
+		    paging_takes(&list->paging, &answer->piece))
+			json_append(&answer->piece, json_pack("{so so}", "source", json_text(mapping->source.address),
+							      "sink", json_text(mapping->sink.address)));
+	}
+	paging_end(&list->paging, answer);
+}
+
+static struct answer *read_mappings(const struct request *request, struct error *error)
 {
 	const struct application *application = request_application(request, error);
-	const char *search = request_text(request, "search");
 	if (!application)
 		return NULL;
-	json_t *list = json_array();
-	LIST_EACH(mapping, application->image->mappings)
-		if (!search || strcasestr(mapping->source.address, search) || strcasestr(mapping->sink.address, search))
-			json_array_append_new(list, json_pack("{so so}", "source", json_text(mapping->source.address),
-							      "sink", json_text(mapping->sink.address)));
-	return json_pack("{so}", "mappings", list);
+	struct mappings_answer *list = memory_allocate(1, sizeof(*list));
+	*list = (struct mappings_answer){
+		{ write_mappings }, application->image, request_text(request, "search") ?: "", request_paging(request)
+	};
+	text_append(&list->answer.piece, "{\"mappings\":[");
+	return &list->answer;
 }
 
 void command_mappings(struct request *request)
 {
-	request_inspect(request, read_mappings);
+	request_inspect_in_pieces(request, read_mappings);
 }

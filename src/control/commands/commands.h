@@ -23,7 +23,7 @@ command_function command_trace_start, command_trace_stop, command_trace, command
 /* The names of a variable's flags. */
 json_t *attributes_json(uint32_t flags);
 
-/* Shared by `status` and `diag`. */
-json_t *diagnostics_json(const struct diagnostics *diagnostics);
+/* For `status` and `diag`: replies the object with the active `messages` added. */
+void reply_with_messages(struct request *request, json_t *object);
 
 bool command_section_only_looks(const struct request *request);

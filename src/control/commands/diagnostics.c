@@ -17,43 +17,67 @@ static json_t *message_json(const struct message *message)
 			 json_text(message->location), "equipment", json_text(message->equipment));
 }
 
-json_t *diagnostics_json(const struct diagnostics *diagnostics)
+static void copy_texts(struct arena *arena, const char **const *texts, size_t count)
 {
-	json_t *messages = json_array();
-	for (const struct active_message *active = diagnostics->first; active; active = active->next) {
-		json_t *message = message_json(&active->message), *remedies = json_array();
-		for (int index = 0; index < IMAGE_MAX_REMEDIES && active->message.remedies[index]; index++)
-			json_array_append_new(remedies, json_text(active->message.remedies[index]));
-		json_object_set_new(message, "remedies", remedies);
-		json_array_append_new(messages, message);
+	for (size_t index = 0; index < count; index++)
+		*texts[index] = *texts[index] ? arena_copy_text(arena, *texts[index]) : NULL;
+}
+
+static json_t *describe_message(const void *item)
+{
+	const struct message *message = item;
+	json_t *object = message_json(message), *remedies = json_array();
+	for (int index = 0; index < IMAGE_MAX_REMEDIES && message->remedies[index]; index++)
+		json_array_append_new(remedies, json_text(message->remedies[index]));
+	json_object_set_new(object, "remedies", remedies);
+	return object;
+}
+
+void reply_with_messages(struct request *request, json_t *object)
+{
+	struct arena arena = { 0 };
+	LIST_OF(struct message) copies = { 0 };
+	for (const struct active_message *active = request->device->diagnostics.first; active; active = active->next) {
+		struct message copy = active->message;
+		const char **texts[] = { &copy.id, &copy.text, &copy.address, &copy.location, &copy.equipment };
+		copy_texts(&arena, texts, COUNT_OF(texts));
+		for (int index = 0; index < IMAGE_MAX_REMEDIES && copy.remedies[index]; index++)
+			copy.remedies[index] = arena_copy_text(&arena, copy.remedies[index]);
+		LIST_PUSH(&arena, copies, copy);
 	}
-	return messages;
+	request_reply_list(request, (struct answer_list){ object, "messages", arena, copies.items,
+							  sizeof(struct message), copies.count, describe_message });
 }
 
 void command_diag(struct request *request)
 {
 	device_poll(request->device);
-	request->reply(request, API_DONE,
-		       json_pack("{so}", "messages", diagnostics_json(&request->device->diagnostics)));
+	reply_with_messages(request, json_object());
 }
 
-/* One who goes on from a number must not skip entries. Others are better off with the newest than with none. */
+static json_t *describe_entry(const void *item)
+{
+	const struct log_entry *entry = item;
+	struct message message = log_entry_message(entry);
+	json_t *object = message_json(&message);
+	json_object_set_new(object, "change", json_string(log_change_name(entry->change)));
+	json_object_set_new(object, "sequence", json_integer(entry->sequence));
+	return object;
+}
+
 static void reply_entries(void *context, const struct error *error, const struct log_entry *entries, uint32_t count)
 {
-	struct request *request = context;
-	if (request_integer(request, "after", -1) >= 0 && request_refuse(request, error))
+	if (request_integer(context, "after", -1) >= 0 && request_refuse(context, error))
 		return;
-	json_t *list = json_array();
-	for (uint32_t index = 0; index < count; index++) {
-		const struct log_entry *entry = &entries[index];
-		struct message message = log_entry_message(entry);
-		json_t *item = message_json(&message);
-		json_object_set_new(item, "change", json_string(log_change_name(entry->change)));
-		json_object_set_new(item, "sequence", json_integer(entry->sequence));
-		json_array_append_new(list, item);
+	struct arena arena = { 0 };
+	struct log_entry *copies = arena_copy(&arena, entries, count * sizeof(*entries));
+	for (struct log_entry *copy = copies; copy < copies + count; copy++) {
+		const char **texts[] = { &copy->id, &copy->text, &copy->address, &copy->location, &copy->equipment };
+		copy_texts(&arena, texts, COUNT_OF(texts));
 	}
-	request->reply(request, API_DONE,
-		       json_pack("{so so*}", "entries", list, "incomplete", error ? json_text(error->message) : NULL));
+	json_t *answer = json_pack("{so*}", "incomplete", error ? json_text(error->message) : NULL);
+	request_reply_list(context, (struct answer_list){ answer, "entries", arena, copies, sizeof(*copies), count,
+							  describe_entry });
 }
 
 void command_log(struct request *request)

@@ -1,4 +1,6 @@
 /* The commands that change a device's state or its project. */
+#include <stdlib.h>
+
 #include "control/commands/commands.h"
 #include "runtime/device/download.h"
 #include "runtime/device/transition.h"
@@ -54,11 +56,52 @@ void command_reset(struct request *request)
 										 : TRANSITION_RESET_COLD);
 }
 
+/* An online change lists every variable, so a worker makes that part of the answer, from a copy. */
+struct variables_reply {
+	struct request *request;
+	json_t *answer;
+	struct arena arena;
+	struct change_list variables;
+};
+
 static json_t *fates_json(const struct change_list *changes)
 {
 	return json_pack("{so so so}", "kept", json_texts(changes->kept.items, changes->kept.count), "initialised",
 			 json_texts(changes->initialised.items, changes->initialised.count), "dropped",
 			 json_texts(changes->dropped.items, changes->dropped.count));
+}
+
+static const char **copy_texts(struct arena *arena, const char *const *texts, uint32_t count)
+{
+	const char **copies = ARENA_ARRAY(arena, const char *, count);
+	for (uint32_t index = 0; index < count; index++)
+		copies[index] = arena_copy_text(arena, texts[index]);
+	return copies;
+}
+
+static void add_variables(void *context)
+{
+	struct variables_reply *reply = context;
+	json_object_set_new(reply->answer, "variables", fates_json(&reply->variables));
+	arena_release(&reply->arena);
+}
+
+static void send_variables(void *context)
+{
+	struct variables_reply *reply = context;
+	reply->request->reply(reply->request, API_DONE, reply->answer);
+	free(reply);
+}
+
+static void reply_with_variables(struct request *request, json_t *answer, const struct change_list *variables)
+{
+	struct variables_reply *reply =
+		memory_copy(&(struct variables_reply){ request, answer, .variables = *variables }, sizeof(*reply));
+	struct change_list *copy = &reply->variables;
+	copy->kept.items = copy_texts(&reply->arena, copy->kept.items, copy->kept.count);
+	copy->initialised.items = copy_texts(&reply->arena, copy->initialised.items, copy->initialised.count);
+	copy->dropped.items = copy_texts(&reply->arena, copy->dropped.items, copy->dropped.count);
+	lazy_worker_submit(&request->control->worker, add_variables, send_variables, reply);
 }
 
 static void add_losses(json_t *answer, const struct value_losses *losses)
@@ -80,15 +123,16 @@ static void reply_download(void *context, const struct error *error, const void 
 	if (request_refuse(request, error))
 		return;
 	const struct retain_outcome *retained = &download->retained;
-	json_t *answer = json_pack("{so ss sb sb so* so so so}", "project", json_text(download->project), "checksum",
+	json_t *answer = json_pack("{so ss sb sb so so so}", "project", json_text(download->project), "checksum",
 				   download->checksum, "unchanged", download->is_unchanged, "left_running",
-				   download->is_left_running, "variables",
-				   download->variables ? fates_json(download->variables) : NULL, "sections",
-				   fates_json(&download->sections), "retained_copies",
-				   json_texts(retained->copies.items, retained->copies.count), "warnings",
-				   json_texts(retained->warnings.items, retained->warnings.count));
+				   download->is_left_running, "sections", fates_json(&download->sections),
+				   "retained_copies", json_texts(retained->copies.items, retained->copies.count),
+				   "warnings", json_texts(retained->warnings.items, retained->warnings.count));
 	add_losses(answer, &retained->losses);
-	request->reply(request, API_DONE, answer);
+	if (download->variables)
+		reply_with_variables(request, answer, download->variables);
+	else
+		request->reply(request, API_DONE, answer);
 }
 
 static struct download_options options_of(const struct request *request)

@@ -6,11 +6,20 @@
 #include "engine/value.h"
 
 struct listing {
+	struct answer answer;
+	struct application *application;
 	struct arena arena;
 	struct name_map sources, sinks; /* from each mapped name to a list of the names at the other end */
-	const struct resource *resource;
 	const char *prefix;
-	json_t *variables;
+	struct paging paging;
+	bool has_found; /* any variable */
+
+	/* Where it goes on. */
+	const struct resource *resource;
+	struct text next_path; /* empty at the resource's start */
+	uint32_t next_offset;
+	uint32_t section, address;
+	bool is_at_addresses;
 };
 
 static bool has_prefix(const char *name, const char *prefix)
@@ -65,15 +74,40 @@ static json_t *describe_variable(const struct listing *listing, const char *path
 	return entry;
 }
 
+/* A walk that goes on passes over all but the way to where it has stopped. */
+static enum variable_step seek(struct listing *listing, const char *path, const struct variable *variable)
+{
+	size_t length = strlen(path);
+	if (strncmp(listing->next_path.bytes, path, length) != 0)
+		return VARIABLE_SKIP;
+	if (listing->next_path.length > length)
+		return strchr(".[", listing->next_path.bytes[length]) ? VARIABLE_ENTER : VARIABLE_SKIP;
+	if (variable->offset == listing->next_offset)
+		text_cut(&listing->next_path, 0);
+	return VARIABLE_SKIP;
+}
+
 /* An array stands for its elements, unless the prefix reaches into it. */
 static enum variable_step visit(void *context, const char *path, const struct variable *variable)
 {
 	struct listing *listing = context;
 	if (variable->flags & IR_FIELD_HIDDEN)
 		return VARIABLE_SKIP;
+	enum variable_step step = listing->next_path.length ? seek(listing, path, variable) : VARIABLE_SKIP;
+	if (listing->next_path.length)
+		return step;
 	if (!has_prefix(path, listing->prefix))
 		return has_prefix(listing->prefix, path) ? VARIABLE_ENTER : VARIABLE_SKIP;
-	json_array_append_new(listing->variables, describe_variable(listing, path, variable));
+	if (!answer_has_room(&listing->answer)) {
+		text_append(&listing->next_path, path);
+		listing->next_offset = variable->offset;
+		return VARIABLE_STOP;
+	}
+	listing->has_found = true;
+	if (paging_takes(&listing->paging, &listing->answer.piece))
+		json_append(&listing->answer.piece, describe_variable(listing, path, variable));
+	if (listing->paging.has_more)
+		return VARIABLE_STOP;
 	return listing->resource->module->types.items[variable->type].kind == IR_ARRAY ? VARIABLE_SKIP : VARIABLE_ENTER;
 }
 
@@ -89,29 +123,39 @@ static void add_alias(json_t *entry, const char *key, const struct section *sect
 	text_release(&alias);
 }
 
-static void list_addresses(const char *device, const struct section *section, const char *prefix, json_t *addresses)
+static void list_address(struct listing *listing, const struct section *section, const struct pss4k_address *row)
 {
 	struct text first = { 0 }, last = { 0 };
-	for (uint32_t index = 0; index < section_address_count(section); index++) {
-		const struct pss4k_address *row = section_address(section, index);
-		text_cut(&first, 0);
-		text_printf(&first, "%s.%s.", device, section_plugin(section)->name);
-		text_cut(&last, 0);
-		text_append(&last, first.bytes);
-		section_address_format(row, 0, &first);
-		section_address_format(row, row->count - 1, &last);
-		bool is_input = section_area(section, row->area)->direction == PSS4K_INPUT;
-		if (row->name[0] == '%' || !has_prefix(first.bytes, prefix))
-			continue;
+	text_printf(&first, "%s.%s.", listing->application->image->device, section_plugin(section)->name);
+	text_append(&last, first.bytes);
+	section_address_format(row, 0, &first);
+	section_address_format(row, row->count - 1, &last);
+	bool is_input = section_area(section, row->area)->direction == PSS4K_INPUT;
+	if (row->name[0] != '%' && has_prefix(first.bytes, listing->prefix) &&
+	    paging_takes(&listing->paging, &listing->answer.piece)) {
 		json_t *entry = json_pack("{so so si si ss}", "first", json_text(first.bytes), "last",
 					  json_text(last.bytes), "count", (int)row->count, "bits",
 					  (int)row->element_bits, "direction", is_input ? "input" : "output");
 		add_alias(entry, "first_alias", section, row, 0);
 		add_alias(entry, "last_alias", section, row, row->count - 1);
-		json_array_append_new(addresses, entry);
+		json_append(&listing->answer.piece, entry);
 	}
 	text_release(&first);
 	text_release(&last);
+}
+
+/* Returns whether it has reached the end. */
+static bool list_addresses(struct listing *listing)
+{
+	for (; listing->section < listing->application->section_count; listing->section++, listing->address = 0) {
+		const struct section *section = listing->application->sections[listing->section].section;
+		for (; listing->address < section_address_count(section); listing->address++) {
+			if (!answer_has_room(&listing->answer))
+				return false;
+			list_address(listing, section, section_address(section, listing->address));
+		}
+	}
+	return true;
 }
 
 /* As for `get`, the name of the only program instance may be left out. */
@@ -121,42 +165,69 @@ static const char *complete_prefix(struct application *application, const char *
 	return target_find(application, prefix, arena, &target, NULL) && target.resource ? target.name : prefix;
 }
 
-static void list_variables(struct application *application, struct listing *listing)
+/* Returns whether it has reached the end. */
+static bool list_variables(struct listing *listing)
 {
-	APPLICATION_EACH_RESOURCE(resource, application) {
-		listing->resource = resource;
-		variable_walk(resource->module, visit, listing);
-	}
+	const struct application *application = listing->application;
+	for (; listing->resource < application->resources + application->resource_count && !listing->paging.has_more;
+	     listing->resource++)
+		if (!variable_walk(listing->resource->module, visit, listing) && !listing->paging.has_more)
+			return false;
+	return true;
 }
 
-static json_t *list(const struct request *request, struct error *error)
+static void write_listing(struct answer *answer)
+{
+	struct listing *listing = (struct listing *)answer;
+	if (!listing->is_at_addresses) {
+		if (!list_variables(listing))
+			return;
+		if (*listing->prefix && !listing->has_found) {
+			listing->prefix = complete_prefix(listing->application, listing->prefix, &listing->arena);
+			listing->resource = listing->application->resources;
+			if (!list_variables(listing))
+				return;
+		}
+		listing->is_at_addresses = true;
+		listing->paging.needs_comma = false;
+		text_append(&answer->piece, "],\"addresses\":[");
+	}
+	if (list_addresses(listing))
+		paging_end(&listing->paging, answer);
+}
+
+static void release_listing(struct answer *answer)
+{
+	struct listing *listing = (struct listing *)answer;
+	arena_release(&listing->arena);
+	text_release(&listing->next_path);
+}
+
+static struct answer *list(const struct request *request, struct error *error)
 {
 	struct application *application = request_application(request, error);
 	if (!application)
 		return NULL;
 	const struct image *image = application->image;
-	const char *prefix = request_text(request, "prefix");
-	struct listing listing = { .prefix = prefix ? prefix : "", .variables = json_array() };
+	struct listing *listing = memory_allocate(1, sizeof(*listing));
+	*listing = (struct listing){ { write_listing, release_listing },
+				     application,
+				     .prefix = request_text(request, "prefix") ?: "",
+				     .paging = request_paging(request),
+				     .resource = application->resources };
 	for (uint32_t index = image->mappings.count; index--;) {
 		const struct image_mapping *mapping = &image->mappings.items[index];
-		note_end(&listing, &listing.sources, mapping->sink.address, mapping->source.address);
-		note_end(&listing, &listing.sinks, mapping->source.address, mapping->sink.address);
+		note_end(listing, &listing->sources, mapping->sink.address, mapping->source.address);
+		note_end(listing, &listing->sinks, mapping->source.address, mapping->sink.address);
 	}
 	LIST_EACH(enable, image->enables)
-		note_end(&listing, &listing.sinks, enable->signal.source.address, enable->signal.sink.address);
-	list_variables(application, &listing);
-	if (prefix && !json_array_size(listing.variables)) {
-		listing.prefix = complete_prefix(application, prefix, &listing.arena);
-		list_variables(application, &listing);
-	}
-	json_t *addresses = json_array();
-	for (uint32_t index = 0; index < application->section_count; index++)
-		list_addresses(image->device, application->sections[index].section, listing.prefix, addresses);
-	arena_release(&listing.arena);
-	return json_pack("{so so}", "variables", listing.variables, "addresses", addresses);
+		note_end(listing, &listing->sinks, enable->signal.source.address, enable->signal.sink.address);
+	listing->answer.size = listing->arena.total;
+	text_append(&listing->answer.piece, "{\"variables\":[");
+	return &listing->answer;
 }
 
 void command_list(struct request *request)
 {
-	request_inspect(request, list);
+	request_inspect_in_pieces(request, list);
 }

@@ -4,6 +4,8 @@
 #include <jansson.h>
 
 #include "control/auth/caller.h"
+#include "control/transfer/admission.h"
+#include "control/transfer/paging.h"
 #include "runtime/device/device.h"
 
 enum parameter_type {
@@ -38,6 +40,8 @@ struct control {
 	/* Reads the PROJECT of the command line again, on any thread. NULL if there is none. */
 	struct image *(*load_project)(void *context, struct error *error);
 	void *context;
+	struct admission admission;
+	struct lazy_worker worker; /* reads large requests, and writes large answers */
 };
 
 /* The server fills it, and keeps it until `reply` is called, which may be at once or later from the loop. */
@@ -50,6 +54,13 @@ struct request {
 	size_t payload_size;
 	/* Takes the answer over. Unless the status is API_DONE, it is {"error": TEXT}. */
 	void (*reply)(struct request *request, enum api_status status, json_t *answer);
+	/* In place of `reply`, for an answer that is written piece by piece. It takes that over. */
+	void (*stream)(struct request *request, struct answer *answer);
+	struct text names; /* see request_names() */
+
+	/* While it only reads: what makes its answer, perhaps more than once. */
+	void (*run)(struct request *request);
+	struct ticket ticket;
 
 	/* The audit's. */
 	const struct api_command *command;
@@ -66,6 +77,7 @@ struct api_command {
 	bool only_reads;  /* though it needs more than a viewer */
 	bool is_personal; /* it changes the caller's own credentials, which a viewer may */
 	bool is_http_only;
+	bool takes_many_names; /* of its one list, servers may put all but the first in the request's `names` alone */
 	/* If set, it tells a request that changes nothing after all, and which a viewer may therefore make. */
 	bool (*only_looks)(const struct request *request);
 	const char *summary, *answer; /* for the OpenAPI description; `answer` is NULL if it is empty */
@@ -87,8 +99,24 @@ bool request_text_is(const struct request *request, const char *name, const char
 bool request_flag(const struct request *request, const char *name);
 int64_t request_integer(const struct request *request, const char *name, int64_t fallback);
 int64_t request_duration(const struct request *request, const char *name, int64_t fallback_ns);
+struct paging request_paging(const struct request *request);
 /* Release the array with free(). */
 const char **request_texts(const struct request *request, const char *name, uint32_t *count);
+
+/* The parameter `names`: one after the other, each with its zero byte. They last as long as the request. */
+const struct text *request_names(struct request *request);
+/* For the server, when it has answered. */
+void request_release(struct request *request);
+
+/* Has `run` make the answer of a request that changes nothing, when that gets its turn. */
+void request_schedule(struct request *request, void (*run)(struct request *request));
+
+/* For a request that was scheduled. While other large answers take up the memory, it waits and is run again. */
+void request_stream(struct request *request, struct answer *answer);
+/* For the server, whose answer has failed before it has sent any of it. After a download the request runs again. */
+void request_retry(struct request *request, const struct error *error);
+/* As request_stream(), but a short list is replied at once. */
+void request_reply_list(struct request *request, struct answer_list list);
 
 void request_fail(struct request *request, enum api_status status, const char *message);
 
@@ -103,3 +131,6 @@ struct application *request_application(const struct request *request, struct er
 /* Replies what `inspect` returns, or its error after NULL. It runs on a worker, while no other operation does. */
 typedef json_t *inspector(const struct request *request, struct error *error);
 void request_inspect(struct request *request, inspector *inspect);
+/* The same for an answer that is written piece by piece. It gets its first one at once. */
+typedef struct answer *answer_maker(const struct request *request, struct error *error);
+void request_inspect_in_pieces(struct request *request, answer_maker *make);

@@ -148,16 +148,15 @@ void command_status(struct request *request)
 {
 	struct device *device = request->device;
 	device_poll(device);
-	json_t *status =
-		json_pack("{so ss sn ss sI so sn so so so so}", "device", json_text(device_name(device)), "state",
-			  device_is_running(device) ? "run" : "stop", "project", "version", PSS4K_VERSION, "uptime_ns",
-			  (json_int_t)(clock_monotonic_ns() - device->started_ns), "leds", leds_json(device),
-			  "realtime", "resources", json_object(), "sections", json_object(), "forces",
-			  forces_json(device), "messages", diagnostics_json(&device->diagnostics));
+	json_t *status = json_pack("{so ss sn ss sI so sn so so so}", "device", json_text(device_name(device)), "state",
+				   device_is_running(device) ? "run" : "stop", "project", "version", PSS4K_VERSION,
+				   "uptime_ns", (json_int_t)(clock_monotonic_ns() - device->started_ns), "leds",
+				   leds_json(device), "realtime", "resources", json_object(), "sections", json_object(),
+				   "forces", forces_json(device));
 	json_object_set_new(status, "named", json_boolean(device_is_named(device)));
 	json_object_set_new(status, "enables", json_array());
 	json_object_set_new(status, "serial", json_text(*device->identity.serial ? device->identity.serial : NULL));
 	if (device->deployment)
 		add_project(status, device);
-	request->reply(request, API_DONE, status);
+	reply_with_messages(request, status);
 }

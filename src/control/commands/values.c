@@ -3,68 +3,162 @@
 #include <string.h>
 
 #include "control/commands/commands.h"
+#include "engine/value.h"
 #include "runtime/device/access.h"
+
+/* Other operations get their turn after values have been written for this long. */
+#define SLICE_NS MS(20)
 
 enum {
 	MOST_WATCHED = 5000
 };
 
-static void reply_readings(void *context, const struct error *error, const void *result)
+enum mark {
+	MARK_INVALID,
+	MARK_FORCED,
+	MARK_UNCERTAIN,
+	MARK_COUNT
+};
+
+struct values_answer {
+	struct answer answer;
+	struct request *request;
+	struct readout *readout;
+	bool is_watching;
+	uint32_t count;
+	const struct reading *reading; /* whose literal is being written, or NULL */
+	struct value_cursor cursor;
+	struct text scratch;
+	struct text marks[MARK_COUNT]; /* for watching: lists of indices */
+};
+
+static void append_scratch(struct values_answer *values)
 {
-	struct request *request = context;
-	const struct readings *readings = result;
-	if (request_refuse(request, error))
+	json_append_escaped(&values->answer.piece, text_string(&values->scratch));
+	text_cut(&values->scratch, 0);
+}
+
+static void begin_value(struct values_answer *values, const struct reading *reading)
+{
+	struct text *piece = &values->answer.piece;
+	if (values->count++)
+		text_append_char(piece, ',');
+	if (values->is_watching) {
+		text_append(piece, reading->value ? "\"" : "null");
 		return;
-	json_t *values = json_array();
-	LIST_EACH(reading, readings->list) {
-		json_t *value =
-			json_pack("{so so so sb}", "name", json_text(reading->name), "type", json_text(reading->type),
-				  "value", json_text(reading->literal), "forced", reading->is_forced);
-		if (reading->has_validity)
-			json_object_set_new(value, "valid", json_boolean(reading->is_valid));
-		json_array_append_new(values, value);
 	}
-	request->reply(request, API_DONE, json_pack("{so}", "values", values));
+	text_append(piece, "{\"name\":\"");
+	json_append_escaped(piece, reading->target.name);
+	text_append(piece, "\",\"type\":\"");
+	value_format_type(reading->target.module, reading->target.type, &values->scratch);
+	append_scratch(values);
+	text_append(piece, "\",\"value\":\"");
+}
+
+static void end_value(struct values_answer *values, const struct reading *reading)
+{
+	struct text *piece = &values->answer.piece;
+	text_append_char(piece, '"');
+	if (values->is_watching) {
+		const bool has[MARK_COUNT] = { !reading->is_valid, reading->is_forced, reading->is_uncertain };
+		for (int mark = 0; mark < MARK_COUNT; mark++)
+			if (has[mark])
+				text_printf(&values->marks[mark], "%s%u", values->marks[mark].length ? "," : "",
+					    values->count - 1);
+		return;
+	}
+	text_append(piece, reading->is_forced ? ",\"forced\":true" : ",\"forced\":false");
+	if (reading->has_validity)
+		text_append(piece, reading->is_valid ? ",\"valid\":true" : ",\"valid\":false");
+	text_append(piece, reading->is_uncertain ? ",\"uncertain\":true}" : "}");
+}
+
+static void end_values(struct values_answer *values)
+{
+	static const char *const names[MARK_COUNT] = { "invalid", "forced", "uncertain" };
+	struct text *piece = &values->answer.piece;
+	text_append_char(piece, ']');
+	for (int mark = 0; values->is_watching && mark < MARK_COUNT; mark++)
+		if (mark != MARK_UNCERTAIN || values->marks[mark].length)
+			text_printf(piece, ",\"%s\":[%s]", names[mark], text_string(&values->marks[mark]));
+	text_append_char(piece, '}');
+	values->answer.is_complete = true;
+}
+
+static void write_values(struct answer *answer)
+{
+	struct values_answer *values = (struct values_answer *)answer;
+	int64_t deadline_ns = clock_monotonic_ns() + SLICE_NS;
+	while (answer_has_room(answer) && clock_monotonic_ns() < deadline_ns) {
+		const struct reading *reading = values->reading ?: readout_next(values->readout);
+		if (!reading) {
+			end_values(values);
+			return;
+		}
+		if (!values->reading)
+			begin_value(values, reading);
+		if (!reading->value)
+			continue;
+		bool is_whole = value_format_part(reading->target.module, reading->target.type, reading->value,
+						  &values->cursor, ANSWER_PIECE_BYTES / 4, &values->scratch);
+		append_scratch(values);
+		values->reading = is_whole ? NULL : reading;
+		if (is_whole)
+			end_value(values, reading);
+	}
+}
+
+static void release_values(struct answer *answer)
+{
+	struct values_answer *values = (struct values_answer *)answer;
+	readout_destroy(values->readout);
+	text_release(&values->cursor.steps);
+	text_release(&values->scratch);
+	for (int mark = 0; mark < MARK_COUNT; mark++)
+		text_release(&values->marks[mark]);
+}
+
+static void begin_values(void *context)
+{
+	struct values_answer *values = context;
+	values->answer.size = readout_size(values->readout);
+	values->answer.generation = values->request->device->host.generation;
+	text_append(&values->answer.piece, "{\"values\":[");
+	write_values(&values->answer);
+}
+
+static void reply_values(void *context, const struct error *error, UNUSED const void *result)
+{
+	struct values_answer *values = context;
+	if (request_refuse(values->request, error))
+		answer_destroy(&values->answer);
+	else
+		request_stream(values->request, &values->answer);
+}
+
+static void read_values(struct request *request, bool is_watching)
+{
+	struct values_answer *values = memory_allocate(1, sizeof(*values));
+	*values = (struct values_answer){ { write_values, release_values, .reads_project = true },
+					  request,
+					  readout_create(request_names(request), is_watching),
+					  is_watching };
+	access_read(request->device, values->readout, begin_values, (struct completion){ reply_values, values });
 }
 
 void command_get(struct request *request)
 {
-	uint32_t count;
-	const char **names = request_texts(request, "names", &count);
-	access_get(request->device, names, count, (struct completion){ reply_readings, request });
-	free(names);
-}
-
-static void reply_watched(void *context, const struct error *error, const void *result)
-{
-	struct request *request = context;
-	const struct readings *readings = result;
-	if (request_refuse(request, error))
-		return;
-	json_t *values = json_array(), *invalid = json_array(), *forced = json_array();
-	for (uint32_t index = 0; index < readings->list.count; index++) {
-		const struct reading *reading = &readings->list.items[index];
-		json_array_append_new(values, json_text(reading->literal));
-		if (reading->has_validity && !reading->is_valid)
-			json_array_append_new(invalid, json_integer(index));
-		if (reading->is_forced)
-			json_array_append_new(forced, json_integer(index));
-	}
-	request->reply(request, API_DONE,
-		       json_pack("{so so so}", "values", values, "invalid", invalid, "forced", forced));
+	read_values(request, false);
 }
 
 void command_watch(struct request *request)
 {
-	uint32_t count;
-	const char **names = request_texts(request, "names", &count);
 	struct error error;
 	error_set(&error, "watch takes at most %d names", MOST_WATCHED);
-	if (count > MOST_WATCHED)
+	if (json_array_size(json_object_get(request->arguments, "names")) > MOST_WATCHED)
 		request_fail(request, API_MALFORMED, error.message);
 	else
-		access_watch(request->device, names, count, (struct completion){ reply_watched, request });
-	free(names);
+		read_values(request, true);
 }
 
 void command_set(struct request *request)

@@ -33,6 +33,7 @@ struct bus_service {
 	bool has_name, has_complained;
 	struct error failure; /* of the request for the name */
 	struct bus_properties properties;
+	struct bus_reader reader;
 };
 
 static void settle(struct bus_service *service)
@@ -63,14 +64,28 @@ static void give_up(struct bus_service *service, const char *cause)
 static void process(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	struct bus_service *service = context;
+	if (service->reader.call)
+		return;
 	int result = 1;
-	for (int count = 0; result > 0 && count < MESSAGES_AT_ONCE; count++)
+	for (int count = 0; result > 0 && count < MESSAGES_AT_ONCE && !service->reader.call; count++)
 		result = sd_bus_process(service->bus, NULL);
+	if (service->reader.call) {
+		event_del(service->input);
+		bus_reader_begin(&service->reader);
+		return;
+	}
 	int wanted = result < 0 ? result : sd_bus_get_events(service->bus);
 	if (wanted < 0 || *service->failure.message)
 		give_up(service, wanted < 0 ? strerror(-wanted) : service->failure.message);
 	else if (result > 0 || wanted & POLLOUT)
 		event_add(service->output, NULL);
+}
+
+static void resume(void *context)
+{
+	struct bus_service *service = context;
+	event_add(service->input, NULL);
+	event_active(service->output, EV_WRITE, 0);
 }
 
 static int take_name(sd_bus_message *reply, void *context, UNUSED sd_bus_error *error)
@@ -102,7 +117,7 @@ static void try_bus(struct bus_service *service)
 	service->failure.message[0] = '\0';
 	int result = sd_bus_open_system(&service->bus);
 	if (result >= 0)
-		result = bus_methods_add(service->bus, service->control);
+		result = bus_methods_add(service->bus, &service->reader);
 	if (result >= 0)
 		result = bus_properties_add(&service->properties, service->bus);
 	if (result >= 0)
@@ -159,6 +174,7 @@ struct bus_service *bus_open(struct control *control, const char *name, void (*s
 	struct bus_service *service = memory_allocate(1, sizeof(*service));
 	struct device *device = control->device;
 	*service = (struct bus_service){ control, .settled = settled, .context = context, .properties = { device } };
+	service->reader = (struct bus_reader){ control, { device->events, "d-bus" }, resume, service };
 	service->name = mend_name(&service->arena, name);
 	service->tick = event_new(device->events, -1, EV_PERSIST, tick, service);
 	timer_start(service->tick, TICK_NS);
@@ -173,6 +189,7 @@ void bus_close(struct bus_service *service)
 	if (!service)
 		return;
 	service->control->device->diagnostics.listener = NULL;
+	lazy_worker_close(&service->reader.worker);
 	disconnect(service);
 	timer_free(service->tick);
 	bus_properties_release(&service->properties);

@@ -8,12 +8,15 @@
 #include <sys/param.h>
 #include <sys/socket.h>
 
+#include "base/spare_memory.h"
 #include "runtime/storage/timer.h"
 
 #define BEARER_LINE "\nAuthorization: Bearer "
 
 enum {
-	PEEKED_BYTES = 8 << 10
+	PEEKED_BYTES = 8 << 10,
+	SMALL_REQUEST_BYTES = 256 << 10,
+	MEMORY_CHECK_BYTES = 4 << 20
 };
 
 struct connection {
@@ -23,6 +26,11 @@ struct connection {
 	struct event *timer;
 	struct text head; /* the first bytes of an anonymous client */
 	bool is_trusted, is_held;
+	bool is_engineer; /* it may send an image */
+	size_t received;  /* since the last answer */
+	bool is_paused;
+	void (*ended)(void *context);
+	void *context;
 	TAILQ_ENTRY(connection) link;
 };
 
@@ -31,6 +39,8 @@ struct connection_limits {
 	SSL_CTX *tls;
 	TAILQ_HEAD(, connection) connections; /* the oldest first */
 	unsigned count;
+	size_t received;                /* by all of them */
+	struct connection *favoured[2]; /* by `is_engineer`: the one that is read in any case */
 };
 
 static void wind_clock(struct connection *connection)
@@ -39,10 +49,12 @@ static void wind_clock(struct connection *connection)
 	timer_start(connection->timer, SECONDS(connection->is_trusted ? HTTP_REQUEST_SECONDS : HTTP_ANONYMOUS_SECONDS));
 }
 
-static void trust(struct connection *connection)
+static void trust(struct connection *connection, enum pss4k_role role)
 {
 	connection->is_trusted = true;
-	evhttp_connection_set_max_body_size(connection->http, IMAGE_MAX_FILE_SIZE);
+	connection->is_engineer |= role >= PSS4K_ROLE_ENGINEER;
+	evhttp_connection_set_max_body_size(connection->http,
+					    connection->is_engineer ? IMAGE_MAX_FILE_SIZE : HTTP_JSON_BODY_BYTES);
 	if (!connection->is_held)
 		wind_clock(connection);
 }
@@ -65,7 +77,56 @@ static void peek(struct evbuffer *input, const struct evbuffer_cb_info *change, 
 	memcpy(token, value, MIN(length, sizeof(token) - 1));
 	struct caller caller;
 	if (value[length] && accounts_check_token(connection->limits->accounts, token, "", &caller))
-		trust(connection);
+		trust(connection, caller.role);
+}
+
+static bool may_read(struct connection *connection)
+{
+	struct connection_limits *limits = connection->limits;
+	struct connection **favoured = &limits->favoured[connection->is_engineer];
+	if (!connection->is_trusted || connection->received <= SMALL_REQUEST_BYTES ||
+	    limits->received <= HTTP_MOST_BUFFERED_BYTES)
+		return true;
+	if (!*favoured)
+		*favoured = connection;
+	return *favoured == connection;
+}
+
+/* libevent goes on reading while it answers, and would keep all that a client sends meanwhile. */
+static void count_input(struct evbuffer *input, const struct evbuffer_cb_info *change, void *context)
+{
+	struct connection *connection = context;
+	if (!change->n_added)
+		return;
+	size_t before = connection->received;
+	connection->received += change->n_added;
+	connection->limits->received += change->n_added;
+	bool is_short = before / MEMORY_CHECK_BYTES != connection->received / MEMORY_CHECK_BYTES &&
+			!spare_memory_check(2 * (size_t)MEMORY_CHECK_BYTES, 2 * (size_t)MEMORY_CHECK_BYTES, NULL);
+	connection->is_paused = !connection->is_held && !is_short && !may_read(connection);
+	if (connection->is_held ? evbuffer_get_length(input) > SMALL_REQUEST_BYTES : connection->is_paused || is_short)
+		bufferevent_disable(connection->stream, EV_READ);
+	if (is_short && !connection->is_held)
+		timer_start(connection->timer, 0);
+}
+
+/* The connection's request has been answered, or never will be. */
+static void forget_input(struct connection *connection)
+{
+	struct connection_limits *limits = connection->limits;
+	limits->received -= connection->received;
+	connection->received = 0;
+	connection->is_paused = false;
+	for (size_t index = 0; index < COUNT_OF(limits->favoured); index++)
+		if (limits->favoured[index] == connection)
+			limits->favoured[index] = NULL;
+	struct connection *other;
+	TAILQ_FOREACH(other, &limits->connections, link) {
+		if (other->is_paused && may_read(other)) {
+			other->is_paused = false;
+			bufferevent_enable(other->stream, EV_READ);
+		}
+	}
 }
 
 static void time_answer(struct evbuffer *output, const struct evbuffer_cb_info *change, void *context)
@@ -81,6 +142,10 @@ static void forget(UNUSED struct evhttp_connection *http, void *context)
 	struct connection *connection = context;
 	TAILQ_REMOVE(&connection->limits->connections, connection, link);
 	connection->limits->count--;
+	forget_input(connection);
+	if (connection->ended)
+		connection->ended(connection->context);
+	evbuffer_remove_cb(bufferevent_get_input(connection->stream), count_input, connection);
 	evbuffer_remove_cb(bufferevent_get_input(connection->stream), peek, connection);
 	evbuffer_remove_cb(bufferevent_get_output(connection->stream), time_answer, connection);
 	bufferevent_decref(connection->stream);
@@ -117,12 +182,13 @@ static void adopt(struct connection *connection)
 		return;
 	}
 	evhttp_connection_set_closecb(connection->http, forget, connection);
+	evbuffer_add_cb(bufferevent_get_input(connection->stream), count_input, connection);
 	evbuffer_add_cb(bufferevent_get_input(connection->stream), peek, connection);
 	evbuffer_add_cb(bufferevent_get_output(connection->stream), time_answer, connection);
 	if (limits->accounts)
 		wind_clock(connection);
 	else
-		trust(connection);
+		trust(connection, PSS4K_ROLE_ADMINISTRATOR);
 	if (limits->count > HTTP_MOST_CONNECTIONS)
 		hang_up(choose_victim(limits, connection));
 }
@@ -195,8 +261,10 @@ static struct connection *find(const struct connection_limits *limits, struct ev
 static void release(struct evhttp_request *request, void *limits)
 {
 	struct connection *connection = find(limits, request);
-	if (connection)
-		wind_clock(connection);
+	if (!connection)
+		return;
+	forget_input(connection);
+	wind_clock(connection);
 }
 
 void connection_limits_hold(struct connection_limits *limits, struct evhttp_request *request)
@@ -205,13 +273,32 @@ void connection_limits_hold(struct connection_limits *limits, struct evhttp_requ
 	if (!connection)
 		return;
 	connection->is_held = true;
+	connection->is_paused = false;
 	event_del(connection->timer);
 	evhttp_request_set_on_complete_cb(request, release, limits);
 }
 
-void connection_limits_trust(struct connection_limits *limits, struct evhttp_request *request)
+void connection_limits_trust(struct connection_limits *limits, struct evhttp_request *request, enum pss4k_role role)
 {
 	struct connection *connection = find(limits, request);
 	if (connection)
-		trust(connection);
+		trust(connection, role);
+}
+
+bool connection_limits_watch(struct connection_limits *limits, struct evhttp_request *request,
+			     void (*ended)(void *context), void *context)
+{
+	struct connection *connection = find(limits, request);
+	if (!connection)
+		return false;
+	connection->ended = ended;
+	connection->context = context;
+	return true;
+}
+
+void connection_limits_hang_up(struct connection_limits *limits, struct evhttp_request *request)
+{
+	struct connection *connection = find(limits, request);
+	if (connection)
+		hang_up(connection);
 }

@@ -15,6 +15,11 @@ enum {
 	/* An anonymous client has not yet shown credentials. */
 	HTTP_ANONYMOUS_BODY_BYTES = 256 << 10,
 	HTTP_ANONYMOUS_SECONDS = 10,
+	/* Below the role engineer there is only JSON to send. A little more is taken, so that the answer can name its
+	 * limit. */
+	HTTP_JSON_BODY_BYTES = 17 << 20,
+	/* While the requests under way have more than this, only one large one of each of those two classes is read. */
+	HTTP_MOST_BUFFERED_BYTES = 16 << 20,
 	HTTP_IDLE_SECONDS = 120,
 	HTTP_REQUEST_SECONDS = 600,
 	/* On the network, an answer must be taken in this time, and that which its size needs at this rate. */
@@ -33,4 +38,10 @@ void connection_limits_close(struct connection_limits *limits);
 void connection_limits_hold(struct connection_limits *limits, struct evhttp_request *request);
 
 /* The request's credentials were good. */
-void connection_limits_trust(struct connection_limits *limits, struct evhttp_request *request);
+void connection_limits_trust(struct connection_limits *limits, struct evhttp_request *request, enum pss4k_role role);
+
+/* Calls back if the request's connection ends; with NULL no longer. False if it has already. */
+bool connection_limits_watch(struct connection_limits *limits, struct evhttp_request *request,
+			     void (*ended)(void *context), void *context);
+
+void connection_limits_hang_up(struct connection_limits *limits, struct evhttp_request *request);

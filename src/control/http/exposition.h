@@ -3,6 +3,7 @@
 
 #include <stdint.h>
 
+#include "base/arena.h"
 #include "base/text.h"
 
 /* It is known by its address. */
@@ -12,6 +13,7 @@ struct metric_family {
 
 /* A zeroed struct is empty. */
 struct exposition {
+	struct arena arena;
 	struct exposition_part *first;
 };
 
@@ -27,5 +29,6 @@ void exposition_add_histogram(struct exposition *exposition, const struct metric
 			      const char *const *labels, const double *bounds, const int64_t *counts, int bound_count,
 			      double sum);
 
-/* Appends it all, and leaves it empty. */
-void exposition_finish(struct exposition *exposition, struct text *text);
+/* Appends it all. Adding only copies, and this does the slow part, on any thread. */
+void exposition_write(const struct exposition *exposition, struct text *text);
+void exposition_release(struct exposition *exposition);

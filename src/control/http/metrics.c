@@ -1,12 +1,11 @@
 #include "control/http/metrics.h"
 
-#include <event2/buffer.h>
-#include <event2/http.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/number.h"
 #include "control/http/exposition.h"
+#include "engine/evaluate.h"
 #include "runtime/alarm/webhooks.h"
 #include "runtime/device/access.h"
 
@@ -39,14 +38,17 @@ FAMILY(webhook_sent_total, "counter", "The events that a webhook has taken.");
 FAMILY(webhook_failures_total, "counter", "The posts that failed.");
 FAMILY(variable_value, "gauge", "A variable that the project lists; times are in seconds.");
 FAMILY(variable_valid, "gauge", "The valid bit of such a variable, if it is an input.");
+FAMILY(variable_uncertain, "gauge", "Whether a task that writes such a variable does not run, if it is no input.");
 FAMILY(variable_forced, "gauge", "Whether such a variable is forced.");
 
 struct scrape {
-	struct evhttp_request *http;
+	struct ticket ticket;
+	struct request *request;
 	struct exposition exposition;
 	struct arena arena;
-	const char **resources; /* of the variables */
-	const char *section;    /* that is reporting its links */
+	struct text names; /* of the variables */
+	struct readout *readout;
+	const char *section; /* that is reporting its links */
 	struct name_map links;
 };
 
@@ -178,74 +180,85 @@ static void add_alarms(struct exposition *exposition, const struct alarm_table *
 /* The REAL 0.1 is shown as 0.1, and not with the digits that widening it adds. */
 static double value_of(const struct reading *reading)
 {
-	if (ir_kind_is(reading->kind, IR_CLASS_DURATION | IR_CLASS_DATE))
-		return seconds(reading->number);
-	if (reading->kind != IR_REAL)
-		return reading->number;
+	enum ir_kind kind = reading->target.module->types.items[reading->target.type].kind;
+	double number = (int)kind < IR_SCALAR_COUNT ? ir_value_load_number(kind, reading->value) : 0;
+	if (ir_kind_is(kind, IR_CLASS_DURATION | IR_CLASS_DATE))
+		return seconds(number);
+	if (kind != IR_REAL)
+		return number;
 	struct text digits = { 0 };
-	number_append(&digits, reading->number, true);
+	number_append(&digits, number, true);
 	double value = strtod(digits.bytes, NULL);
 	text_release(&digits);
 	return value;
 }
 
-static void add_variable(struct exposition *exposition, const char *resource, const struct reading *reading)
-{
-	const char *const *labels = LABELS("resource", resource, "variable", reading->name);
-	exposition_add(exposition, &variable_value_family, labels, value_of(reading));
-	exposition_add(exposition, &variable_forced_family, labels, reading->is_forced);
-	if (reading->has_validity)
-		exposition_add(exposition, &variable_valid_family, labels, reading->is_valid);
-}
-
-/* The rest is worth having even if the variables cannot be read. */
-static void finish(void *context, const struct error *error, const void *result)
+static void add_variables(void *context)
 {
 	struct scrape *scrape = context;
-	const struct readings *readings = error ? NULL : result;
-	for (uint32_t index = 0; readings && index < readings->list.count; index++)
-		add_variable(&scrape->exposition, scrape->resources[index], &readings->list.items[index]);
-	struct text text = { 0 };
-	exposition_finish(&scrape->exposition, &text);
-	struct evkeyvalq *headers = evhttp_request_get_output_headers(scrape->http);
-	evhttp_add_header(headers, "Content-Type", "text/plain; version=0.0.4; charset=utf-8");
-	evhttp_add_header(headers, "Cache-Control", "no-store");
-	evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
-	evbuffer_add(evhttp_request_get_output_buffer(scrape->http), text.bytes, text.length);
-	evhttp_send_reply(scrape->http, HTTP_OK, NULL, NULL);
-	text_release(&text);
+	struct exposition *exposition = &scrape->exposition;
+	for (const struct reading *reading; (reading = readout_next(scrape->readout));) {
+		if (!reading->value || !reading->target.resource)
+			continue;
+		const char *const *labels =
+			LABELS("resource", reading->target.resource->name, "variable", reading->target.name);
+		exposition_add(exposition, &variable_value_family, labels, value_of(reading));
+		exposition_add(exposition, &variable_forced_family, labels, reading->is_forced);
+		if (reading->has_validity)
+			exposition_add(exposition, &variable_valid_family, labels, reading->is_valid);
+		else
+			exposition_add(exposition, &variable_uncertain_family, labels, reading->is_uncertain);
+	}
+}
+
+static void write_scrape(void *context, struct text *text)
+{
+	exposition_write(&((struct scrape *)context)->exposition, text);
+	text_cut(text, text->length - 1);
+}
+
+static void discard_scrape(void *context)
+{
+	struct scrape *scrape = context;
+	exposition_release(&scrape->exposition);
 	arena_release(&scrape->arena);
+	text_release(&scrape->names);
+	readout_destroy(scrape->readout);
 	free(scrape);
 }
 
-static void read_variables(struct scrape *scrape, struct device *device, const struct image *image)
+static void add_states(struct ticket *ticket)
 {
-	const char **names = ARENA_ARRAY(&scrape->arena, const char *, image->metrics.count);
-	scrape->resources = ARENA_ARRAY(&scrape->arena, const char *, image->metrics.count);
-	for (uint32_t index = 0; index < image->metrics.count; index++) {
-		const struct image_variable *probe = &image->metrics.items[index];
-		scrape->resources[index] = image_resource_name(image->resources.items[probe->resource].kind);
-		names[index] = arena_format(&scrape->arena, "%s:%s", scrape->resources[index], probe->path);
-	}
-	access_get(device, names, image->metrics.count, (struct completion){ finish, scrape });
-}
-
-bool metrics_serve(struct device *device, struct evhttp_request *http)
-{
-	const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(http));
-	if (!path || strcmp(path, "/metrics") != 0 || evhttp_request_get_command(http) != EVHTTP_REQ_GET)
-		return false;
-	struct scrape *scrape = memory_copy(&(struct scrape){ http }, sizeof(*scrape));
-	const struct image *image = device->deployment ? device->deployment->image : NULL;
+	struct scrape *scrape = (struct scrape *)ticket;
+	struct device *device = scrape->request->device;
 	device_poll(device);
 	add_device(&scrape->exposition, device);
-	if (image) {
+	if (device->deployment) {
 		add_project(scrape, device);
-		add_alarms(&scrape->exposition, &device->alarms, image);
+		add_alarms(&scrape->exposition, &device->alarms, device->deployment->image);
 	}
-	if (image && image->metrics.count)
-		read_variables(scrape, device, image);
-	else
-		finish(scrape, NULL, NULL);
-	return true;
+	request_stream(scrape->request,
+		       answer_made_by(write_scrape, discard_scrape, scrape, scrape->exposition.arena.total));
+}
+
+/* The rest is worth having even if the variables cannot be read. */
+static void end_reading(void *context, UNUSED const struct error *error, UNUSED const void *result)
+{
+	struct scrape *scrape = context;
+	admission_run(&scrape->request->control->admission, &scrape->ticket);
+}
+
+void metrics_serve(struct request *request)
+{
+	struct scrape *scrape = memory_copy(&(struct scrape){ { add_states }, request }, sizeof(*scrape));
+	const struct image *image = request->device->deployment ? request->device->deployment->image : NULL;
+	if (!image || !image->metrics.count) {
+		add_states(&scrape->ticket);
+		return;
+	}
+	LIST_EACH(probe, image->metrics)
+		text_printf(&scrape->names, "%s:%s%c",
+			    image_resource_name(image->resources.items[probe->resource].kind), probe->path, '\0');
+	scrape->readout = readout_create(&scrape->names, true);
+	access_read(request->device, scrape->readout, add_variables, (struct completion){ end_reading, scrape });
 }

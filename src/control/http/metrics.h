@@ -1,9 +1,9 @@
-/* The route /metrics, in Prometheus's text format. See docs/reference/metrics.md. */
+/* The device's metrics, in the text format of Prometheus. */
 #pragma once
 
-#include "runtime/device/device.h"
+#include "control/commands/request.h"
 
-struct evhttp_request;
+#define METRICS_CONTENT_TYPE "text/plain; version=0.0.4; charset=utf-8"
 
-/* For a caller who has been let in. False if the request is for something else; else it answers, perhaps later. */
-bool metrics_serve(struct device *device, struct evhttp_request *http);
+/* Streams them as the request's answer, without their last line break. */
+void metrics_serve(struct request *request);

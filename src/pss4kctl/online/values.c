@@ -120,7 +120,10 @@ static void show_changes(const json_t *before, const json_t *answer)
 			continue;
 		output(STYLE_FAINT, "%s.%03d", time, (int)(wall_ns % SECONDS(1) / MS(1)));
 		output(STYLE_PLAIN, "  %s = %s", json_field_text(value, "name"), json_field_text(value, "value"));
-		output_line(STYLE_YELLOW, "%s%s", json_is_false(json_object_get(value, "valid")) ? "  (invalid)" : "",
+		output_line(STYLE_YELLOW, "%s%s",
+			    json_is_false(json_object_get(value, "valid")) ? "  (invalid)"
+			    : json_field_flag(value, "uncertain")          ? "  (uncertain)"
+									   : "",
 			    json_field_flag(value, "forced") ? "  (forced)" : "");
 	}
 }

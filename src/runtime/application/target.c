@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/spare_memory.h"
 #include "engine/value.h"
 
 static const struct image_end variable_end = { .kind = IMAGE_END_VARIABLE };
@@ -235,6 +236,9 @@ bool target_read_address(const struct target *target, const uint8_t *data, const
 bool target_parse(const struct target *target, const char *literal, struct arena *arena, struct patch *patch,
 		  struct error *error)
 {
+	size_t needed = 4 * (size_t)target->size; /* with what the parser and a forcing keep of it */
+	if (!spare_memory_check(needed, needed, error))
+		return error_prefix(error, "%s", target->name);
 	*patch = (struct patch){ target->variable.offset, target->size, arena_allocate(arena, target->size, 1),
 				 arena_allocate(arena, target->size, 1) };
 	if (target->variable.flags & IR_FIELD_CONSTANT)

@@ -1,171 +1,152 @@
 #include "runtime/device/access.h"
 
-#include "engine/evaluate.h"
-#include "engine/value.h"
+#include <stdlib.h>
+
+/* Other operations get their turn after the names have been looked up for this long. */
+#define LOOK_UP_SLICE_NS MS(20)
 
 enum {
-	MOST_BYTES_READ = 16 << 20
-};
-
-struct wanted {
-	struct target target;
-	const struct task *home; /* NULL for an address */
-	uint8_t *value;
-	bool is_read, is_left_out;
+	/* Beyond this, further requests wait for the next operation. */
+	BYTES_AT_ONCE = 16 << 20
 };
 
 struct read_request {
-	struct readings readings;
-	struct wanted *wanted; /* one for each reading */
+	struct device *device;
+	struct readout *readout;
+	worker_function *use;
 	struct completion completion;
-	bool is_watching, failed, is_formatted;
+	bool is_deferred, is_done;
+	uint64_t generation; /* of the deployment in which its names were looked up */
+	enum readout_progress progress;
 	struct error error;
 	struct read_request *next;
 };
 
 struct setting {
 	const char *name, *literal;
+	struct target target;
 	struct patch patches[2];
 	uint32_t patch_count;
 };
 
-static void read_from(struct read_request *first, const struct task *home)
+#define EACH_REQUEST(request, operation) \
+	for (struct read_request * (request) = (operation)->data; (request); (request) = (request)->next)
+
+static bool takes_part(const struct read_request *request)
 {
-	for (struct read_request *request = first; request; request = request->next)
-		for (uint32_t index = 0; !request->failed && index < request->readings.list.count; index++) {
-			struct wanted *wanted = &request->wanted[index];
-			if (wanted->home != home || wanted->is_left_out)
-				continue;
-			request->readings.list.items[index].is_valid = target_read(&wanted->target, wanted->value);
-			wanted->is_read = true;
-		}
+	return request->progress == READOUT_READY && !request->is_deferred;
 }
 
-static void read_variables(struct runner *runner, void *context)
+static enum step_result close_reading(struct operation *operation)
+{
+	struct device *device = device_of(operation);
+	device->open_reading = NULL;
+	EACH_REQUEST(request, operation)
+	{
+		if (request->generation != device->host.generation) {
+			readout_reset(request->readout);
+			request->progress = READOUT_UNFINISHED;
+		}
+		request->generation = device->host.generation;
+	}
+	return STEP_DONE;
+}
+
+static enum step_result prepare_readouts(struct operation *operation)
+{
+	int64_t deadline_ns = clock_monotonic_ns() + LOOK_UP_SLICE_NS;
+	size_t taken = 0;
+	EACH_REQUEST(request, operation)
+	{
+		if (request->progress == READOUT_UNFINISHED)
+			request->progress = readout_prepare(request->readout, operation_deployment(operation),
+							    deadline_ns, &request->error);
+		request->is_deferred = request->progress == READOUT_UNFINISHED ||
+				       (request->progress == READOUT_READY && taken > BYTES_AT_ONCE);
+		if (!takes_part(request))
+			continue;
+		taken += readout_size(request->readout);
+		if (!readout_make_room(request->readout, &request->error))
+			request->progress = READOUT_FAILED;
+	}
+	return STEP_DONE;
+}
+
+static void copy_variables(struct runner *runner, void *context)
 {
 	runner_prepare_reading(runner);
-	read_from(((struct operation *)context)->data, runner->task);
-}
-
-static bool find_quietly(struct operation *operation, const char *name, struct target *target)
-{
-	return deployment_find(operation_deployment(operation), name, &operation->arena, target, NULL);
-}
-
-static bool has_parts(const struct target *target)
-{
-	enum ir_kind kind = target->module->types.items[target->type].kind;
-	return kind == IR_ARRAY || kind == IR_STRUCT;
-}
-
-static bool find_wanted(struct operation *operation, struct read_request *request)
-{
-	size_t total = 0;
-	for (uint32_t index = 0; index < request->readings.list.count; index++) {
-		struct reading *reading = &request->readings.list.items[index];
-		struct wanted *wanted = &request->wanted[index];
-		const struct target *target = &wanted->target;
-		bool found = request->is_watching ? find_quietly(operation, reading->name, &wanted->target)
-						  : operation_find(operation, reading->name, &wanted->target);
-		wanted->is_left_out = request->is_watching && (!found || has_parts(target));
-		if (wanted->is_left_out)
-			continue;
-		if (!found)
-			return error_set(&request->error, "%s", operation->error.message);
-		total += target->size;
-		if (total > MOST_BYTES_READ)
-			return error_set(&request->error, "%s: more than %d MiB at once; ask for a part", target->name,
-					 MOST_BYTES_READ >> 20);
-		wanted->home = target->resource ? target_home(target) : NULL;
-		wanted->value = arena_allocate(&operation->arena, target->size, 1);
-		reading->name = target->name;
-		reading->has_validity = !target->resource || target->variable.valid_offset != IR_NONE;
-		reading->is_forced = forcing_find(&device_of(operation)->forcing, target);
-	}
-	return true;
+	EACH_REQUEST(request, (struct operation *)context)
+	if (takes_part(request))
+		readout_copy_task(request->readout, runner);
 }
 
 static enum step_result post_reads(struct operation *operation)
 {
-	struct device *device = device_of(operation);
-	device->open_reading = NULL;
-	for (struct read_request *request = operation->data; request; request = request->next)
-		request->failed = !find_wanted(operation, request);
-	for (const struct read_request *request = operation->data; request; request = request->next)
-		for (uint32_t index = 0; !request->failed && index < request->readings.list.count; index++)
-			if (request->wanted[index].home)
-				operation_post(operation,
-					       deployment_runner(device->deployment, request->wanted[index].home),
-					       read_variables, false);
+	DEPLOYMENT_EACH_RUNNER(runner, operation_deployment(operation))
+		EACH_REQUEST(request, operation)
+	if (takes_part(request) && readout_needs(request->readout, runner))
+		operation_post(operation, runner, copy_variables, false);
 	return STEP_DONE;
 }
 
-static enum step_result read_addresses(struct operation *operation)
+static enum step_result copy_areas(struct operation *operation)
 {
-	read_from(operation->data, NULL);
-	return STEP_DONE;
-}
-
-static bool format_reading(struct operation *operation, const struct read_request *request, uint32_t index)
-{
-	const struct wanted *wanted = &request->wanted[index];
-	struct reading *reading = &request->readings.list.items[index];
-	if (!wanted->is_read)
-		return wanted->is_left_out;
-	struct text text = { 0 };
-	value_format(wanted->target.module, wanted->target.type, wanted->value, &text);
-	reading->kind = wanted->target.module->types.items[wanted->target.type].kind;
-	if ((int)reading->kind < IR_SCALAR_COUNT)
-		reading->number = ir_value_load_number(reading->kind, wanted->value);
-	reading->literal = arena_copy_text(&operation->arena, text_string(&text));
-	if (!request->is_watching) {
-		text_cut(&text, 0);
-		value_format_type(wanted->target.module, wanted->target.type, &text);
-		reading->type = arena_copy_text(&operation->arena, text_string(&text));
-	}
-	text_release(&text);
-	return true;
-}
-
-static enum step_result format_readings(struct operation *operation)
-{
-	for (struct read_request *request = operation->data; request; request = request->next) {
-		for (uint32_t index = 0; !request->failed && index < request->readings.list.count; index++)
-			if (!format_reading(operation, request, index))
-				request->failed = !error_set(&request->error, "%s", operation->error.message);
-		request->is_formatted = true;
+	EACH_REQUEST(request, operation)
+	{
+		if (!takes_part(request))
+			continue;
+		readout_copy_areas(request->readout);
+		for (const struct force *force = device_of(operation)->forcing.first; force; force = force->next)
+			readout_mark_forced(request->readout, force->kind, force->forced_values[0].patch.offset,
+					    force->forced_values[0].patch.size);
 	}
 	return STEP_DONE;
 }
+
+static enum step_result use_readouts(struct operation *operation)
+{
+	EACH_REQUEST(request, operation)
+	{
+		request->is_done = takes_part(request) && readout_is_whole(request->readout);
+		if (request->is_done)
+			request->use(request->completion.context);
+	}
+	return STEP_DONE;
+}
+
+static void queue_read_request(struct read_request *request);
 
 static void complete_read_requests(void *context, const struct error *error, UNUSED const void *result)
 {
-	for (const struct read_request *request = context; request; request = request->next)
+	for (struct read_request *request = context, *next; request; request = next) {
+		next = request->next;
+		if (request->is_deferred) {
+			queue_read_request(request);
+			continue;
+		}
 		request->completion.done(request->completion.context,
-					 !request->is_formatted ? error
-					 : request->failed      ? &request->error
-								: NULL,
-					 &request->readings);
+					 request->is_done                      ? NULL
+					 : request->progress == READOUT_FAILED ? &request->error
+									       : error,
+					 NULL);
+		free(request);
+	}
 }
 
 /* Reading takes up to a cycle, so all who ask before an operation begins share it. */
-static void ask(struct device *device, const char *const *names, uint32_t count, bool is_watching,
-		struct completion completion)
+static void queue_read_request(struct read_request *request)
 {
-	static const struct step steps[] = { { post_reads },
-					     { read_addresses, STEP_EVEN_IF_FAILED },
-					     { format_readings, STEP_BLOCKS | STEP_EVEN_IF_FAILED },
+	static const struct step steps[] = { { close_reading },
+					     { prepare_readouts, STEP_BLOCKS },
+					     { post_reads },
+					     { copy_areas, STEP_EVEN_IF_FAILED },
+					     { use_readouts, STEP_BLOCKS | STEP_EVEN_IF_FAILED },
 					     { 0 } };
+	struct device *device = request->device;
 	struct operation *operation = device->open_reading;
 	if (!operation)
 		operation = device_operation(device, steps, 0, (struct completion){ complete_read_requests });
-	struct read_request *request = ARENA_NEW(&operation->arena, struct read_request);
-	request->completion = completion;
-	request->is_watching = is_watching;
-	request->wanted = ARENA_ARRAY(&operation->arena, struct wanted, count);
-	for (uint32_t index = 0; index < count; index++)
-		LIST_PUSH(&operation->arena, request->readings.list,
-			  (struct reading){ arena_copy_text(&operation->arena, names[index]) });
+	request->is_deferred = false;
 	request->next = operation->completion.context;
 	operation->data = operation->completion.context = request;
 	operation->timeout_ns = OPERATION_TASK_TIMEOUT_NS;
@@ -176,14 +157,11 @@ static void ask(struct device *device, const char *const *names, uint32_t count,
 	operation_queue(operation);
 }
 
-void access_get(struct device *device, const char *const *names, uint32_t count, struct completion completion)
+void access_read(struct device *device, struct readout *readout, worker_function *use, struct completion completion)
 {
-	ask(device, names, count, false, completion);
-}
-
-void access_watch(struct device *device, const char *const *names, uint32_t count, struct completion completion)
-{
-	ask(device, names, count, true, completion);
+	queue_read_request(
+		memory_copy(&(struct read_request){ device, readout, use, completion, .progress = READOUT_UNFINISHED },
+			    sizeof(struct read_request)));
 }
 
 static void write_variable(struct runner *runner, void *context)
@@ -211,15 +189,19 @@ static bool write_address(struct operation *operation, const struct target *targ
 	return target_write_address(target, patch, error);
 }
 
+static enum step_result parse_setting(struct operation *operation)
+{
+	struct setting *setting = operation->data;
+	return step_from(operation_find(operation, setting->name, &setting->target) &&
+			 target_parse(&setting->target, setting->literal, &operation->arena,
+				      &setting->patches[setting->patch_count++], &operation->error));
+}
+
 static enum step_result post_write(struct operation *operation)
 {
 	struct setting *setting = operation->data;
 	struct device *device = device_of(operation);
-	struct target target = { 0 };
-	if (!operation_find(operation, setting->name, &target) ||
-	    !target_parse(&target, setting->literal, &operation->arena, &setting->patches[setting->patch_count++],
-			  &operation->error))
-		return STEP_FAILED;
+	const struct target target = setting->target;
 	if (!target.resource)
 		return step_from(write_address(operation, &target, setting->patches));
 	if (target.resource->image->kind == IMAGE_RESOURCE_FS)
@@ -241,7 +223,7 @@ static enum step_result post_write(struct operation *operation)
 
 void access_set(struct device *device, const char *name, const char *literal, struct completion completion)
 {
-	static const struct step steps[] = { { post_write }, { 0 } };
+	static const struct step steps[] = { { parse_setting, STEP_BLOCKS }, { post_write }, { 0 } };
 	struct operation *operation = device_operation(device, steps, sizeof(struct setting), completion);
 	*(struct setting *)operation->data = (struct setting){ arena_copy_text(&operation->arena, name),
 							       arena_copy_text(&operation->arena, literal) };

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/spare_memory.h"
 #include "runtime/device/parts/task_reports.h"
 #include "runtime/device/steps.h"
 
@@ -19,6 +20,8 @@ struct download {
 	struct download_options options;
 	struct completion completion;
 	struct text bytes;
+	const void *received; /* the caller's, until the builder has copied it */
+	size_t received_size;
 	const char *device; /* that the image must be for; NULL for any */
 	struct image *image;
 	download_loader *load;
@@ -55,11 +58,26 @@ static bool decode(const struct store *store, struct download *download, struct 
 		return error_set(error, "no previous project is stored");
 	if (path && !file_read(path, IMAGE_MAX_FILE_SIZE, &download->bytes, error))
 		return false;
+	if (!spare_memory_check(4 * download->received_size, 4 * download->received_size, error))
+		return false;
+	text_append_bytes(&download->bytes, download->received, download->received_size);
 	download->image = image_decode(text_string(&download->bytes), download->bytes.length, error);
 	if (!download->image)
 		return path && error_prefix(error, "%s", path);
 	download->image->directory = store->directory;
 	return true;
+}
+
+/* Each task reserves all of its resource's variables, and an FS task twice. The initial values take a further copy. */
+static bool fits_memory(const struct image *image, struct error *error)
+{
+	size_t reserved = 0, used = 0;
+	LIST_EACH(resource, image->resources) {
+		size_t size = ir_memory_size(resource->module), channels = resource->kind == IMAGE_RESOURCE_FS ? 2 : 1;
+		reserved += size * (channels * resource->tasks.count + 1);
+		used += size * channels;
+	}
+	return spare_memory_check(reserved, used, error) || error_prefix(error, "the project's variables");
 }
 
 /* On the builder's thread, beside the queue, since compiling may take long. */
@@ -80,6 +98,11 @@ static void build(void *context)
 		operation->failed =
 			!error_set(&operation->error, "the project is for the device '%s', but this is '%s'",
 				   image->device, download->device);
+		image_destroy(image);
+		return;
+	}
+	if (!is_boot(download) && !fits_memory(image, &operation->error)) {
+		operation->failed = true;
 		image_destroy(image);
 		return;
 	}
@@ -434,8 +457,6 @@ static void begin(struct device *device, const struct download *wanted)
 	if (device->is_downloading || device->is_naming) {
 		struct error error;
 		error_set(&error, "%s is under way", device->is_naming ? "a naming" : "another download");
-		struct text bytes = wanted->bytes;
-		text_release(&bytes);
 		wanted->completion.done(wanted->completion.context, &error, NULL);
 		return;
 	}
@@ -453,9 +474,8 @@ static void begin(struct device *device, const struct download *wanted)
 void download_request(struct device *device, const void *bytes, size_t size, struct download_options options,
 		      struct completion completion)
 {
-	struct download download = { ORIGIN_DOWNLOAD, options, completion };
-	text_append_bytes(&download.bytes, bytes, size);
-	begin(device, &download);
+	begin(device,
+	      &(struct download){ ORIGIN_DOWNLOAD, options, completion, .received = bytes, .received_size = size });
 }
 
 void download_roll_back(struct device *device, struct download_options options, struct completion completion)

@@ -3,8 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+	LONGEST_LITERAL_SHOWN = 4096
+};
+
 struct request {
 	struct force_order order;
+	struct target target;
 	struct force *force;
 };
 
@@ -208,7 +213,8 @@ static bool fill_force(struct force *force, const struct force_order *order, con
 	}
 	int64_t limit_ns = order->limit_ns ? order->limit_ns : rules->limit_ns;
 	force->name = arena_copy_text(&force->arena, target->name);
-	force->literal = arena_copy_text(&force->arena, order->literal);
+	force->literal = arena_format(&force->arena, "%.*s%s", LONGEST_LITERAL_SHOWN, order->literal,
+				      strlen(order->literal) > LONGEST_LITERAL_SHOWN ? "..." : "");
 	force->resource = target->resource;
 	force->kind = target->resource->image->kind;
 	force->until_ns = limit_ns ? clock_monotonic_ns() + limit_ns : 0;
@@ -229,15 +235,25 @@ static void note_values(struct runner *runner, void *context)
 static enum step_result prepare_force(struct operation *operation)
 {
 	struct request *request = operation->data;
-	struct target target;
-	if (!find_variable(operation, request->order.name, &target) || !is_allowed(operation, &request->order, &target))
-		return STEP_FAILED;
+	return step_from(find_variable(operation, request->order.name, &request->target) &&
+			 is_allowed(operation, &request->order, &request->target));
+}
+
+static enum step_result make_force(struct operation *operation)
+{
+	struct request *request = operation->data;
 	request->force = memory_allocate(1, sizeof(struct force));
-	if (!fill_force(request->force, &request->order, &target, &operation_deployment(operation)->image->forcing,
-			&operation->error)) {
+	if (!fill_force(request->force, &request->order, &request->target,
+			&operation_deployment(operation)->image->forcing, &operation->error)) {
 		force_destroy(request->force);
 		return STEP_FAILED;
 	}
+	return STEP_DONE;
+}
+
+static enum step_result post_noting(struct operation *operation)
+{
+	const struct request *request = operation->data;
 	operation->kinds = 1U << request->force->kind;
 	operation_post_all(operation, note_values, request->force);
 	return STEP_DONE;
@@ -287,8 +303,10 @@ static void queue_request(struct forcing *forcing, const struct step *steps, con
 
 void forcing_begin(struct forcing *forcing, const struct force_order *order, struct completion completion)
 {
-	static const struct step steps[] = { { prepare_force }, { add_force }, { install },
-					     { restore },       { release },   { 0 } };
+	static const struct step steps[] = { { prepare_force }, { make_force, STEP_BLOCKS },
+					     { post_noting },   { add_force },
+					     { install },       { restore },
+					     { release },       { 0 } };
 	queue_request(forcing, steps, order, completion);
 }
 
