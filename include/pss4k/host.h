@@ -145,4 +145,9 @@ struct pss4k_host {
 	/* From version 2. As publish(), and each part also turns invalid at its own time. See `expiry_count`. */
 	void (*publish_parts)(struct pss4k_host *host, uint32_t area, const void *data, const void *valid,
 			      const struct pss4k_expiry *parts, uint32_t count);
+	/*
+	 * From version 2. The device's time stamps show this time now, and run on with CLOCK_MONOTONIC, so that a step
+	 * of the host's clock does not move them. It lasts until this or set_wall_offset() is called again.
+	 */
+	void (*set_wall_time)(struct pss4k_host *host, int64_t wall_ns);
 };

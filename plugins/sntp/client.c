@@ -69,7 +69,8 @@ static void adopt(struct sntp_client *client, const struct sntp_source *source)
 	client->received++;
 	client->failures = 0;
 	client->retry_ns = 0;
-	client->host->set_wall_offset(client->host, source->sample.offset_ns);
+	int64_t answered_ns = client->exchange.received_ns + source->sample.offset_ns;
+	client->host->set_wall_time(client->host, answered_ns + (clock_monotonic_ns() - source->taken_ns));
 	client->host->clear(client->host, &no_time, "client");
 	end_exchange(client, client->settings->interval_ns);
 }

@@ -1,4 +1,4 @@
-/* Asks a time server, and sets the offset of the device's time stamps. */
+/* Asks a time server, and sets the clock of the device's time stamps. */
 #pragma once
 
 #include "common/address.h"

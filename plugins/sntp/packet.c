@@ -54,7 +54,7 @@ int64_t sntp_wall_ns(uint64_t stamp)
 
 bool sntp_is_request(const struct sntp_packet *packet)
 {
-	return packet->mode == SNTP_MODE_CLIENT;
+	return packet->mode == SNTP_MODE_CLIENT || packet->mode == SNTP_MODE_SYMMETRIC_ACTIVE;
 }
 
 static bool asks_to_slow_down(const struct sntp_packet *answer)

@@ -54,7 +54,7 @@ static void describe(void *opaque, struct pss4k_layout *layout)
 	}
 }
 
-/* The offset stays, so that the log does not jump at a reset or a download. */
+/* The time stays, so that the log does not jump at a reset or a download. */
 static void stop(void *instance)
 {
 	struct sntp_section *section = instance;

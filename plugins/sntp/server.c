@@ -55,7 +55,8 @@ static bool answer_request(struct sntp_server *server, struct reader datagram, c
 	    !allow_list_has(&server->settings->allow, &route->remote))
 		return false;
 	struct sntp_packet answer = { .version = request.version,
-				      .mode = SNTP_MODE_SERVER,
+				      .mode = request.mode == SNTP_MODE_CLIENT ? SNTP_MODE_SERVER
+									       : SNTP_MODE_SYMMETRIC_PASSIVE,
 				      .poll = request.poll,
 				      .precision = PRECISION,
 				      .origin = request.transmit,

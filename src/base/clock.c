@@ -20,16 +20,27 @@ int64_t clock_host_ns(void)
 	return read_clock(CLOCK_REALTIME);
 }
 
+enum {
+	FROM_MONOTONIC = 1
+};
+
+/* Its lowest bit says which clock it is added to, so that tasks see both change at once. */
 static _Atomic int64_t wall_offset_ns;
 
 int64_t clock_wall_ns(void)
 {
-	return clock_host_ns() + wall_offset_ns;
+	int64_t offset_ns = wall_offset_ns;
+	return (offset_ns & FROM_MONOTONIC ? clock_monotonic_ns() : clock_host_ns()) + offset_ns;
+}
+
+void clock_set_wall_time(int64_t wall_ns)
+{
+	wall_offset_ns = (wall_ns - clock_monotonic_ns()) | FROM_MONOTONIC;
 }
 
 void clock_set_wall_offset(int64_t offset_ns)
 {
-	wall_offset_ns = offset_ns;
+	wall_offset_ns = offset_ns & ~(int64_t)FROM_MONOTONIC;
 }
 
 char *wall_format(int64_t wall_ns, char buffer[WALL_TEXT_SIZE])

@@ -22,6 +22,8 @@ int64_t clock_host_ns(void);
 /* The same plus an offset, for time stamps. A plugin has its own copy of this, and so asks its host instead. */
 int64_t clock_wall_ns(void);
 void clock_set_wall_offset(int64_t offset_ns);
+/* Time stamps run on from this time with the monotonic clock, whatever becomes of the host's. */
+void clock_set_wall_time(int64_t wall_ns);
 
 /*
  * Reads all of "10ms", "1.5s", "-1h_30m" or "T#2d4h": an IEC 61131-3 duration, whose prefix

@@ -221,6 +221,11 @@ static void set_wall_offset(UNUSED struct pss4k_host *host, int64_t offset_ns)
 	clock_set_wall_offset(offset_ns);
 }
 
+static void set_wall_time(UNUSED struct pss4k_host *host, int64_t time_ns)
+{
+	clock_set_wall_time(time_ns);
+}
+
 static void on_subscription(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
 {
 	const struct subscription *subscription = context;
@@ -290,6 +295,7 @@ struct section_instance *section_start(const struct section *section, struct eve
 			  suppress,
 			  wall_ns,
 			  set_wall_offset,
+			  .set_wall_time = set_wall_time,
 			  .note = note,
 			  .publish_until = publish_until,
 			  .publish_parts = publish_parts },

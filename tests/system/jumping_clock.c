@@ -1,4 +1,7 @@
-/* Preloaded: the monotonic clock is ahead by as many seconds as the file $CLOCK_FILE has bytes. */
+/*
+ * Preloaded: the monotonic clock is ahead by as many seconds as the file $CLOCK_FILE has bytes, and the host's clock
+ * likewise with $HOST_CLOCK_FILE.
+ */
 #include <dlfcn.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -20,10 +23,11 @@ static int shortened(int wait_ms)
 
 EXPORTED int clock_gettime(clockid_t clock_id, struct timespec *tp)
 {
-	const char *path = getenv("CLOCK_FILE");
+	const char *path = getenv(clock_id == CLOCK_REALTIME ? "HOST_CLOCK_FILE" : "CLOCK_FILE");
 	struct stat status;
 	int result = NEXT(clock_gettime)(clock_id, tp);
-	if ((clock_id == CLOCK_MONOTONIC || clock_id == CLOCK_MONOTONIC_COARSE) && path && !stat(path, &status))
+	if ((clock_id == CLOCK_MONOTONIC || clock_id == CLOCK_MONOTONIC_COARSE || clock_id == CLOCK_REALTIME) && path &&
+	    !stat(path, &status))
 		tp->tv_sec += status.st_size;
 	return result;
 }

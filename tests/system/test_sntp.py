@@ -1,14 +1,17 @@
 """The SNTP section against chrony."""
+import contextlib
 import datetime
 import json
 import socket
+import struct
 import time
 
 import pytest
 
 import chrony
-from daemons import PATIENCE, wait_for
+from daemons import BUILD, PATIENCE, free_port, wait_for
 from lan import PEER, PLC
+from limits import capped
 from offline import Folder
 
 CLOCKS = """PROGRAM Main
@@ -70,6 +73,38 @@ def test_our_client_follows_chrony_and_leaves_the_host_and_the_timers_alone(lan,
         wait_year(daemon, 2021)
         wait_for(lambda: not daemon.diag(), "the warning to clear")
     assert abs(time.time() - time.monotonic() - host_offset) < 60
+
+
+def test_a_step_of_the_hosts_clock_does_not_move_the_time(daemon, tmp_path):
+    step = tmp_path / "step"
+    prefix = [*capped(), "env", f"LD_PRELOAD={BUILD}/tests/system/jumping_clock.so", f"HOST_CLOCK_FILE={step}"]
+    with socket.socket(type=socket.SOCK_DGRAM) as server:
+        server.bind(("127.0.0.1", 0))
+        server.settimeout(0.05)
+
+        def answer():
+            with contextlib.suppress(TimeoutError):
+                request, sender = server.recvfrom(100)
+                now = struct.pack(">Q", int(time.time() - 86400 + 2208988800) << 32)
+                server.sendto(b"\x24\2\6\xec" + bytes(12) + now + request[40:48] + now + now, sender)
+            return link(daemon, "client")["state"] == "up"
+
+        daemon.launch(write_project(tmp_path, client={"remote": f"127.0.0.1:{server.getsockname()[1]}"}), prefix=prefix)
+        wait_for(answer, "the first answer")
+    step.write_bytes(bytes(3600))
+    assert abs(stamp(daemon).timestamp() - (time.time() - 86400)) < PATIENCE
+    daemon.ctl("download", write_project(tmp_path, server={"listen": f"127.0.0.1:{free_port()}"}))
+    assert abs(stamp(daemon).timestamp() - (time.time() + 3600)) < PATIENCE
+
+
+def test_a_symmetric_request_gets_a_passive_answer_and_an_answer_gets_none(daemon, port, tmp_path):
+    daemon.launch(write_project(tmp_path, server={"listen": f"127.0.0.1:{port}"}))
+    with socket.socket(type=socket.SOCK_DGRAM) as peer:
+        peer.settimeout(PATIENCE)
+        for first, origin in (0x1A, b"passive!"), (0x19, b"active!!"):
+            peer.sendto(bytes([first]) + bytes(39) + origin, ("127.0.0.1", port))
+        answer = peer.recv(100)
+    assert (answer[:2], answer[24:32]) == (b"\x1a\x0a", b"active!!")
 
 
 def test_server_answers_only_requests_of_allowed_clients_and_admits_having_no_time(daemon, port, tmp_path):
