@@ -49,6 +49,13 @@ static void set_validity(struct input *input, bool is_valid)
 	timer_set(&input->timeout, until_ns);
 }
 
+/* A topic can also fall silent while it has no valid value. */
+static void await_message(struct input *input)
+{
+	if (input->settings->timeout_ns && input->timeout.deadline_ns == NEVER)
+		timer_set_after(&input->timeout, input->settings->timeout_ns);
+}
+
 static void expire(void *context)
 {
 	struct input *input = context;
@@ -120,6 +127,7 @@ int mqtt_inputs_subscribe(struct mqtt_inputs *inputs, struct mosquitto *client)
 		int status = qos < 0 ? 0 : mosquitto_subscribe(client, &input->identifier, input->settings->topic, qos);
 		if (status)
 			return status;
+		await_message(input);
 	}
 	report_if_connected(inputs);
 	return MOSQ_ERR_SUCCESS;
@@ -157,6 +165,7 @@ static bool take(struct input *input, const struct mosquitto_message *message)
 	enum mqtt_reading reading = mqtt_payload_read(&topic->form, message->payload, (size_t)message->payloadlen,
 						      input->owner->data + topic->offset, &error);
 	set_validity(input, reading == MQTT_READ_VALUE);
+	await_message(input);
 	host->clear(host, &topic_silent, topic->name);
 	if (reading == MQTT_READ_MALFORMED)
 		host->raise(host, &bad_message, topic->name, "the message on '%s' cannot be used: %s", topic->topic,

@@ -73,6 +73,7 @@ int mqtt_outputs_publish(struct mqtt_outputs *outputs, struct mosquitto *client)
 int mqtt_outputs_announce(struct mqtt_outputs *outputs, struct mosquitto *client, bool is_online)
 {
 	const struct mqtt_will *will = outputs->settings->will;
-	return will ? send_message(outputs, client, will->topic, is_online ? will->online : will->offline, 0, true)
+	return will ? send_message(outputs, client, will->topic, is_online ? will->online : will->offline,
+				   is_online ? 0 : 1, true)
 		    : MOSQ_ERR_SUCCESS;
 }

@@ -1,4 +1,5 @@
 /* The MQTT section: one connection to a broker, which it keeps making again. */
+#include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -10,6 +11,8 @@
 #define FIRST_PAUSE_NS MS(250)
 #define LONGEST_PAUSE_NS SECONDS(10)
 #define UPKEEP_NS SECONDS(1)
+#define LAST_MESSAGES_NS MS(1800) /* less than the loop may stand still before other sections' inputs expire */
+#define LAST_SILENCE_NS SECONDS(1)
 
 enum {
 	SUBSCRIPTION_FAILED = 0x80
@@ -171,15 +174,48 @@ static void *start(const void *settings, struct pss4k_host *host)
 	return section;
 }
 
-/* If the offline message does not get through, the broker publishes the will. */
+/* Blocks until the broker has acknowledged every message. False if it falls silent, or at the deadline. */
+static bool await_acknowledgements(struct mqtt_section *section, int64_t deadline_ns)
+{
+	struct mosquitto *client = section->client;
+	while (section->outputs.unfinished) {
+		int64_t wait_ns = earlier(deadline_ns - clock_monotonic_ns(), LAST_SILENCE_NS);
+		struct pollfd ready = { mosquitto_socket(client),
+					POLLIN | (mosquitto_want_write(client) ? POLLOUT : 0) };
+		if (wait_ns <= 0 || ready.fd < 0 || !poll(&ready, 1, (int)(wait_ns / MS(1)) + 1) ||
+		    mosquitto_loop_read(client, 1) || mosquitto_loop_write(client, 1))
+			return false;
+	}
+	return true;
+}
+
+/*
+ * The library holds messages back while 20 are unacknowledged, and a broker keeps one of QoS 2 only after a second
+ * exchange. If any of this fails, the connection just ends, and so the broker publishes the will.
+ */
+static void send_last_messages(struct mqtt_section *section)
+{
+	struct mosquitto *client = section->client;
+	int64_t deadline_ns = clock_monotonic_ns() + LAST_MESSAGES_NS;
+	mosquitto_message_callback_set(client, NULL);
+	mosquitto_subscribe_callback_set(client, NULL);
+	if (await_acknowledgements(section, deadline_ns) && !mqtt_outputs_publish(&section->outputs, client) &&
+	    await_acknowledgements(section, deadline_ns) && !mqtt_outputs_announce(&section->outputs, client, false) &&
+	    await_acknowledgements(section, deadline_ns))
+		mosquitto_disconnect(client);
+	else
+		section->host->note(
+			section->host,
+			"the MQTT broker has not acknowledged the last messages, so it may retain old values");
+}
+
 static void stop(void *instance)
 {
 	struct mqtt_section *section = instance;
 	watch_stop(&section->reading);
 	watch_stop(&section->writing);
-	if (section->client && !mqtt_outputs_publish(&section->outputs, section->client) &&
-	    !mqtt_outputs_announce(&section->outputs, section->client, false))
-		mosquitto_disconnect(section->client);
+	if (section->client)
+		send_last_messages(section);
 	disconnect(section);
 	timer_release(&section->reconnect);
 	mqtt_outputs_release(&section->outputs);

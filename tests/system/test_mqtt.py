@@ -122,6 +122,39 @@ def test_the_will_tells_of_a_kill_and_of_a_clean_end(daemon, broker, tmp_path):
         broker.expect("plc/status", "offline")
 
 
+@pytest.mark.parametrize("qos, count", [(0, 30), (1, 70), (2, 1), (2, 70)])
+def test_a_clean_end_leaves_no_valid_value_retained(daemon, broker, tmp_path, qos, count):
+    broker.start()
+    publish = {f"t{n}": {"topic": f"on/{n}", "type": "BOOL", "qos": qos, "format": "json"} for n in range(count)}
+    section = {"broker": f"127.0.0.1:{broker.port}", "will": {"topic": "status"}, "publish": publish}
+    daemon.launch(write_project(tmp_path, {"mqtt": section}, "on AT %Q* : BOOL;", "on := TRUE;",
+                                [f"p.on -> plc1.MQTT.Publish.{name}" for name in publish]))
+    broker.expect(f"on/{count - 1}", '{"value":true,"valid":true}')
+    daemon.terminate()
+    broker.expect("status", "offline")
+    retained = subprocess.check_output(broker.command("mosquitto_sub", "on/#", "-C", str(count), "-W", "30"), text=True)
+    assert retained.split() == ['{"value":null,"valid":false}'] * count
+
+
+def test_a_frozen_broker_does_not_hold_up_the_end(daemon, broker, tmp_path):
+    broker.start()
+    daemon.launch(write_mqtt(tmp_path, broker.port)).wait_value("connected", "TRUE")
+    broker.process.send_signal(signal.SIGSTOP)
+    daemon.terminate()
+    assert "has not acknowledged the last messages" in daemon.stderr
+    broker.process.send_signal(signal.SIGCONT)
+    broker.expect("plc/status", "offline")
+
+
+def test_a_topic_is_reported_as_silent_without_ever_having_had_a_value(daemon, broker, tmp_path):
+    broker.start()
+    daemon.launch(write_mqtt(tmp_path, broker.port, setpoint={"timeout": "100ms"}))
+    wait_message(daemon, "no message on 'set/point'")
+    broker.publish("set/point", "five")
+    wait_message(daemon, "cannot be used")
+    wait_message(daemon, "no message on 'set/point'")
+
+
 def test_validity_both_ways(daemon, broker, tmp_path):
     broker.start()
     broker.publish("set/point", "5", "--retain")
