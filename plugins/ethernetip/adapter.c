@@ -8,6 +8,8 @@
 
 /* The least that a new connection may take for its first packet. */
 #define FIRST_TIMEOUT_NS SECONDS(10)
+/* How often the inputs of a change-of-state connection are looked at. */
+#define CHANGE_POLL_NS US(MIN_RPI_US)
 /* The standard gives each host of a subnet a block of groups from 239.192.1.0. */
 #define FIRST_GROUP 0xEFC00100U
 enum {
@@ -57,9 +59,10 @@ uint32_t adapter_group(const struct adapter *adapter, uint32_t local)
 	return FIRST_GROUP + (host - 1) % GROUP_BLOCKS * GROUPS_PER_HOST;
 }
 
-static struct producer *join_producer(struct adapter *adapter, const struct flow *input, struct route route,
+static struct producer *join_producer(struct adapter *adapter, const struct connection *connection, struct route route,
 				      int64_t now_ns)
 {
+	const struct flow *input = &connection->open.input;
 	const struct producer *shared = input->type == FLOW_MULTICAST ? adapter_multicast(adapter) : NULL;
 	struct producer *producer = adapter->producers;
 	while (shared ? producer != shared : producer->users > 0)
@@ -69,6 +72,9 @@ static struct producer *join_producer(struct adapter *adapter, const struct flow
 	/* The first packet is delayed, so that it does not overtake the reply that announces it. */
 	*producer = (struct producer){ 1, route, input->id, input->rpi_us,
 				       .due_ns = now_ns + earlier(US(input->rpi_us), MS(10)) };
+	producer->on_change = connection->open.trigger != TRIGGER_CYCLIC;
+	producer->inhibit_ns = US(connection->inhibit_us);
+	producer->inhibited_until_ns = producer->due_ns;
 	if (input->type == FLOW_MULTICAST) {
 		producer->id = adapter_new_id(adapter);
 		producer->route.remote = address_from_ipv4(adapter_group(adapter, route.local), IO_PORT);
@@ -90,9 +96,11 @@ struct connection *adapter_open(struct adapter *adapter, const struct connection
 	connection->deadline_ns =
 		now_ns + (connection->timeout_ns > FIRST_TIMEOUT_NS ? connection->timeout_ns : FIRST_TIMEOUT_NS);
 	if (connection->kind != CONNECTION_EXPLICIT) {
-		connection->producer = join_producer(adapter, &open->input, route, now_ns);
+		connection->producer = join_producer(adapter, connection, route, now_ns);
 		open->input.id = connection->producer->id;
 	}
+	if (connection_lacks_heartbeat(connection))
+		connection->deadline_ns = NEVER;
 	if (connection->kind == CONNECTION_OWNER) {
 		adapter->timed_out = false;
 		adapter->write_deadline_ns = 0;
@@ -142,8 +150,8 @@ void adapter_close(struct adapter *adapter, struct connection *connection, const
 static struct connection *find_consumer(struct adapter *adapter, uint32_t id, const union address *sender)
 {
 	EACH_CONNECTION(connection, adapter)
-		if (connection->producer && connection->open.output.id == id &&
-		    address_same_host(&connection->originator, sender))
+		if (connection->producer && !connection_lacks_heartbeat(connection) &&
+		    connection->open.output.id == id && address_same_host(&connection->originator, sender))
 			return connection;
 	return NULL;
 }
@@ -190,17 +198,54 @@ void adapter_consume(struct adapter *adapter, struct reader datagram, const unio
 	connection->deadline_ns = now_ns + connection->timeout_ns;
 }
 
+/* Returns whether they differ from those that were last sent. */
+static bool renew_inputs(struct adapter *adapter, struct producer *producer)
+{
+	uint8_t data[MAX_SEND_SIZE];
+	struct writer inputs = writer_of(data, sizeof(data));
+	assemblies_read(&adapter->assemblies, POINT_INPUT, &inputs);
+	bool is_new = !producer->sequence || memcmp(producer->sent, data, inputs.length) != 0;
+	memcpy(producer->sent, data, inputs.length);
+	producer->count += is_new || !producer->on_change;
+	return is_new;
+}
+
 static void send_inputs(struct adapter *adapter, struct producer *producer)
 {
-	uint8_t data[MAX_SEND_SIZE], bytes[IO_PACKET_MAX_SIZE];
-	struct writer inputs = writer_of(data, sizeof(data)), datagram = writer_of(bytes, sizeof(bytes));
-	assemblies_read(&adapter->assemblies, POINT_INPUT, &inputs);
+	uint8_t bytes[IO_PACKET_MAX_SIZE];
+	struct writer datagram = writer_of(bytes, sizeof(bytes));
 	producer->sequence++;
-	struct io_packet packet = { producer->id, producer->sequence, (uint16_t)producer->sequence,
-				    reader_of(data, inputs.length) };
+	struct io_packet packet = { producer->id, producer->sequence, producer->count,
+				    reader_of(producer->sent, point_size(adapter->settings, POINT_INPUT)) };
 	io_packet_encode(&packet, &datagram);
 	adapter->counts.sent++;
 	adapter->events->send(adapter->context, &producer->route, reader_of(bytes, datagram.length));
+}
+
+/* Like the next, it returns when to call it again. */
+static int64_t produce_cyclically(struct adapter *adapter, struct producer *producer, int64_t now_ns)
+{
+	if (producer->due_ns <= now_ns) {
+		renew_inputs(adapter, producer);
+		send_inputs(adapter, producer);
+		producer->due_ns = next_period(producer->due_ns, US(producer->rpi_us), now_ns);
+	}
+	return producer->due_ns;
+}
+
+/* Without a change, the RPI is the heartbeat. */
+static int64_t produce_on_change(struct adapter *adapter, struct producer *producer, int64_t now_ns)
+{
+	if (now_ns < producer->inhibited_until_ns)
+		return producer->inhibited_until_ns;
+	bool is_new = renew_inputs(adapter, producer);
+	if (is_new)
+		producer->inhibited_until_ns = now_ns + producer->inhibit_ns;
+	if (is_new || producer->due_ns <= now_ns) {
+		send_inputs(adapter, producer);
+		producer->due_ns = now_ns + US(producer->rpi_us);
+	}
+	return earlier(producer->due_ns, now_ns + CHANGE_POLL_NS);
 }
 
 int64_t adapter_produce(struct adapter *adapter, int64_t now_ns)
@@ -208,13 +253,9 @@ int64_t adapter_produce(struct adapter *adapter, int64_t now_ns)
 	int64_t next_ns = NEVER;
 	for (struct producer *producer = adapter->producers; producer < adapter->producers + MAX_CONNECTIONS;
 	     producer++) {
-		if (!producer->users)
-			continue;
-		if (producer->due_ns <= now_ns) {
-			send_inputs(adapter, producer);
-			producer->due_ns = next_period(producer->due_ns, US(producer->rpi_us), now_ns);
-		}
-		next_ns = earlier(next_ns, producer->due_ns);
+		if (producer->users)
+			next_ns = earlier(next_ns, (producer->on_change ? produce_on_change : produce_cyclically)(
+							   adapter, producer, now_ns));
 	}
 	return next_ns;
 }
@@ -222,8 +263,10 @@ int64_t adapter_produce(struct adapter *adapter, int64_t now_ns)
 void adapter_flush(struct adapter *adapter)
 {
 	for (size_t i = 0; i < MAX_CONNECTIONS; i++)
-		if (adapter->producers[i].users)
+		if (adapter->producers[i].users) {
+			renew_inputs(adapter, &adapter->producers[i]);
 			send_inputs(adapter, &adapter->producers[i]);
+		}
 }
 
 /* Silence is all that tells an owner of its timeout, so a multicast that it receives must end for everyone. */

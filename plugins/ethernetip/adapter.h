@@ -29,13 +29,18 @@ struct producer {
 	struct route route;
 	uint32_t id, rpi_us, sequence;
 	int64_t due_ns;
+	/* Change of state: new data goes out before it is due, once the inhibit time has passed. */
+	bool on_change;
+	int64_t inhibit_ns, inhibited_until_ns;
+	uint16_t count; /* of the data, which a repetition of it does not raise */
+	uint8_t sent[MAX_SEND_SIZE];
 };
 
 struct connection {
 	enum connection_kind kind;
 	struct forward_open open; /* as accepted, with the identifiers in use and without its path */
 	union address originator;
-	uint32_t session;
+	uint32_t session, inhibit_us;
 	int64_t timeout_ns, deadline_ns;
 	bool has_received;
 	uint32_t sequence;
@@ -79,6 +84,7 @@ struct adapter {
 	struct assemblies assemblies;
 	uint32_t last_id; /* of sessions and connections; start it at random, so that a restart repeats none */
 
+	struct tcp_server_settings tcp; /* those of the settings, until a client sets the inactivity timeout */
 	struct interfaces interfaces;
 	struct connection connections[MAX_CONNECTIONS];
 	struct producer producers[MAX_CONNECTIONS];
@@ -92,6 +98,12 @@ struct adapter {
 	for (typeof (&*(adapter)->connections)(connection) = (adapter)->connections; \
 	     (connection) < (adapter)->connections + MAX_CONNECTIONS; (connection)++)
 
+/* It has no heartbeat that could time out, so it ends with its session. */
+static inline bool connection_lacks_heartbeat(const struct connection *connection)
+{
+	return connection->producer && connection->open.output.type == FLOW_NULL;
+}
+
 void adapter_release(struct adapter *adapter);
 
 uint32_t adapter_new_id(struct adapter *adapter);
@@ -103,8 +115,8 @@ const struct producer *adapter_multicast(const struct adapter *adapter);
 /* The group for multicasts from this address. */
 uint32_t adapter_group(const struct adapter *adapter, uint32_t local);
 
-/* `wanted` has its kind, request, originator and session, and has passed open_check_run(). `route` leads to the
- * originator. */
+/* `wanted` has its kind, request, originator, session and inhibit time, and has passed open_check_run(). `route` leads
+ * to the originator. */
 struct connection *adapter_open(struct adapter *adapter, const struct connection *wanted, struct route route,
 				int64_t now_ns);
 /* `cause` follows the scanner's address in the diagnostic, if this is the owner. */

@@ -10,6 +10,7 @@ enum segment {
 	SEGMENT_ATTRIBUTE = 0x30,
 	SEGMENT_KEY = 0x34,
 	SEGMENT_INHIBIT_TIME = 0x43,
+	SEGMENT_INHIBIT_TIME_US = 0x51,
 	SEGMENT_DATA = 0x80,
 };
 
@@ -70,6 +71,14 @@ static bool read_logical(struct reader *bytes, uint8_t segment, struct cip_path 
 	return true;
 }
 
+static bool read_inhibit_time(struct reader *bytes, uint8_t segment, struct cip_path *path)
+{
+	uint8_t first = read_u8(bytes); /* milliseconds, or the number of words that follow */
+	path->has_inhibit = true;
+	path->inhibit_us = segment == SEGMENT_INHIBIT_TIME ? first * 1000U : read_le32(bytes);
+	return segment == SEGMENT_INHIBIT_TIME || first == 2;
+}
+
 static bool read_segment(struct reader *bytes, struct cip_path *path)
 {
 	uint8_t segment = read_u8(bytes);
@@ -79,8 +88,8 @@ static bool read_segment(struct reader *bytes, struct cip_path *path)
 		return read_logical(bytes, segment, path);
 	if ((segment & SEGMENT_TYPE_MASK) == SEGMENT_PORT)
 		read_port(bytes, segment, path);
-	else if (segment == SEGMENT_INHIBIT_TIME)
-		path->inhibit_us = read_u8(bytes) * 1000U;
+	else if (segment == SEGMENT_INHIBIT_TIME || segment == SEGMENT_INHIBIT_TIME_US)
+		return read_inhibit_time(bytes, segment, path);
 	else if (segment == SEGMENT_DATA)
 		path->data_size += read_part(bytes, 2 * (size_t)read_u8(bytes)).left;
 	else

@@ -30,6 +30,7 @@ enum cip_general {
 	CIP_PATH_SEGMENT_ERROR = 0x04,
 	CIP_PATH_UNKNOWN = 0x05,
 	CIP_SERVICE_NOT_SUPPORTED = 0x08,
+	CIP_INVALID_VALUE = 0x09,
 	CIP_OBJECT_STATE_CONFLICT = 0x0C,
 	CIP_NOT_SETTABLE = 0x0E,
 	CIP_PRIVILEGE_VIOLATION = 0x0F,
@@ -70,6 +71,7 @@ enum cip_refusal {
 	REFUSAL_OUTPUT_PATH = 0x012A,
 	REFUSAL_INPUT_PATH = 0x012B,
 	REFUSAL_NULL_OPEN = 0x0132,
+	REFUSAL_MULTICAST_TRIGGER = 0x0138,
 	REFUSAL_PORT = 0x0311,
 	REFUSAL_SEGMENT = 0x0315,
 	REFUSAL_MULTICAST_RPI = 0x0801,
@@ -102,6 +104,7 @@ struct cip_path {
 	bool has_attribute;
 	bool is_routed; /* by a port other than slot 0 of the backplane, which many tools add for any device */
 	struct electronic_key key;
+	bool has_inhibit;
 	uint32_t inhibit_us;
 	size_t data_size;
 };
@@ -134,6 +137,12 @@ enum flow_type {
 	FLOW_NULL,
 	FLOW_MULTICAST,
 	FLOW_POINT_TO_POINT
+};
+
+enum trigger {
+	TRIGGER_CYCLIC,
+	TRIGGER_CHANGE_OF_STATE,
+	TRIGGER_APPLICATION
 };
 
 /* One direction of a connection. */

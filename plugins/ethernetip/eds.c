@@ -130,15 +130,18 @@ static unsigned print_assembly(struct pss4k_output *out, const struct adapter_se
 	return parameter;
 }
 
-/* All are cyclic, of class 1 and of fixed size, with point-to-point outputs and point-to-point or multicast inputs. */
+/*
+ * All are cyclic or change of state, of class 1 and of fixed size, with point-to-point outputs and point-to-point or
+ * multicast inputs.
+ */
 static const struct offer {
 	const char *name;
 	enum point output;
 	uint32_t transport, parameters; /* they differ in the application type, and in run/idle header or heartbeat */
 } offers[] = {
-	{ "Exclusive Owner", POINT_OUTPUT, 0x04010002, 0x77640405 },
-	{ "Input Only", POINT_INPUT_ONLY, 0x02010002, 0x77640305 },
-	{ "Listen Only", POINT_LISTEN_ONLY, 0x01010002, 0x77640305 },
+	{ "Exclusive Owner", POINT_OUTPUT, 0x04030002, 0x77640405 },
+	{ "Input Only", POINT_INPUT_ONLY, 0x02030002, 0x77640305 },
+	{ "Listen Only", POINT_LISTEN_ONLY, 0x01030002, 0x77640305 },
 };
 
 static void print_flow(struct pss4k_output *out, const struct adapter_settings *settings, enum point point)

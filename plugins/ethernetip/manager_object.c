@@ -67,6 +67,7 @@ static struct cip_status forward_open(struct call *call, const struct cip_reques
 		write_triad_reply(wanted.open.triad, reply);
 	} else {
 		wanted.kind = open_check.kind;
+		wanted.inhibit_us = open_check.inhibit_us;
 		grant(call, &wanted, reply);
 	}
 	return open_check.status;

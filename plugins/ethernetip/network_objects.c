@@ -1,8 +1,11 @@
 /* The TCP/IP Interface and Ethernet Link objects. They describe the interface that the request came by. */
+#include "base/clock.h"
 #include "ethernetip/objects.h"
 
 enum {
 	LONGEST_HOST_NAME = 64,
+	LONGEST_INACTIVITY_S = 3600,
+	CAN_NEGOTIATE = 1 << 1,
 	LINK_ACTIVE = 1 << 0,
 	LINK_FULL_DUPLEX = 1 << 1,
 	LINK_NEGOTIATED = 3 << 2,
@@ -59,6 +62,23 @@ static void get_multicast(const struct call *call, UNUSED const struct cip_path 
 	write_le32(reply, adapter_group(call->adapter, address_ipv4(&call->peer->local)));
 }
 
+static void get_inactivity(const struct call *call, UNUSED const struct cip_path *path, struct writer *reply)
+{
+	int64_t seconds = (call->adapter->tcp.idle_timeout_ns + SECONDS(1) - 1) / SECONDS(1);
+	write_le16(reply, (uint16_t)(seconds < LONGEST_INACTIVITY_S ? seconds : LONGEST_INACTIVITY_S));
+}
+
+static struct cip_status set_inactivity(struct call *call, UNUSED const struct cip_path *path, struct reader value)
+{
+	uint16_t seconds = read_le16(&value);
+	if (!reader_is_done(&value))
+		return cip_status_of(&value);
+	if (seconds > LONGEST_INACTIVITY_S)
+		return CIP_STATUS(CIP_INVALID_VALUE);
+	call->adapter->tcp.idle_timeout_ns = SECONDS(seconds);
+	return CIP_STATUS(CIP_SUCCESS);
+}
+
 static const struct attribute tcp_ip_attributes[] = {
 	{ 1, .get = get_configuration_source },
 	{ 2, .get = get_configuration_source },
@@ -69,10 +89,14 @@ static const struct attribute tcp_ip_attributes[] = {
 	{ 7, .filler = 6 },
 	{ 8, .get = get_ttl },
 	{ 9, .get = get_multicast },
+	{ 10, .filler = 1 },
+	{ 11, .filler = 35 },
+	{ 12, .filler = 1 },
+	{ 13, .get = get_inactivity, .set = set_inactivity },
 	{ 0 },
 };
 
-const struct object_class tcp_ip_class = { CLASS_TCP_IP, 3, tcp_ip_attributes, .class_listing = "1234567" };
+const struct object_class tcp_ip_class = { CLASS_TCP_IP, 4, tcp_ip_attributes, .class_listing = "1234567" };
 
 enum link_attribute {
 	LINK_SPEED = 1,
@@ -80,7 +104,8 @@ enum link_attribute {
 	LINK_MAC,
 	LINK_TYPE = 7,
 	LINK_STATE,
-	LINK_LABEL = 10
+	LINK_LABEL = 10,
+	LINK_CAPABILITY
 };
 
 static uint32_t flags_of(const struct interface *interface)
@@ -114,6 +139,10 @@ static void get_link(const struct call *call, const struct cip_path *path, struc
 		write_u8(reply, (uint8_t)strlen(interface.name));
 		write_bytes(reply, interface.name, strlen(interface.name));
 		break;
+	case LINK_CAPABILITY:
+		write_le32(reply, interface.negotiates ? CAN_NEGOTIATE : 0);
+		write_u8(reply, 0); /* no speed can be chosen through this object */
+		break;
 	}
 }
 
@@ -128,7 +157,8 @@ static const struct attribute link_attributes[] = {
 	{ LINK_STATE, .get = get_link },
 	{ 9, .filler = 1 },
 	{ LINK_LABEL, .get = get_link },
+	{ LINK_CAPABILITY, .get = get_link },
 	{ 0 },
 };
 
-const struct object_class link_class = { CLASS_LINK, 3, link_attributes, .class_listing = "1234567" };
+const struct object_class link_class = { CLASS_LINK, 4, link_attributes, .class_listing = "1234567" };

@@ -4,8 +4,7 @@
 #include <stdio.h>
 
 enum {
-	TRIGGER_CYCLIC = 0,
-	TRIGGER_APPLICATION = 2,
+	INHIBIT_PARTS_OF_RPI = 4, /* the standard's default */
 	MAX_TIMEOUT_MULTIPLIER = 7,
 	MIN_EXPLICIT_SIZE = SEQUENCE_COUNT_SIZE + 4, /* a reply without data */
 };
@@ -80,7 +79,9 @@ static bool check_request(struct check_context *check)
 			      open->transport_class);
 	if (open->timeout_multiplier > MAX_TIMEOUT_MULTIPLIER)
 		return refuse(check, REFUSAL_PARAMETER, "its timeout multiplier has a reserved value");
-	if (open->output.type != FLOW_POINT_TO_POINT)
+	if (open->trigger > TRIGGER_APPLICATION)
+		return refuse(check, REFUSAL_TRIGGER, "its trigger has a reserved value");
+	if (open->output.type != FLOW_POINT_TO_POINT && (open->output.type != FLOW_NULL || open->transport_class != 1))
 		return refuse(check, REFUSAL_OUTPUT_TYPE, "its outputs are not point-to-point");
 	if (open->input.type != FLOW_POINT_TO_POINT &&
 	    (open->input.type != FLOW_MULTICAST || open->transport_class != 1))
@@ -101,8 +102,6 @@ static bool check_explicit(struct check_context *check)
 	check->result->kind = CONNECTION_EXPLICIT;
 	if (!open->is_server)
 		return refuse(check, REFUSAL_DIRECTION, "it wants the adapter to be the client of class 3");
-	if (open->trigger > TRIGGER_APPLICATION)
-		return refuse(check, REFUSAL_TRIGGER, "its trigger has a reserved value");
 	if (check->path.class != CLASS_ROUTER || check->path.instance_count != 1 || check->path.instances[0] != 1)
 		return refuse(check, REFUSAL_APPLICATION_PATH, "class 3 must lead to the message router");
 	if (open->output.size > MAX_EXPLICIT_SIZE || open->input.size > MAX_EXPLICIT_SIZE ||
@@ -119,25 +118,29 @@ static bool check_point(struct check_context *check, uint32_t instance, enum poi
 	return instance == right || refuse(check, refusal, "its %s assembly is %u, not %d", what, instance, (int)right);
 }
 
-/* The path names the configuration, which may be left out, then the output and the input. */
+/*
+ * The path names the configuration, the output and the input. The first may be left out, and so may a null output.
+ * Generic modules must name some configuration, which matters only if they send data for it.
+ */
 static bool check_points(struct check_context *check)
 {
 	const struct cip_path *path = &check->path;
-	if (path->class != CLASS_ASSEMBLY || path->instance_count < 2)
+	bool has_output = check->open->output.type != FLOW_NULL;
+	unsigned count = path->instance_count, needed = has_output ? 2 : 1;
+	if (path->class != CLASS_ASSEMBLY || count < needed)
 		return refuse(check, REFUSAL_APPLICATION_PATH,
 			      "its path does not name an output and an input assembly");
-	const uint32_t *points = path->instances + path->instance_count - 2;
-	if (points > path->instances &&
+	if (count > needed && path->data_size &&
 	    !check_point(check, path->instances[0], POINT_CONFIGURATION, REFUSAL_CONFIGURATION_PATH, "configuration"))
 		return false;
-	enum point output = point_of(check->adapter->settings, points[0]);
-	check->result->kind = output == POINT_INPUT_ONLY    ? CONNECTION_INPUT_ONLY
-			      : output == POINT_LISTEN_ONLY ? CONNECTION_LISTEN_ONLY
-							    : CONNECTION_OWNER;
+	enum point output = count > 1 ? point_of(check->adapter->settings, path->instances[count - 2]) : POINT_COUNT;
+	check->result->kind = output == POINT_LISTEN_ONLY                 ? CONNECTION_LISTEN_ONLY
+			      : output == POINT_INPUT_ONLY || !has_output ? CONNECTION_INPUT_ONLY
+									  : CONNECTION_OWNER;
 	if (check->result->kind == CONNECTION_OWNER &&
-	    !check_point(check, points[0], POINT_OUTPUT, REFUSAL_OUTPUT_PATH, "output"))
+	    !check_point(check, path->instances[count - 2], POINT_OUTPUT, REFUSAL_OUTPUT_PATH, "output"))
 		return false;
-	return check_point(check, points[1], POINT_INPUT, REFUSAL_INPUT_PATH, "input");
+	return check_point(check, path->instances[count - 1], POINT_INPUT, REFUSAL_INPUT_PATH, "input");
 }
 
 static bool check_sizes(struct check_context *check)
@@ -151,7 +154,7 @@ static bool check_sizes(struct check_context *check)
 	if (check->path.data_size)
 		return refuse_size(check, REFUSAL_CONFIGURATION_SIZE, "configuration's", check->path.data_size, 0);
 	/* Scanners disagree on whether a heartbeat has the headers. */
-	if (output != right_output && (owns || (output && output != headers)))
+	if (check->open->output.type != FLOW_NULL && output != right_output && (owns || (output && output != headers)))
 		return refuse_size(check, REFUSAL_OUTPUT_SIZE, "output connection's", output, right_output);
 	return input == right_input || refuse_size(check, REFUSAL_INPUT_SIZE, "input connection's", input, right_input);
 }
@@ -168,19 +171,24 @@ static bool check_other_connections(struct check_context *check)
 		return refuse(check, REFUSAL_NOTHING_TO_LISTEN_TO, "there is no connection to listen to");
 	if (input->type == FLOW_MULTICAST && multicast && multicast->rpi_us != input->rpi_us)
 		return refuse(check, REFUSAL_MULTICAST_RPI, "the multicast runs at an RPI of %u us", multicast->rpi_us);
+	if (input->type == FLOW_MULTICAST && multicast &&
+	    multicast->on_change != (check->open->trigger != TRIGGER_CYCLIC))
+		return refuse(check, REFUSAL_MULTICAST_TRIGGER, "the multicast is %s",
+			      multicast->on_change ? "sent on a change of state" : "cyclic");
 	return true;
 }
 
 static bool check_io(struct check_context *check)
 {
 	const struct forward_open *open = check->open;
-	if (open->trigger != TRIGGER_CYCLIC)
-		return refuse(check, REFUSAL_TRIGGER, "its trigger is not cyclic");
-	if (!check_points(check) || !check_sizes(check) || !check_rpi(check, open->output.rpi_us, MAX_RPI_US) ||
+	if (!check_points(check) || !check_sizes(check) ||
+	    (open->output.type != FLOW_NULL && !check_rpi(check, open->output.rpi_us, MAX_RPI_US)) ||
 	    !check_rpi(check, open->input.rpi_us, MAX_RPI_US))
 		return false;
 	if (check->path.inhibit_us > open->input.rpi_us)
 		return refuse(check, REFUSAL_INHIBIT_TIME, "its production inhibit time exceeds its RPI");
+	check->result->inhibit_us =
+		check->path.has_inhibit ? check->path.inhibit_us : open->input.rpi_us / INHIBIT_PARTS_OF_RPI;
 	return check_other_connections(check);
 }
 

@@ -6,6 +6,7 @@
 struct open_check {
 	struct cip_status status;
 	enum connection_kind kind; /* if it is granted */
+	uint32_t inhibit_us;       /* of a class 1 connection */
 	struct error reason;       /* if it is not */
 };
 

@@ -137,7 +137,7 @@ static bool open_sockets(struct ethernetip_section *section, struct error *error
 	struct pss4k_host *host = section->adapter.host;
 	union address local;
 	address_from_endpoint(&settings->listen, &local);
-	section->tcp = tcp_server_create(host, "", &local, &settings->tcp, &protocol, section, error);
+	section->tcp = tcp_server_create(host, "", &local, &section->adapter.tcp, &protocol, section, error);
 	section->discovery = section->tcp ? discovery_create(&section->adapter, &local, error) : NULL;
 	address_set_port(&local, (uint16_t)settings->io_port);
 	section->io = section->discovery ? socket_open(&local, SOCKET_DATAGRAM, error) : -1;
@@ -170,6 +170,7 @@ static void *start(const void *settings, struct pss4k_host *host)
 	static const struct adapter_events events = { send_packet, notice };
 	struct ethernetip_section *section = memory_allocate(1, sizeof(*section));
 	section->adapter = (struct adapter){ settings, host, &events, section, { settings, host }, arc4random() };
+	section->adapter.tcp = section->adapter.settings->tcp;
 	interfaces_read(&section->adapter.interfaces);
 	timer_init(&section->timer, host->events, advance, section);
 	for (size_t i = 0; i < NOTICE_COUNT; i++)

@@ -225,7 +225,8 @@ bool session_serve(struct adapter *adapter, struct tcp_peer *peer, struct reader
 void session_end(struct adapter *adapter, const struct tcp_peer *peer)
 {
 	EACH_CONNECTION(connection, adapter)
-		if (connection->kind == CONNECTION_EXPLICIT && connection->session == peer->session)
+		if ((connection->kind == CONNECTION_EXPLICIT || connection_lacks_heartbeat(connection)) &&
+		    connection->session == peer->session)
 			adapter_close(adapter, connection, NULL);
 }
 

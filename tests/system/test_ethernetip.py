@@ -1,6 +1,7 @@
 """The EtherNet/IP adapter, against st-ethernet-ip, nmap, tshark and an originator of our own."""
 import contextlib
 import re
+import select
 import socket
 import struct
 import subprocess
@@ -116,6 +117,62 @@ def test_an_owners_timeout_silences_its_multicast_but_no_other_connection(lan, a
     assert other.consume()[1] == bytes(6)
 
 
+@pytest.mark.parametrize("path", ["2004 2401 2c64 2c65", "2004 2480 2c64 2c65 8000"])
+def test_a_generic_module_may_name_any_empty_configuration(lan, adapter, path):
+    owner = Originator(lan).open(path=path)
+    owner.produce(4)
+    wait_for(lambda: owner.consume()[1] == echoed(4))
+
+
+def test_a_connection_without_outputs_lasts_as_long_as_its_session(lan, adapter):
+    originator = Originator(lan)
+    for path in "2004 2465", "2004 2401 2c65", "2004 2466 2cc6 2c65", "2004 2466 2c64 2c65":
+        onlooker = originator.open(path=path, output=0, output_rpi=0, multiplier=0)
+        onlooker.produce()
+        assert onlooker.consume()[1] == bytes(6)
+    owner = Originator(lan, SECOND_PEER).open()
+    owner.produce(2)
+    wait_for(lambda: onlooker.consume()[1] == echoed(2))
+    assert class_1_count(adapter) == 5
+    originator.tcp.close()
+    wait_for(lambda: class_1_count(adapter) == 1)
+
+
+def test_change_of_state_sends_new_inputs_at_once_and_old_ones_at_the_rpi(lan, capture, adapter):
+    originator = Originator(lan)
+    owner = originator.open(transport=0x11, input_rpi=10_000_000, path="5102 e8030000 2004 2466 2c64 2c65")
+    assert owner.consume() == (1, bytes(6))
+    for value in 1, 2, 3:
+        owner.produce(value)
+        assert owner.consume() == (value + 1, echoed(value))
+    slow = Originator(lan, SECOND_PEER).open(**INPUT_ONLY, transport=0x11, input_rpi=2000)
+    assert [slow.consume() + (slow.count,) for _ in range(3)] == [(n, echoed(3), 1) for n in (1, 2, 3)]
+    originator.open(**INPUT_ONLY, input=MULTICAST | 8)
+    assert Connection(originator, **INPUT_ONLY, input=MULTICAST | 8, transport=0x11).reply.extended == (0x138,)
+    assert "2" in capture.dissect("enip", "enip.cpf.sai.seq")[0]
+
+
+def test_the_inhibit_time_holds_changes_back(lan, adapter):
+    owner = Originator(lan).open(transport=0x11, input_rpi=10_000_000, path="5102 80969800 2004 2466 2c64 2c65")
+    assert owner.consume() == (1, bytes(6))
+    owner.produce(1)
+    adapter.wait_value("echo.setpoint", 1)
+    adapter.wait_cycles()
+    assert not select.select([owner.originator.udp], [], [], 0.05)[0]
+
+
+def test_the_network_objects_have_revision_4(lan, capture, adapter):
+    originator = Originator(lan)
+    assert originator.get(0xF5, 0, 1) == originator.get(0xF6, 0, 1) == b"\4\0"
+    assert originator.get(0xF5, 1, 13) == b"\x78\0" and originator.get(0xF5, 1).endswith(bytes(37) + b"\x78\0")
+    assert originator.get(0xF6, 1).endswith(b"\4eth0" + originator.get(0xF6, 1, 11))
+    assert [originator.send(request(0x10, 0xF5, 1, 13, data=struct.pack("<H", seconds))).status
+            for seconds in (3601, 1)] == [0x09, 0]
+    wait_for(lambda: is_closed(originator.tcp), "the idle connection to close")
+    assert capture.dissect("enip", "cip.tcpip.encap_inactivity", "cip.elink.icapability.array_count") == [
+        {"120"}, {"0"}]
+
+
 def key(vendor=0, kind=0, product=0, major=0, minor=0):
     return {"path": "3404" + struct.pack("<HHHBB", vendor, kind, product, major, minor).hex() + "2004 2466 2c64 2c65"}
 
@@ -134,15 +191,16 @@ REFUSALS = [
     (LISTEN_ONLY, 0x119),
     ({"path": "430b 2004 2466 2c64 2c65"}, 0x11B),
     ({"transport": 0x02}, 0x11C),
-    ({"transport": 0x11}, 0x11D),
+    ({"transport": 0x31}, 0x11D),
     ({**CLASS_3, "transport": 0x23}, 0x11E),
     ({"output": MULTICAST | 8}, 0x123),
+    ({**CLASS_3, "output": 500}, 0x123),
     ({"input": 8}, 0x124),
     ({"output": 0x8000 | POINT_TO_POINT | 8}, 0x125),
     ({"path": "2004 2466 2c64 2c65 8001 0000"}, 0x126, 0),
     ({"output": POINT_TO_POINT | 4}, 0x127, 8),
     ({"input": POINT_TO_POINT | 6}, 0x128, 8),
-    ({"path": "2004 2401 2c64 2c65"}, 0x129),
+    ({"path": "2004 2401 2c64 2c65 8001 0000"}, 0x129),
     ({"path": "2004 2466 2c65 2c65"}, 0x12A),
     ({"path": "2004 2466 2c64 2c64"}, 0x12B),
     ({"output": 0, "input": 0}, 0x132),
