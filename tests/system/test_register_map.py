@@ -50,8 +50,20 @@ def test_each_member_has_the_address_at_which_its_value_appears(folder):
 def test_fixed_addresses_have_the_names_of_their_variables(folder):
     folder.program("\nlamp AT %QX1.2 : BOOL; // red\nspeed AT %MW3 : INT;\nsensor AT %IW2 : INT;")
     folder.write("project.yaml", HEAD[:HEAD.index("          4xWrite")] + "          fixed_addresses: true\n")
-    assert generate(folder, "project.yaml", "variable", "direction", "comment") == [
-        ("p.lamp", "both", "red"), ("p.sensor", "from PLC", ""), ("p.speed", "both", "")]
+    assert generate(folder, "project.yaml", "number", "variable", "direction", "comment") == [
+        ("00011", "p.lamp", "both", "red"), ("30003", "p.sensor", "from PLC", ""), ("41028", "p.speed", "both", "")]
+
+
+def test_a_client_whose_requests_follow_from_scaled_mappings_has_its_rows(folder):
+    folder.program("volts AT %I* : LREAL; energy AT %I* : INT;")
+    head = HEAD[:HEAD.index("        server:")] + "        clients: {meter: {remote: 127.0.0.1}}\nmapping:\n"
+    receive = "plc1.Modbus.Client.meter.Receive."
+    project = folder.project(f"{{from: {receive}30001, to: p.volts, raw: 0..4000, scaled: 0..400}}",
+                             f"{{from: {receive}3x00340, to: p.energy, raw_type: UDINT, factor: 0.001}}", head=head)
+    assert generate(folder, project, "number", "raw_type", "factor") == [
+        ("30001", "INT", "0.1"), ("30341", "UDINT", "0.001")]
+    sets = [f"0:{receive}30001=2304", f"0:{receive}30341=123456"]
+    assert folder.values(project, "p.volts", "p.energy", sets=sets) == ["230.4", "123"]
 
 
 def test_texts_stay_text_and_the_map_is_an_io_list(folder):

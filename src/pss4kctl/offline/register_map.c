@@ -6,13 +6,16 @@
 
 #include "base/csv.h"
 #include "base/encoding.h"
+#include "base/modbus_address.h"
 #include "base/names.h"
 #include "base/number.h"
 #include "engine/value.h"
 #include "engine/variable.h"
+#include "image/uses.h"
 
 /* Those that an I/O list has too mean the same there. */
-#define HEADER "address,variable,type,direction,order,byte,raw_type,factor,offset,valid_min,valid_max,comment\r\n"
+#define HEADER \
+	"address,number,variable,type,direction,order,byte,raw_type,factor,offset,valid_min,valid_max,comment\r\n"
 
 /* One value. A structure has a row for each member. */
 struct row {
@@ -74,10 +77,9 @@ static const char *declared_comment(struct builder *builder, const struct variab
 }
 
 /* What follows "DEVICE.SECTION.". */
-static const char *within_section(const struct builder *builder, const char *address)
+static const char *within_section(const char *address)
 {
-	size_t length = strlen(builder->image->device) + strlen(section_plugin(builder->section)->name) + 2;
-	return strlen(address) > length ? address + length : "";
+	return image_end_local_address(&(struct image_end){ .address = address });
 }
 
 /* The section's row that has this bit, and preferably elements like those that the mapping names. */
@@ -85,7 +87,7 @@ static const struct pss4k_address *find_row(const struct builder *builder, uint6
 {
 	struct section_place named = { 0 };
 	const struct pss4k_address *found = NULL;
-	section_resolve(builder->section, within_section(builder, builder->end->address), &named, NULL);
+	section_resolve(builder->section, within_section(builder->end->address), &named, NULL);
 	for (uint32_t index = 0; index < section_address_count(builder->section); index++) {
 		const struct pss4k_address *row = section_address(builder->section, index);
 		if (row->area != builder->end->area ||
@@ -104,7 +106,7 @@ static void append_bit_number(const struct builder *builder, uint64_t bit, uint3
 	for (uint32_t number = 0; number < element_bits; number++) {
 		struct section_place place;
 		text_printf(address, ".%u", number);
-		if (section_resolve(builder->section, within_section(builder, address->bytes), &place, NULL) &&
+		if (section_resolve(builder->section, within_section(address->bytes), &place, NULL) &&
 		    place.bit_offset == bit)
 			return;
 		text_cut(address, length);
@@ -289,6 +291,32 @@ static void append_scaling(struct text *text, const struct image_scaling *scalin
 	append_number(text, scaling->greatest, true);
 }
 
+/* A fixed address such as %QW0 tells nothing of its place, but its area is a whole Modbus table, and is named so. */
+static void append_fixed_number(const struct pss4k_area *area, uint64_t bit, struct text *text)
+{
+	static const char *const tables[] = { "Server.0x", "Server.1x", "Server.3x", "Server.4x" };
+	for (unsigned table = 0; table < COUNT_OF(tables); table++) {
+		if (strcmp(area->name, tables[table]) != 0)
+			continue;
+		char number[MODBUS_ADDRESS_TEXT_SIZE];
+		bool has_registers = MODBUS_TABLE_DIGITS[table] > '1';
+		text_append(text, modbus_address_manual(
+					  (struct modbus_address){ table, (uint32_t)(has_registers ? bit / 16 : bit) },
+					  number));
+	}
+}
+
+/* As device manuals and HMIs spell the address. */
+static void append_manual_number(const struct section *section, const struct row *row, struct text *text)
+{
+	const char *address = within_section(row->address);
+	if (*address == '%')
+		append_fixed_number(section_area(section, row->end->area), row->bit, text);
+	else
+		section_address_alias(section, address, text);
+	text_append_char(text, ',');
+}
+
 static void append_row(const struct section *section, const struct row *row, struct text *text)
 {
 	static const char *const orders[] = { [IMAGE_ORDER_ABCD] = "abcd",
@@ -298,6 +326,7 @@ static void append_row(const struct section *section, const struct row *row, str
 	const struct pss4k_area *area = section_area(section, row->end->area);
 	bool swaps_bytes = row->end->order == IMAGE_ORDER_BADC || row->end->order == IMAGE_ORDER_DCBA;
 	append_cell(text, row->address);
+	append_manual_number(section, row, text);
 	append_cell(text, row->variable);
 	append_cell(text, row->type);
 	append_cell(text, area->direction == PSS4K_INPUT ? "to PLC" : area->writable ? "both" : "from PLC");
