@@ -39,6 +39,12 @@ def free_port():
         return port
 
 
+def failing_disk(daemon, plan):
+    """The environment in which the disk does what the file `plan` says; see failing_disk.c."""
+    return {"LD_PRELOAD": str(BUILD / "tests/system/failing_disk.so"), "DISK_DIRECTORY": str(daemon.state),
+            "DISK_PLAN": str(plan), "ASAN_OPTIONS": "verify_asan_link_order=0:abort_on_error=1"}
+
+
 class UnixConnection(http.client.HTTPConnection):
     def __init__(self, path):
         super().__init__("localhost", timeout=PATIENCE)

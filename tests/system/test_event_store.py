@@ -3,8 +3,10 @@ import contextlib
 import shutil
 import sqlite3
 
+import pytest
+
 from alarms import SOURCE, events, kinds, pulse, put, standing, write_alarms
-from daemons import ROOT, wait_for
+from daemons import ROOT, Refused, failing_disk, wait_for
 
 
 def has_message(daemon):
@@ -76,3 +78,39 @@ def test_format_1_opens_whole(daemon):
         (4, "ack", "Level", "", "root"), (5, "init", "", "", ""), (6, "normal", "Hot", "FALSE", "")]
     assert events(daemon)[2]["text"] == "Too hot"
     assert standing(daemon) == [("Level", "high_high", False), ("Hot", "normal", True)]
+
+
+@contextlib.contextmanager
+def locked(path):
+    with contextlib.closing(sqlite3.connect(path, isolation_level=None, timeout=30)) as database:
+        database.execute("BEGIN EXCLUSIVE")
+        yield
+
+
+def test_a_failed_read_is_an_error(daemon, tmp_path):
+    daemon.launch(write_alarms(tmp_path))
+    before = events(daemon)
+    with locked(daemon.state / "events.db"), pytest.raises(Refused, match="database is locked"):
+        events(daemon)
+    assert events(daemon) == before
+
+
+@pytest.mark.parametrize("failure", ["locked", "unwritable", "removed", "emptied"])
+def test_a_number_is_never_used_twice(daemon, tmp_path, failure):
+    project, plan, file = write_alarms(tmp_path), daemon.folder / "plan", daemon.state / "events.db"
+    first = events(daemon.launch(project, env=failing_disk(daemon, plan)))[-1]["sequence"]
+    with locked(file) if failure == "locked" else contextlib.nullcontext():
+        plan.write_text("1 full" if failure == "unwritable" else "")
+        put(daemon, "hot", "TRUE")
+        last = events(daemon, after=first)[-1]["sequence"]
+        daemon.kill()
+    if failure in ("removed", "emptied"):
+        file.unlink() if failure == "removed" else file.write_bytes(b"")
+    found = events(daemon.launch(project), after=first)
+    assert found and all(event["sequence"] > last for event in found)
+    assert failure == "unwritable" or (found[0]["kind"] == "overflow" and "are lost" in found[0]["text"])
+
+
+def test_numbers_go_on_without_a_gap_after_a_shutdown(daemon, tmp_path):
+    daemon.launch(write_alarms(tmp_path)).terminate()
+    assert [event["sequence"] for event in events(daemon.launch(write_alarms(tmp_path)))] == [1, 2]

@@ -195,6 +195,21 @@ def test_download_to_an_empty_device_and_then_online(page, visit, daemon, tmp_pa
     assert daemon.get("echo.added") == "FALSE"
 
 
+def test_download_asks_before_it_loses_a_retained_value(page, visit, daemon, tmp_path):
+    visit(write_echo(tmp_path, cycle="50ms"))
+    daemon.set("memo", 70000)
+    narrow = write_echo(tmp_path, cycle="50ms", source=ECHO.replace("memo : DINT", "memo : INT"))
+    daemon.ctl("build", narrow, "-o", tmp_path / "narrow.p4k")
+    page.view("Project")
+    page.find("[name=image]").send_keys(str(tmp_path / "narrow.p4k"))
+    page.click("main button", "Download")
+    page.find("dialog", "echo.memo: 70000 does not fit INT")
+    assert daemon.get("memo") == "70000"
+    page.choose("Download and lose these values")
+    page.find(".toast", "kept as retain-1-")
+    assert daemon.get("memo") == "7"
+
+
 def test_a_viewer_has_no_controls_sees_stale_data_as_such_and_cannot_reuse_the_link(page, visit, daemon, tmp_path):
     link = visit(write_echo(tmp_path, cycle="20ms"), role="viewer")
     page.find("main", "ST resource")

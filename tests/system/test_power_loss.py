@@ -11,7 +11,7 @@ import time
 
 import pytest
 
-from daemons import BUILD, PSS4KCTL, Refused, wait_for
+from daemons import PSS4KCTL, Refused, failing_disk, wait_for
 from projects import ECHO, write_echo
 
 THOROUGH = bool(os.environ.get("PSS4K_THOROUGH"))
@@ -91,11 +91,6 @@ def test_kills_at_random_moments_lose_nothing(daemon, images):
             previous = daemon.api("rollback")["project"]
             names.clear()
             names.add(previous)
-
-
-def failing_disk(daemon, plan):
-    return {"LD_PRELOAD": str(BUILD / "tests/system/failing_disk.so"), "DISK_DIRECTORY": str(daemon.state),
-            "DISK_PLAN": str(plan), "ASAN_OPTIONS": "verify_asan_link_order=0:abort_on_error=1"}
 
 
 def fail_one_change(daemon, images, number, mode, online):

@@ -124,3 +124,17 @@ def test_the_description_is_valid_openapi_and_fits_the_commands(daemon):
         assert post["x-role"] == COMMANDS[command][0]
         if body := post.get("requestBody", {}).get("content", {}).get("application/json"):
             jsonschema.validate(COMMANDS[command][1], body["schema"])
+
+
+def test_a_flood_of_commands_is_counted_and_not_stored(remote):
+    viewer, operator = remote.token("viewer"), remote.token("operator")
+    before = commands_in_log(remote.daemon)
+    for number in range(100):
+        assert remote.api("set", viewer, name="echo.note", value=str(number))[0] == 403
+    for value in [1] * 20 + [2, 1]:
+        assert remote.api("set", operator, name="echo.note", value=str(value))[0] == 200
+    remote.daemon.terminate()
+    logged = commands_in_log(remote.daemon.launch())[len(before):]
+    for user, given, stored in ("viewer", 100, 60), ("operator", 22, 8):
+        counts = [int(text.split()[0]) for text in logged if f"more commands of {user}" in text]
+        assert (sum(text.startswith(user) for text in logged), sum(counts)) == (stored, given - stored)

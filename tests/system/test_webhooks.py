@@ -1,7 +1,9 @@
 """Webhooks, against an HTTP server on loopback."""
+import contextlib
 import http.server
 import json
 import socket
+import sqlite3
 import ssl
 import threading
 
@@ -9,7 +11,7 @@ import pytest
 
 from alarms import ALARMS, events, pulse, put, write_alarms
 from certificates import make_certificate
-from daemons import wait_for
+from daemons import Refused, wait_for
 from projects import write_echo
 
 
@@ -106,3 +108,21 @@ def test_a_task_fault_is_posted_even_without_alarms(daemon, tmp_path, server):
     wait_taken(server, 1)
     assert (server.taken[0]["kind"], server.taken[0]["name"]) == ("fault", "st.main")
     assert "division by zero" in server.taken[0]["text"]
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_no_event_is_skipped_while_the_file_cannot_be_read(daemon, tmp_path, server, restarts):
+    server.usual = 503
+    put(launch(daemon, tmp_path, hook={"url": server.url}), "hot", "TRUE")
+    stored = [event["sequence"] for event in events(daemon)]
+    if restarts:
+        daemon.terminate()
+    with contextlib.closing(sqlite3.connect(daemon.state / "events.db", isolation_level=None, timeout=30)) as database:
+        database.execute("BEGIN EXCLUSIVE")
+        if restarts:
+            launch(daemon, tmp_path, hook={"url": server.url})
+        with pytest.raises(Refused):
+            events(daemon)
+        server.usual = 204
+    events(daemon)
+    wait_for(lambda: set(stored) <= {event["sequence"] for event in server.taken}, "the stored events")

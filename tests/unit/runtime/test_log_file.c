@@ -46,11 +46,25 @@ TEST(entries_wait_while_the_file_cannot_be_written)
 	log_file_close(&file);
 }
 
+TEST(entries_that_cannot_wait_any_longer_are_recorded_as_lost)
+{
+	struct log_file file = { "/dev/null/log.db" };
+	struct log_entries read = { 0 };
+	assert_false(write_entries(&file, LOG_ARRIVED, DIAGNOSTIC_LOG_CAPACITY * 3 / 2 + 1));
+	file.path = ":memory:";
+	assert_true(write_entries(&file, LOG_CLEARED, 1));
+	log_file_read(&file, -1, 1, &read);
+	assert_string_equal(read.list.items[0].text, "5001 log entries are lost, as the disk did not take them");
+	arena_release(&read.arena);
+	log_file_close(&file);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(flood_of_messages_does_not_push_operational_entries_out),
 		cmocka_unit_test(entries_wait_while_the_file_cannot_be_written),
+		cmocka_unit_test(entries_that_cannot_wait_any_longer_are_recorded_as_lost),
 	};
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }
