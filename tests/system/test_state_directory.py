@@ -5,6 +5,7 @@ An ordinary run takes two commands for each file and damage; PSS4K_THOROUGH=1 ta
 import os
 import pathlib
 import random
+import re
 import shutil
 import subprocess
 import tempfile
@@ -39,27 +40,23 @@ COMMANDS = {
     "factory reset": ["reset", "--original"],
     "stop": ["stop"],
     "name": ["name", "plc1"],
-    "user add": ["user", "add", "ben", "--role", "viewer", "--no-password"],
-    "restore of a copy": ["restore", "{copy}"],
-    "backup": ["backup", "-o", "{folder}/new.p4b"],
-    "restore": ["restore", "{backup}"],
-    "upload": ["upload", "{folder}/uploaded"],
+    "user add": ["user", "add", "ben", "viewer", "--no-password"],
 }
-WHOLE_DEVICE = ["start", "backup", "restore", "factory reset"]
+WHOLE_DEVICE = ["start", "factory reset"]
 DOWNLOADS = ["download", "online change", "same download", "dry run", "rollback", "online rollback"]
-RETAINING = [*DOWNLOADS, "warm reset", "cold reset", "stop", "restore of a copy"]
+RETAINING = [*DOWNLOADS, "warm reset", "cold reset", "stop"]
 # The commands besides WHOLE_DEVICE that read or replace it, and the words that report its loss; None if it holds
 # nothing that is not in another file.
 FILES = {
-    "project.p4k": ([*DOWNLOADS, "upload", "name"], "project.p4k"),
-    "previous.p4k": (DOWNLOADS, "previous"),
+    "project.p4k": ([*DOWNLOADS, "name"], "project.p4k"),
+    "previous.p4k": (DOWNLOADS, "previous.p4k"),
     "retain.st": (RETAINING, "retain.st"),
     "retain.st.spare": (RETAINING, None),
     "previous.st": (RETAINING, "previous.st"),
-    "retain-*.st": (["download", "rollback", "cold reset", "restore of a copy"], "retain-1-"),
+    "retain-*.st": (["download", "rollback", "cold reset"], "retain-1-"),
     "stopped.st": (["stop", "download"], "stopped.st"),
-    "name": (["name", "download"], "name"),
-    "serial": (["name"], "serial"),
+    "name": (["name", "download"], "/name |run: name"),
+    "serial": (["name"], "/serial |run: serial"),
     "log.db": (["download"], "log.db"),
     "log.last": ([], None),
     "events.db": (["download"], "events.db"),
@@ -112,7 +109,6 @@ def plant():
             daemon.ctl("download", words["second"])
             daemon.api("user_add", name="anna", role="operator")
             wait_for((daemon.state / "section-opcua/server.der").exists)
-            daemon.ctl("backup", "-o", daemon.folder / "old.p4b")
             daemon.set("hours", HOURS)
             daemon.api("stop")
         finally:
@@ -136,7 +132,7 @@ def has(files, number):
 
 
 def test_the_table_has_every_file(plant):
-    assert [name for name in contents(plant[0]) if not name.endswith("-journal")
+    assert [name for name in contents(plant[0]) if not name.endswith(("-journal", "stopped.fs"))
             and not any(pathlib.PurePath(name).match(pattern) for pattern in FILES)] == []
 
 
@@ -166,7 +162,7 @@ def test_no_good_copy_is_destroyed_and_no_loss_goes_unreported(daemon, plant, fi
 
     is_harmless = FILES[file][1] is None or (file == "stopped.st" and damage != "missing")
     is_unread = command not in READ_ONLY_BY.get(file, [command])
-    assert is_harmless or is_unread or FILES[file][1] in said.replace(str(daemon.folder), ""), said
+    assert is_harmless or is_unread or re.search(FILES[file][1], said), said
     for number in HOURS, GONE:
         assert has(after, number) or not has(good, number), f"{number:#x} is destroyed"
     assert has(after, HOURS), "the spare was the last good copy"

@@ -174,6 +174,9 @@ static void plan_members(struct converter *converter, struct conversion *convers
 const struct conversion *converter_plan(struct converter *converter, const struct ir_module *from_module,
 					uint32_t from_type, uint32_t to_type)
 {
+	bool is_same_scalar = from_type == to_type && from_type < IR_SCALAR_COUNT;
+	if (is_same_scalar && converter->scalars[to_type])
+		return converter->scalars[to_type];
 	char key[64];
 	snprintf(key, sizeof(key), "%p %" PRIu32 " %" PRIu32, (const void *)from_module, from_type, to_type);
 	struct conversion *conversion = name_map_get(&converter->planned, key);
@@ -190,6 +193,8 @@ const struct conversion *converter_plan(struct converter *converter, const struc
 	else if (from->kind == IR_STRUCT && to->kind == IR_STRUCT)
 		plan_members(converter, conversion);
 	name_map_put(&converter->planned, &converter->arena, arena_copy_text(&converter->arena, key), conversion);
+	if (is_same_scalar)
+		converter->scalars[to_type] = conversion;
 	return conversion;
 }
 

@@ -12,6 +12,7 @@ struct converter {
 	const struct ir_module *module;
 	struct arena arena;
 	struct name_map planned;
+	const struct conversion *scalars[IR_SCALAR_COUNT]; /* of each plain scalar to itself, which most are */
 };
 
 const struct conversion *converter_plan(struct converter *converter, const struct ir_module *from_module,

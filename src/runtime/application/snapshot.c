@@ -82,6 +82,7 @@ struct restorer {
 	const struct catalog *catalog;
 	struct converter converter;
 	struct matches matches;
+	bool has_converted;
 	bool *is_recalled; /* for each item, whether it has a value of the previous project */
 };
 
@@ -99,6 +100,7 @@ static void restore_match(struct restorer *restorer, const struct stored_value *
 	conversion_run(match->conversion, *is_recalled && !value->is_recalled ? CONVERSION_RETURN : CONVERSION_WRITE,
 		       from, restorer->order->memory + match->to, match->part, tally);
 	*is_recalled |= value->is_recalled;
+	restorer->has_converted |= value->is_recalled || !conversion_is_copy(match->conversion);
 }
 
 static void restore_value(struct restorer *restorer, const struct stored_value *value, struct conversion_tally *tally)
@@ -139,8 +141,18 @@ void snapshot_restore(const struct catalog *catalog, struct stored_values *value
 		if (!value->is_recalled)
 			value_losses_add(&restored->losses, order->arena, &value->item, &tally);
 	}
+	restored->has_converted = restorer.has_converted;
 	if (order->foreign)
 		stored_values_detach(order->foreign);
 	text_release(&causes);
 	arena_release(&restorer.converter.arena);
+}
+
+struct restored snapshot_try(const struct catalog *catalog, struct stored_values *values, struct restoration order)
+{
+	struct restored restored = { 0 };
+	order.memory = catalog->items.count ? memory_allocate(1, ir_memory_size(catalog->module)) : NULL;
+	snapshot_restore(catalog, values, &order, &restored);
+	free(order.memory);
+	return restored;
 }

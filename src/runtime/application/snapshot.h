@@ -41,10 +41,14 @@ struct restoration {
 };
 
 struct restored {
-	uint32_t count; /* of the values of which anything was kept */
+	uint32_t count;     /* of the values of which anything was kept */
+	bool has_converted; /* so it may depend on the values what is lost */
 	struct value_losses losses;
 };
 
 /* Puts values wherever they fit into the memory of a catalog's module. They may then refer to that module. */
 void snapshot_restore(const struct catalog *catalog, struct stored_values *values, const struct restoration *order,
 		      struct restored *restored);
+
+/* The same without a memory: it only finds out what would be kept. The catalog may be empty, and without a module. */
+struct restored snapshot_try(const struct catalog *catalog, struct stored_values *values, struct restoration order);

@@ -4,6 +4,7 @@
 
 #include "runtime/device/host_calls.h"
 #include "runtime/device/transition.h"
+#include "runtime/storage/inventory.h"
 #include "runtime/storage/timer.h"
 
 #define TICK_NS MS(50)
@@ -60,6 +61,17 @@ static bool open_parts(struct device *device, struct error *error)
 	       retain_saver_open(&device->retain, device->events, error);
 }
 
+static void report_missing_files(struct device *device)
+{
+	struct text missing = { 0 };
+	inventory_check(&device->store, &missing);
+	if (missing.length)
+		diagnostics_note(&device->diagnostics, NOTE_FILES_MISSING, "",
+				 "these files of the state directory have gone since the last run: %s", missing.bytes);
+	text_release(&missing);
+	inventory_note(&device->store, false);
+}
+
 struct device *device_create(struct event_base *events, const struct device_options *options, struct error *error)
 {
 	struct device *device = memory_allocate(1, sizeof(*device));
@@ -77,6 +89,7 @@ struct device *device_create(struct event_base *events, const struct device_opti
 			 (struct failure_listener){ report_webhook_failure, &device->diagnostics });
 	device->diagnostics.fault_listener = record_fault;
 	device->diagnostics.fault_listener_context = &device->alarms;
+	report_missing_files(device);
 	identity_load(&device->identity, &device->store);
 	host_open(&device->host);
 	device->tick = event_new(events, -1, EV_PERSIST, tick, device);
@@ -99,6 +112,8 @@ void device_destroy(struct device *device)
 	diagnostic_log_close(device->diagnostics.log);
 	diagnostics_forget(&device->diagnostics);
 	deployment_destroy(device->deployment);
+	if (device->tick)
+		inventory_note(&device->store, true);
 	traces_release(&device->traces);
 	timer_free(device->tick);
 	timer_free(device->exit_timer);

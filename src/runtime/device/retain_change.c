@@ -41,12 +41,12 @@ static bool refuse_losses(const struct value_losses *losses, struct error *error
 	return false;
 }
 
-static bool has_room(struct retain_change *change, const struct store *store, struct error *error)
+static bool has_room(const struct retain_change *change, const struct store *store, struct error *error)
 {
-	for (int kind = 0; !change->has_checked_room && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
+	for (int kind = 0; !change->has_predicted && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		if (!retain_file_has_room(store, kind, loading_file_size(&change->next->snapshots[kind]), error))
 			return false;
-	return change->has_checked_room = true;
+	return true;
 }
 
 bool retain_change_predict(struct retain_change *change, const struct store *store, struct arena *arena,
@@ -61,7 +61,8 @@ bool retain_change_predict(struct retain_change *change, const struct store *sto
 		loading_read(loading, store, kind);
 		if (change->is_rollback && !loading_recall(loading, store, kind, error))
 			return false;
-		loading_predict(loading, deployment_resource(change->next, kind), arena);
+		if (!change->has_predicted || loading->restored.has_converted || !loading->captured)
+			loading_predict(loading, deployment_resource(change->next, kind), arena);
 		if (!judge_files(change, store, kind, arena, error))
 			return false;
 		LIST_EACH(loss, loading->restored.losses.list)
@@ -69,7 +70,9 @@ bool retain_change_predict(struct retain_change *change, const struct store *sto
 	}
 	if (change->keeps_values && outcome->losses.list.count)
 		return refuse_losses(&outcome->losses, error);
-	return has_room(change, store, error);
+	bool done = has_room(change, store, error);
+	change->has_predicted = true;
+	return done;
 }
 
 bool retain_change_keep_copies(struct retain_change *change, const struct store *store, struct arena *arena,

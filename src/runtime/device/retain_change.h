@@ -19,7 +19,7 @@ struct retain_change {
 
 	struct loading loadings[IMAGE_RESOURCE_KIND_COUNT];
 	struct retain_outcome outcome;
-	bool has_checked_room;
+	bool has_predicted;
 };
 
 /* On the loop: takes the values of the last whole cycles of a deployment, which may be NULL. */

@@ -234,7 +234,7 @@ static enum step_result keep_all_values(struct operation *operation)
 		if (retain_file_is_good(&loading->file))
 			durable_remove(store->spare_retained[kind],
 				       NULL); /* so that a full disk has room for the copy */
-		if (!store_keep_old_values(store, kind, &operation->error) ||
+		if (!retain_copies_keep_previous(store, kind, &operation->error) ||
 		    !loading_keep_copy(loading, store, kind, "original", &operation->error))
 			return STEP_FAILED;
 	}

@@ -23,9 +23,12 @@ static const struct {
 		FOLDER
 	} when;
 } rules[] = {
-	{ "*.new", NEVER },          { "*/*.new", NEVER },        { "project.p4k", ALWAYS }, { "previous.p4k", ALWAYS },
-	{ "name", ALWAYS },          { "serial", ALWAYS },        { "accounts.json", ALWAYS }, { "tls.key", ALWAYS },
-	{ "tls.crt", ALWAYS },       { "previous.??", AT_EXIT },  { "stopped.??", AT_EXIT }, { "section-*", FOLDER },
+	{ "*.new", NEVER },          { "*/*.new", NEVER },
+	{ "project.p4k", ALWAYS },   { "previous.p4k", ALWAYS },
+	{ "name", ALWAYS },          { "serial", ALWAYS },
+	{ "accounts.json", ALWAYS }, { "tls.key", ALWAYS },
+	{ "tls.crt", ALWAYS },       { "previous.??", AT_EXIT },
+	{ "stopped.??", AT_EXIT },   { "section-*", FOLDER },
 	{ "section-*/*", AT_EXIT },  { "*", NEVER },
 };
 
@@ -41,7 +44,8 @@ static void list_folder(const char *directory, const char *folder, bool is_at_ex
 			rule++;
 		if (rules[rule].when == FOLDER && is_at_exit)
 			list_folder(directory, arena_format(&arena, "%s/", name), true, names);
-		else if ((rules[rule].when == ALWAYS || (rules[rule].when == AT_EXIT && is_at_exit)) && !strchr(name, '\n'))
+		else if ((rules[rule].when == ALWAYS || (rules[rule].when == AT_EXIT && is_at_exit)) &&
+			 !strchr(name, '\n'))
 			text_printf(names, "%s\n", name);
 		free(entries[index]);
 	}

@@ -13,6 +13,7 @@
 #include "base/clock.h"
 #include "base/durable.h"
 #include "base/file.h"
+#include "runtime/application/snapshot.h"
 
 #define PREFIX "retain-"
 #define DATE_FORMAT "%Y%m%dT%H%M%SZ"
@@ -180,4 +181,65 @@ bool retain_copies_salvage(const struct store *store, enum image_resource_kind k
 	*name = '\0';
 	return salvage(store, kind, store->previous_retained[kind], "previous", name, error) &&
 	       salvage(store, kind, store->spare_retained[kind], "spare", name, error);
+}
+
+/* What the project that followed the previous one has lost of its values. Without that project, it is all of them. */
+static struct value_losses find_losses(const struct store *store, enum image_resource_kind kind,
+				       struct stored_values *previous, struct arena *arena)
+{
+	struct image *image = store_read_image(store_has(store->outgoing) ? store->outgoing : store->project, NULL);
+	struct catalog catalog = { .only_retained = true };
+	for (uint32_t index = 0; image && index < image->resources.count; index++)
+		if (image->resources.items[index].kind == kind)
+			catalog_build(&catalog, image->resources.items[index].module, true);
+	struct restored restored = snapshot_try(&catalog, previous, (struct restoration){ .arena = arena });
+	stored_values_detach(previous);
+	catalog_release(&catalog);
+	image_destroy(image);
+	return restored.losses;
+}
+
+static struct name_map index_values(const struct stored_values *values, struct arena *arena)
+{
+	struct name_map index = { 0 };
+	LIST_EACH(value, values->list)
+		name_map_put(&index, arena, value->item.path, value);
+	return index;
+}
+
+static bool has_lost_values(const struct store *store, const char *path, const struct name_map *previous,
+			    const struct value_losses *losses)
+{
+	struct retain_file copy = { 0 };
+	retain_file_read(store, path, &copy);
+	struct name_map index = index_values(&copy.values, &copy.values.arena);
+	bool has_all = true;
+	LIST_EACH(loss, losses->list) {
+		const struct stored_value *lost = name_map_get(previous, loss->path),
+					  *kept = name_map_get(&index, loss->path);
+		has_all &= kept && kept->item.size == lost->item.size &&
+			   memcmp(kept->bytes, lost->bytes, lost->item.size) == 0;
+	}
+	stored_values_release(&copy.values);
+	return has_all;
+}
+
+bool retain_copies_keep_previous(const struct store *store, enum image_resource_kind kind, struct error *error)
+{
+	struct arena arena = { 0 };
+	struct retain_file previous = { 0 };
+	struct retain_copies copies = { 0 };
+	struct value_losses losses = { 0 };
+	char name[RETAIN_COPY_NAME_SIZE] = "";
+	retain_file_read(store, store->previous_retained[kind], &previous);
+	if (retain_file_is_good(&previous))
+		losses = find_losses(store, kind, &previous.values, &arena);
+	struct name_map index = index_values(&previous.values, &arena);
+	bool is_kept = !losses.list.count, done = is_kept || retain_copies_list(store, &arena, &copies, error);
+	LIST_EACH(copy, copies.list)
+		is_kept = is_kept || (copy->kind == kind && has_lost_values(store, copy->path, &index, &losses));
+	done = done && (is_kept || add(store, kind, &previous.values, "previous", 1, name, error));
+	stored_values_release(&previous.values);
+	arena_release(&arena);
+	return done;
 }

@@ -45,3 +45,6 @@ bool retain_copies_keep(const struct store *store, enum image_resource_kind kind
  */
 bool retain_copies_salvage(const struct store *store, enum image_resource_kind kind, char name[RETAIN_COPY_NAME_SIZE],
 			   struct error *error);
+
+/* Before the previous project's values are replaced: keeps them if they hold the last copy of a value that was lost. */
+bool retain_copies_keep_previous(const struct store *store, enum image_resource_kind kind, struct error *error);

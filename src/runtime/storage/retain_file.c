@@ -29,7 +29,6 @@ void retain_file_decode(const struct store *store, const char *name, const struc
 	file->is_damaged = !stored_values_decode(&file->values, bytes, &file->damage);
 	if (file->is_damaged)
 		error_prefix(&file->damage, "%s", name);
-	file->needs_project = stored_values_lack_types(&file->values);
 	learn_types(&file->values, store->project);
 	learn_types(&file->values, store->outgoing);
 	learn_types(&file->values, store->previous);

@@ -7,7 +7,6 @@
 struct retain_file {
 	struct stored_values values;
 	bool is_missing, is_damaged; /* it then has no values */
-	bool needs_project;          /* it is of format 1, whose types only its project knows */
 	struct error damage;
 };
 

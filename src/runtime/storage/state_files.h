@@ -9,7 +9,7 @@ struct store {
 	struct arena arena;
 	int lock;
 	const char *directory, *cache, *log, *events;
-	const char *name, *serial;
+	const char *name, *serial, *inventory;
 	const char *project, *previous;
 	const char *incoming, *outgoing; /* those two during a download */
 	const char *retained[IMAGE_RESOURCE_KIND_COUNT], *spare_retained[IMAGE_RESOURCE_KIND_COUNT];

@@ -24,6 +24,7 @@ static void name_files(struct store *store, const char *directory)
 	store->events = arena_format(arena, "%s/events.db", directory);
 	store->name = arena_format(arena, "%s/name", directory);
 	store->serial = arena_format(arena, "%s/serial", directory);
+	store->inventory = arena_format(arena, "%s/inventory", directory);
 	store->project = arena_format(arena, "%s/project.p4k", directory);
 	store->previous = arena_format(arena, "%s/previous.p4k", directory);
 	store->incoming = arena_format(arena, "%s/project.p4k.new", directory);
@@ -129,17 +130,6 @@ static bool keep_project(const struct store *store, struct error *error)
 	       (!link(store->project, store->outgoing) || copy_file(store->project, store->outgoing, error));
 }
 
-bool store_keep_old_values(const struct store *store, enum image_resource_kind kind, struct error *error)
-{
-	struct retain_file previous = { 0 };
-	char name[RETAIN_COPY_NAME_SIZE] = "";
-	retain_file_read(store, store->previous_retained[kind], &previous);
-	bool done =
-		!previous.needs_project || retain_copies_add(store, kind, &previous.values, "previous", name, error);
-	stored_values_release(&previous.values);
-	return done;
-}
-
 /* The previous project's values are about to be replaced, and may be the only good ones. */
 static bool keep_values(const struct store *store, enum image_resource_kind kind, struct error *error)
 {
@@ -152,7 +142,7 @@ static bool keep_values(const struct store *store, enum image_resource_kind kind
 	if (!retain_file_is_good(&present))
 		done = done && retain_copies_salvage(store, kind, name, error);
 	else
-		done = done && store_keep_old_values(store, kind, error) &&
+		done = done && retain_copies_keep_previous(store, kind, error) &&
 		       copy_file(store->retained[kind], outgoing, error);
 	if (present.is_damaged && retain_file_is_good(&previous))
 		done = done && copy_file(previous_path, outgoing, error);
@@ -270,7 +260,7 @@ static bool erase(const char *path, struct error *error)
 bool store_erase(const struct store *store, struct error *error)
 {
 	recover(store);
-	bool done = erase(store->previous, error) && erase(store->project, error);
+	bool done = erase(store->inventory, error) && erase(store->previous, error) && erase(store->project, error);
 	for (int kind = 0; done && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		done = erase(store->spare_retained[kind], error) && erase(store->retained[kind], error) &&
 		       erase(store->previous_retained[kind], error) && erase(store->stopped[kind], error);

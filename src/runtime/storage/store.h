@@ -15,8 +15,6 @@ void store_close(struct store *store);
 bool store_install(const struct store *store, const void *bytes, size_t size, struct error *error);
 /* While nothing saves, before the new project does: keeps the retained values as they are, for a rollback. */
 bool store_keep_values(const struct store *store, struct error *error);
-/* Keeps a dated copy of the previous project's values if release 0.1.0, which made none, has left them. */
-bool store_keep_old_values(const struct store *store, enum image_resource_kind kind, struct error *error);
 /* After store_keep_values(), for a rollback: adds the values that the previous project left. Nothing else may save
  * meanwhile. */
 bool store_recall_values(const struct store *store, struct error *error);

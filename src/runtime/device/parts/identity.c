@@ -4,10 +4,12 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/random.h>
+#include <sys/stat.h>
 
 #include "base/clock.h"
 #include "base/durable.h"
 #include "base/file.h"
+#include "base/names.h"
 
 bool identity_is_name(const char *text)
 {
@@ -41,9 +43,26 @@ static bool store_word(const char *path, const char *word, struct error *error)
 	return durable_replace(path, line, (size_t)snprintf(line, sizeof(line), "%s\n", word), error);
 }
 
+/* What is left of a name is a name too, and would keep the stored project from running. */
+static bool is_cut_short(const struct store *store, const char *name)
+{
+	struct stat status;
+	if (!*name || stat(store->name, &status) || (size_t)status.st_size != strlen(name))
+		return false;
+	struct image *image = store_read_image(store->project, NULL);
+	bool is_start =
+		image && strlen(image->device) > strlen(name) && names_equal_bytes(name, image->device, strlen(name));
+	image_destroy(image);
+	return is_start;
+}
+
 void identity_load(struct identity *identity, const struct store *store)
 {
 	load_word(store->name, identity_is_name, identity->name, sizeof(identity->name));
+	if (is_cut_short(store, identity->name)) {
+		log_message(LOG_LEVEL_WARNING, "%s is cut short, and is ignored", store->name);
+		*identity->name = '\0';
+	}
 	load_word(store->serial, is_serial, identity->serial, sizeof(identity->serial));
 }
 
@@ -56,7 +75,8 @@ void identity_ensure_serial(struct identity *identity, const struct store *store
 	if (getrandom(&random, sizeof(random), GRND_NONBLOCK) != sizeof(random))
 		random = (uint32_t)clock_monotonic_ns();
 	snprintf(identity->serial, sizeof(identity->serial), "%u", 100000000 + random % 900000000);
-	if (!store_word(store->serial, identity->serial, &error))
+	if ((store_has(store->serial) && !store_set_aside(store->serial, &error)) ||
+	    !store_word(store->serial, identity->serial, &error))
 		log_message(LOG_LEVEL_WARNING, "the serial number will not outlast the daemon: %s", error.message);
 }
 

@@ -55,12 +55,7 @@ static struct restored try_values(struct stored_values *values, const struct res
 				  struct restoration order)
 {
 	static const struct catalog none = { .only_retained = true };
-	struct restored restored = { 0 };
-	bool has_retained = resource && resource->retained_items.items.count;
-	order.memory = has_retained ? memory_allocate(1, ir_memory_size(resource->module)) : NULL;
-	snapshot_restore(has_retained ? &resource->retained_items : &none, values, &order, &restored);
-	free(order.memory);
-	return restored;
+	return snapshot_try(resource ? &resource->retained_items : &none, values, order);
 }
 
 struct restored loading_try(struct stored_values *values, const struct resource *resource, struct arena *arena)
