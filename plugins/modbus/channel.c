@@ -105,7 +105,7 @@ static bool has_other_live_unit(const struct channel *channel, const struct memb
 	return false;
 }
 
-/* After a request that the unit has not heard. All clients of a dead unit rest, so that it barely delays the others. */
+/* After a request without a usable reply. All clients of a dead unit rest, so that it barely delays the others. */
 static void note_miss(struct channel *channel, const struct member *member, int64_t now_ns)
 {
 	struct unit *unit = unit_of(channel, member);
@@ -230,7 +230,9 @@ static uint8_t overdue_error(const struct channel *channel, const struct member 
 		return CLIENT_ERROR_TIMEOUT;
 	if (channel->mismatch)
 		return channel->mismatch;
-	return channel->reader.length || channel->reader.has_noise ? CLIENT_ERROR_DAMAGED : CLIENT_ERROR_TIMEOUT;
+	/* A driver that switches off may leave a byte or two, though nobody answers. */
+	return channel->reader.length >= RTU_MIN_LENGTH || channel->reader.has_noise ? CLIENT_ERROR_DAMAGED
+										     : CLIENT_ERROR_TIMEOUT;
 }
 
 static void time_out(struct channel *channel, struct member *member, int64_t now_ns)
@@ -242,8 +244,7 @@ static void time_out(struct channel *channel, struct member *member, int64_t now
 		channel->held_until_ns = 0;
 	poller_retry(&member->poller, error, NULL, now_ns);
 	member->silent |= !member->poller.current;
-	if (error == CLIENT_ERROR_TIMEOUT)
-		note_miss(channel, member, now_ns);
+	note_miss(channel, member, now_ns);
 }
 
 /* One dead unit behind a gateway says nothing about the connection, but the silence of all does. */
@@ -390,9 +391,12 @@ static int64_t send_telegrams(struct channel *channel, int64_t now_ns)
 
 int64_t channel_advance(struct channel *channel, int64_t now_ns)
 {
-	tick_members(channel, now_ns);
-	int64_t next_ns = send_telegrams(channel, now_ns);
-	EACH_MEMBER(member, channel)
-		next_ns = earlier(next_ns, poller_next_ns(&member->poller));
+	int64_t next_ns;
+	do { /* an exchange may end as it is sent, with the next one due already */
+		tick_members(channel, now_ns);
+		next_ns = send_telegrams(channel, now_ns);
+		EACH_MEMBER(member, channel)
+			next_ns = earlier(next_ns, poller_next_ns(&member->poller));
+	} while (next_ns <= now_ns);
 	return next_ns;
 }

@@ -17,7 +17,7 @@ struct unit {
 	int64_t pause_ns;
 	int64_t sent_ns, answered_ns;
 	int64_t reply_until_ns; /* on a line, a reply may come until then; 0 once that is over */
-	unsigned misses;        /* requests in a row that it has shown no sign of hearing */
+	unsigned misses;        /* requests in a row without a usable reply */
 };
 
 struct member {

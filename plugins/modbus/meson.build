@@ -1,6 +1,7 @@
 sources = files(
   'channel.c',
   'client_settings.c',
+  'client_warnings.c',
   'clients.c',
   'exchange.c',
   'identify.c',

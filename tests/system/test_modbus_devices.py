@@ -9,7 +9,7 @@ from pymodbus.utilities import computeCRC
 
 from daemons import PATIENCE, wait_for
 from offline import Folder
-from plants import PEERS, ask, links, texts, wait_message, write_project
+from plants import EXAMPLES, PEERS, ask, links, texts, wait_message, write_project
 from serial_lines import Cable, Line
 
 CLIENT = "plc1.Modbus.Client.a"
@@ -67,6 +67,14 @@ def test_ascii_mode_works_on_a_serial_line(lan, daemon, tmp_path):
         server = start_server(lan.plc, "serial", tmp_path / "server.tty", "ascii")
         daemon.launch(scattered(tmp_path, {"serial": {"port": "plc.tty", "framing": "ascii", "data_bits": 8}}))
         check_scattered(daemon, server)
+
+
+def test_the_meter_example_reads_what_it_can_and_writes_its_limit(lan, daemon):
+    server = start_server(lan.plc, "tcp", 15021)
+    daemon.launch(EXAMPLES / "meter.yaml", prefix=lan.plc.prefix)
+    daemon.wait_value("m.energy", 1341 << 16 | 1340)
+    assert (daemon.get("m.volts"), ask(server, "1 3 10 1")) == ("1000", "16")
+    wait_message(daemon, "on reading 4x05000 (45001)")
 
 
 def test_an_online_change_of_the_mappings_changes_the_requests(lan, daemon, tmp_path):

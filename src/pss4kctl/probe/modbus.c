@@ -214,6 +214,8 @@ static enum exit_code run(struct probe *probe, const struct action *action)
 	probe->link =
 		(struct modbus_link){ invocation->arguments.items[1], action->run == scan ? MS(250) : SECONDS(1) };
 	enum exit_code code = modbus_link_open(&probe->link, invocation);
+	if (code == EXIT_DONE && probe->link.is_rtu && probe->first_unit > LAST_UNIT)
+		code = invocation_usage_error(invocation, "with RTU frames, --unit takes at most %d", LAST_UNIT);
 	if (code == EXIT_DONE)
 		code = action->run(probe);
 	modbus_link_close(&probe->link);

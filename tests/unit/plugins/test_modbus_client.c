@@ -475,6 +475,9 @@ TEST(a_dead_unit_barely_delays_the_others_on_a_line)
 			if (sent(seen)->unit == 2 || now_ns > SECONDS(180)) {
 				reply_properly(seen, now_ns);
 				answered += sent(seen)->unit == 2;
+			} else {
+				channel_received(&fake.channel, hex("00"),
+						 now_ns); /* from the driver as it switches off */
 			}
 	}
 	assert_in_range(answered, 1820, 2000);

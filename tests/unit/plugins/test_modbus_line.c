@@ -43,8 +43,9 @@ struct line {
 	unsigned seed;
 	bool has_adapter_echo, has_wrong_unit;
 	struct chunk chunks[MOST_CHUNKS]; /* in the order of their arrival */
-	unsigned chunk_count, served;
+	unsigned chunk_count, served, checksum_misses;
 	unsigned publications[COUNT_OF(rows)], good[COUNT_OF(rows)];
+	uint8_t values[COUNT_OF(rows)][12]; /* as last checked */
 };
 
 static int64_t random_below(struct line *line, int64_t limit)
@@ -127,7 +128,8 @@ static void serve(struct line *line, const struct frame *request, int64_t now_ns
 	encode_reply(line, request, kind == 4 ? MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY : 0, &reply);
 	spoil(line, &reply);
 	size_t first_part = (size_t)random_below(line, MAX((int64_t)reply.length, 1));
-	schedule(line, buffer, first_part, now_ns + 2 + MAX(delay_ns / 2, delay_ns - MS(2)));
+	/* On a line, another unit's late reply may come between the two parts; in a TCP stream it cannot. */
+	schedule(line, buffer, first_part, now_ns + 3 + (is_mbap ? delay_ns : MAX(delay_ns / 2, delay_ns - MS(2))));
 	schedule(line, buffer + first_part, reply.length - first_part, now_ns + 3 + delay_ns);
 	if (kind == 6)
 		schedule(line, buffer, reply.length, now_ns + 4 + delay_ns);
@@ -135,18 +137,41 @@ static void serve(struct line *line, const struct frame *request, int64_t now_ns
 		add_noise(line, now_ns + 4 + delay_ns);
 }
 
+static bool is_any_register(uint16_t value)
+{
+	for (size_t i = 0; i < COUNT_OF(rows); i++)
+		if ((uint16_t)(value - register_of((unsigned)rows[i].unit, rows[i].first)) < rows[i].count)
+			return true;
+	return false;
+}
+
+/* Noise within a frame passes the CRC once in 65,536 times, which is about once in three million exchanges here. */
+static void check_value(struct line *line, const struct reader_row *row, struct reader data)
+{
+	bool is_noise = false;
+	for (uint32_t each = 0; each < row->count; each++) {
+		uint16_t value = read_be16(&data), expected = register_of((unsigned)row->unit, row->first + each);
+		if (is_any_register(value))
+			assert_int_equal(value, expected);
+		is_noise |= value != expected;
+	}
+	line->checksum_misses += is_noise;
+	assert_in_range(line->checksum_misses, 0, 2);
+}
+
 static void check_inputs(struct line *line)
 {
 	for (size_t i = 0; i < COUNT_OF(rows); i++) {
 		const struct client_settings *client = line->fake.channel.members[i].poller.settings;
 		const struct rig_area *area = &line->rig->areas[client->polls[0].receive.area];
+		bool is_renewed = !memcmp(line->values[i], area->data, 2 * (size_t)rows[i].count);
 		if (area->publications == line->publications[i] || !area->valid[0])
 			continue;
 		line->publications[i] = area->publications;
 		line->good[i]++;
-		struct reader data = reader_of(area->data, 2 * (size_t)rows[i].count);
-		for (uint32_t each = 0; each < rows[i].count; each++)
-			assert_int_equal(read_be16(&data), register_of((unsigned)rows[i].unit, rows[i].first + each));
+		memcpy(line->values[i], area->data, 2 * (size_t)rows[i].count);
+		if (!is_renewed)
+			check_value(line, &rows[i], reader_of(area->data, 2 * (size_t)rows[i].count));
 	}
 }
 
