@@ -112,8 +112,8 @@ static bool read_start(struct pss4k_layout *layout, struct window *window, enum 
 	return address.table == table;
 }
 
-static void describe_window(struct pss4k_layout *layout, struct window **member, enum table table,
-			    enum pss4k_direction direction)
+static void describe_window(struct pss4k_layout *layout, const struct server_settings *server, struct window **member,
+			    enum table table, enum pss4k_direction direction)
 {
 	struct window *window = *member;
 	if (!window || !window->length) {
@@ -131,7 +131,8 @@ static void describe_window(struct pss4k_layout *layout, struct window **member,
 	const char *suffix = !two_way ? "" : direction == PSS4K_INPUT ? "Write" : "Read";
 	struct pss4k_area area = { .name = layout->format(layout, "Server.%cx%s", MODBUS_TABLE_DIGITS[table], suffix),
 				   .direction = direction,
-				   .substitute = PSS4K_SUBSTITUTE_LAST_VALID };
+				   .substitute = PSS4K_SUBSTITUTE_LAST_VALID,
+				   .missing_timeout = server->write_timeout_ns ? NULL : "write_timeout" };
 	area.size = table_bytes(table, (uint32_t)window->length);
 	struct pss4k_address row =
 		notation_row(layout, area.name, table, (uint32_t)window->start, (uint32_t)window->length);
@@ -182,8 +183,8 @@ static void describe_tables(struct server_settings *server, struct pss4k_layout 
 {
 	for (enum table table = 0; table < TABLE_COUNT; table++) {
 		if (!server->fixed_addresses) {
-			describe_window(layout, &server->read[table], table, PSS4K_OUTPUT);
-			describe_window(layout, &server->write[table], table, PSS4K_INPUT);
+			describe_window(layout, server, &server->read[table], table, PSS4K_OUTPUT);
+			describe_window(layout, server, &server->write[table], table, PSS4K_INPUT);
 		} else if (server->read[table] || server->write[table]) {
 			layout->error(layout, server->read[table] ? &server->read[table] : &server->write[table],
 				      "a server with 'fixed_addresses' has no allocation table");

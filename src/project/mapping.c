@@ -32,15 +32,19 @@ static bool add_enable(struct plan *plan, const struct entry *entry)
 	return safety_add_enable(plan, &enable, &entry->sink);
 }
 
-/* A program can ask VALID() or count for itself. A mapping straight to an output cannot. */
+static const struct pss4k_area *area_of(const struct mapping_end *end)
+{
+	return section_area(end->device->sections.items[end->stored.owner], end->stored.area);
+}
+
+/* A program can ask VALID(), and an output that holds its last valid value would do so after a timeout too. */
 static void warn_of_missing_timeout(struct report *report, const struct mapping_end *source,
 				    const struct mapping_end *sink)
 {
 	if (mapping_end_is_variable(source) || mapping_end_is_variable(sink))
 		return;
-	const char *setting = section_area(source->device->sections.items[source->stored.owner], source->stored.area)
-				      ->missing_timeout;
-	if (setting)
+	const char *setting = area_of(source)->missing_timeout;
+	if (setting && area_of(sink)->substitute == PSS4K_SUBSTITUTE_ZERO)
 		report_warning(
 			report, source->span,
 			"'%s' stays valid after its partner has gone, so the output '%s' would keep its last value; set '%s' in its section",

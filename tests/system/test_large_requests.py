@@ -4,16 +4,22 @@ import contextlib
 import http.client
 import json
 import socket
+import struct
 import subprocess
+import sys
 
 import pytest
 
-from daemons import PATIENCE, Refused, UnixConnection, wait_for
+from daemons import PATIENCE, ROOT, Refused, UnixConnection, wait_for
 from limits import assert_names, capped, is_sanitized, limit
+from opcua_peer import wait_ready
 from private_bus import MONITOR, NAME, PATH, Bus
 from projects import task, write_project
 from remote import Remote
 from safety import PARTNER
+
+sys.path.append(str(ROOT / "bench"))
+from opcua_wire import BROWSE, READ, Wire, array, node, query, string  # noqa: E402
 
 INSTANCES = 3000
 SOURCE = """
@@ -26,8 +32,8 @@ END_VAR END_PROGRAM
 """.format(", ".join(f"c{number}" for number in range(INSTANCES)))
 
 
-def write(folder, source=SOURCE, **keys):
-    return write_project(folder, source, {"main": task("10ms", p="Main")}, sections={"partner": {}}, **keys)
+def write(folder, source=SOURCE, **sections):
+    return write_project(folder, source, {"main": task("10ms", p="Main")}, sections={"partner": {}, **sections})
 
 
 @pytest.fixture
@@ -198,3 +204,23 @@ def test_large_calls_and_answers_on_d_bus(daemon, tmp_path):
         assert done.returncode == 0
     finally:
         bus.stop()
+
+
+def test_the_largest_requests_of_opc_ua(daemon, port, tmp_path):
+    program, translate, most = "prj::plant.user_prg.app.p", 554, limit("Operations in an OPC UA request")
+    source = SOURCE.replace("3999999", "1999999")
+    wait_ready(daemon.launch(write(tmp_path, source, opcua={"listen": f"127.0.0.1:{port}", "anonymous": "read"}),
+                             env=PARTNER))
+    daemon.set("flags[1999999]", "TRUE")
+    cells = [f"c{number % INSTANCES}" for number in range(most)]
+    with Wire(port) as wire, free_loop(daemon):
+        wire.open().create_session().activate()
+        flags = wire.call(READ, struct.pack("<dI", 0, 3) + array([query(f"{program}.flags")] * 2))
+        assert flags.count(bytes(1999999) + b"\1") == 2
+        nodes = [node(f"{program}.{cell}.t") + bytes(6) + struct.pack("<?II", True, 0, 63) for cell in cells[:5000]]
+        assert wire.call(BROWSE, bytes(18) + array(nodes)).count(b".t.ET") == len(nodes)
+        paths = [node(program) + array([b"\0\0\0\1\1\0" + string(name.encode()) for name in (cell, "t", "ET")])
+                 for cell in cells]
+        assert wire.call(translate, array(paths)).count(b".t.ET") == most
+        wire.post(translate, array(paths))
+    daemon.ctl("reset", "--warm")

@@ -60,10 +60,32 @@ static void put_item(const void *context, uint32_t index, struct text *out)
 		ua_put_integer(out, item.natural, ua_type_size(items->type));
 }
 
+/* Only the small types come in millions within the limits, and are worth it. */
+static void put_small_items(const void *context, uint32_t first, uint32_t count, struct text *out)
+{
+	const struct items *items = context;
+	const union pss4k_item *item = items->items + first, *end = item + count;
+	bool is_wide = ua_type_size(items->type) == 2;
+	uint8_t bytes[4096];
+	while (item < end) {
+		size_t size = 0;
+		for (; item < end && size < sizeof(bytes); item++) {
+			bytes[size++] = (uint8_t)item->natural;
+			if (is_wide)
+				bytes[size++] = (uint8_t)(item->natural >> 8);
+		}
+		text_append_bytes(out, bytes, size);
+	}
+}
+
 ua_status ua_put_items(struct text *out, enum ua_type type, enum pss4k_kind kind, const struct ua_shape *shape,
 		       const union pss4k_item *items, const struct ua_range *range)
 {
-	return ua_put_variant(out, &(struct ua_source){ type, *shape, put_item, &(struct items){ type, kind, items } },
+	bool is_small =
+		type == UA_BOOLEAN || type == UA_SBYTE || type == UA_BYTE || type == UA_INT16 || type == UA_UINT16;
+	return ua_put_variant(out,
+			      &(struct ua_source){ type, *shape, put_item, &(struct items){ type, kind, items },
+						   is_small ? put_small_items : NULL },
 			      range);
 }
 

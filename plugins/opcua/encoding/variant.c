@@ -289,6 +289,16 @@ static ua_status put_elements(struct text *out, const struct ua_source *source, 
 	return has_data ? UA_GOOD : UA_BAD_INDEX_RANGE_NO_DATA;
 }
 
+static ua_status put_rows(struct text *out, const struct ua_source *source, const struct ua_selection *selection)
+{
+	uint32_t length = selection->shape.lengths[selection->shape.rank - 1];
+	if ((size_t)selection->count * ua_type_size(source->type) > UA_MAX_VALUE)
+		return UA_BAD_ENCODING_LIMITS_EXCEEDED;
+	for (uint32_t index = 0; index < selection->count; index += length)
+		source->put_run(source->context, ua_selected(selection, index), length, out);
+	return UA_GOOD;
+}
+
 ua_status ua_put_variant(struct text *out, const struct ua_source *source, const struct ua_range *range)
 {
 	struct ua_selection selection;
@@ -299,7 +309,8 @@ ua_status ua_put_variant(struct text *out, const struct ua_source *source, const
 	ua_put_u8(out, source->type | (rank ? VARIANT_IS_ARRAY : 0) | (rank > 1 ? VARIANT_HAS_LENGTHS : 0));
 	if (rank)
 		ua_put_u32(out, selection.count);
-	ua_status status = put_elements(out, source, &selection);
+	ua_status status =
+		rank && source->put_run ? put_rows(out, source, &selection) : put_elements(out, source, &selection);
 	if (status) {
 		text_cut(out, start);
 	} else if (rank > 1) {

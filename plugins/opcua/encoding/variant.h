@@ -43,6 +43,8 @@ struct ua_source {
 	struct ua_shape shape;
 	void (*put)(const void *context, uint32_t index, struct text *out);
 	const void *context;
+	/* May be NULL. For a type of fixed size, it appends neighbouring elements at once. */
+	void (*put_run)(const void *context, uint32_t first, uint32_t count, struct text *out);
 };
 
 enum ua_timestamps {

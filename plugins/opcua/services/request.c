@@ -4,6 +4,9 @@
 
 #include "opcua/services/session.h"
 
+/* How long a list of operations may keep the loop at a time. */
+#define SLICE_NS MS(10)
+
 enum {
 	SERVICE_FAULT = 397,
 	RESPONSE_DISTANCE = 3, /* from a request's encoding to its response's, for all services below */
@@ -125,6 +128,79 @@ ua_status ua_check_operations(struct ua_request *request, const struct ua_operat
 	return *count ? UA_GOOD : UA_BAD_NOTHING_TO_DO;
 }
 
+/* Returns how many are left for later. */
+static uint32_t run_slice(struct ua_request *request, const struct ua_operations *operations, void *operation,
+			  uint32_t count)
+{
+	int64_t deadline_ns = operations->state_size ? clock_monotonic_ns() + SLICE_NS : NEVER;
+	for (; count && request->out.length <= request->reply_to.room; count--) {
+		if (deadline_ns != NEVER && clock_monotonic_ns() > deadline_ns)
+			return count;
+		operations->read(&request->in, operation);
+		operations->run(request, operation);
+		ua_space_clear_scratch(&request->server->space);
+	}
+	ua_put_u32(&request->out, 0);
+	return 0;
+}
+
+/* The rest of a list of operations. */
+struct remainder {
+	struct ua_job job;
+	struct ua_request request;
+	struct ua_id token; /* of the session, which may end meanwhile */
+	const struct ua_operations *operations;
+	void *operation;
+	uint32_t count;
+	struct timer timer;
+};
+
+static void run_remainder(void *context)
+{
+	struct remainder *rest = context;
+	struct ua_request *request = &rest->request;
+	request->channel = rest->job.channel;
+	request->session = ua_session_find(request->server, &rest->token);
+	if (!request->channel || !request->session) {
+		ua_job_finish(&rest->job, UA_BAD_SESSION_ID_INVALID, &request->out);
+		return;
+	}
+	int64_t began_ns = ua_cpu_time_ns();
+	ua_snapshot_expire(&request->server->space.snapshot);
+	rest->count = run_slice(request, rest->operations, rest->operation, rest->count);
+	ua_rate_limiter_charge(&request->session->quota->limiter, ua_cpu_time_ns() - began_ns);
+	if (rest->count)
+		timer_set_after(&rest->timer, SLICE_NS);
+	else
+		ua_job_finish(&rest->job, UA_GOOD, &request->out);
+}
+
+static void release_remainder(struct ua_job *job)
+{
+	struct remainder *rest = (struct remainder *)job;
+	timer_release(&rest->timer);
+	text_release(&rest->request.out);
+}
+
+static void defer(struct ua_request *request, const struct ua_operations *operations, const void *operation,
+		  uint32_t count)
+{
+	struct remainder *rest = ua_job_create(request->server, request, sizeof(*rest));
+	struct arena *arena = &rest->job.arena;
+	size_t token_size = sizeof(request->session->token);
+	rest->job.release = release_remainder;
+	rest->request = *request;
+	rest->request.in = reader_of(arena_copy(arena, request->in.at, request->in.left), request->in.left);
+	request->out = (struct text){ 0 };
+	rest->token = (struct ua_id){ .kind = UA_ID_OPAQUE,
+				      .bytes = { arena_copy(arena, request->session->token, token_size), token_size } };
+	rest->operations = operations;
+	rest->operation = arena_copy(arena, operation, operations->state_size);
+	rest->count = count;
+	timer_init(&rest->timer, request->server->host->events, run_remainder, rest);
+	timer_set_after(&rest->timer, SLICE_NS);
+}
+
 ua_status ua_run_operations(struct ua_request *request, const struct ua_operations *operations, void *operation)
 {
 	uint32_t count;
@@ -132,13 +208,11 @@ ua_status ua_run_operations(struct ua_request *request, const struct ua_operatio
 	if (status)
 		return status;
 	ua_put_u32(&request->out, count);
-	for (uint32_t i = 0; i < count && request->out.length <= request->reply_to.room; i++) {
-		operations->read(&request->in, operation);
-		operations->run(request, operation);
-		ua_space_clear_scratch(&request->server->space);
-	}
-	ua_put_u32(&request->out, 0);
-	return UA_GOOD;
+	count = run_slice(request, operations, operation, count);
+	if (!count)
+		return UA_GOOD;
+	defer(request, operations, operation, count);
+	return UA_GOOD_COMPLETES_ASYNCHRONOUSLY;
 }
 
 void *ua_job_create(struct ua_server *server, const struct ua_request *request, size_t size)
@@ -159,6 +233,8 @@ void ua_job_destroy(struct ua_job *job)
 	if (job->channel)
 		job->channel->job_count--;
 	LIST_REMOVE(job, link);
+	if (job->release)
+		job->release(job);
 	arena_release(&job->arena);
 	free(job);
 }

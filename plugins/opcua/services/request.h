@@ -35,6 +35,8 @@ struct ua_operations {
 	void (*read)(struct reader *in, void *operation);
 	void (*run)(struct ua_request *request, void *operation); /* appends its result */
 	size_t result_size;                                       /* the least, in bytes */
+	/* If not 0, a long list goes on in later turns of the loop, with a copy of so many bytes of `operation`. */
+	size_t state_size;
 };
 
 /* Reads the list's length, and checks the whole list without moving past it. So a bad request changes nothing. */
@@ -50,6 +52,7 @@ struct ua_job {
 	struct ua_channel *channel; /* NULL once that has gone */
 	struct ua_reply_to reply_to;
 	struct arena arena;
+	void (*release)(struct ua_job *job); /* what it has outside the arena; may be NULL */
 };
 
 /* Returns a struct of `size` bytes that starts with the job. `request` may be NULL. */

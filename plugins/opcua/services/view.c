@@ -1,5 +1,6 @@
 /* Browse, BrowseNext, TranslateBrowsePathsToNodeIds, RegisterNodes and UnregisterNodes. */
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "opcua/address_space/standard.h"
 #include "opcua/services/session.h"
@@ -28,8 +29,9 @@ enum {
 
 enum {
 	MAX_NODES_VISITED = 50000, /* nodes that one request may look at */
-	MAX_STEPS = 128,           /* of a browse path */
-	RESULT_SIZE = 20,          /* of a BrowseResult with a continuation point and no references */
+	MAX_NODES_OF_AN_OPERATION = 5000,
+	MAX_STEPS = 128,  /* of a browse path */
+	RESULT_SIZE = 20, /* of a BrowseResult with a continuation point and no references */
 };
 
 struct filter {
@@ -51,12 +53,14 @@ struct ua_continuation {
 struct browse_state {
 	struct ua_request *request;
 	uint32_t most, nodes_visited, operations_left;
+	uint32_t last_node; /* that the present operation may look at */
 	bool only_releases;
 	struct ua_bytes point;
 	struct text references;
 	uint32_t count;
 	bool is_cut;
 	struct ua_continuation *query;
+	struct reader description; /* of Browse's query */
 };
 
 static bool passes(struct filter filter, uint32_t reference)
@@ -90,7 +94,7 @@ static bool offer(struct browse_state *browse_state, uint32_t position, uint32_t
 	if (matches)
 		put_reference(out, query->fields, reference, position != PARENT_POSITION, target);
 	size_t size = request->out.length + out->length + (browse_state->operations_left + 2) * RESULT_SIZE;
-	browse_state->is_cut = ++browse_state->nodes_visited > MAX_NODES_VISITED ||
+	browse_state->is_cut = ++browse_state->nodes_visited > browse_state->last_node ||
 			       (matches && (browse_state->count == query->most ||
 					    (size > request->reply_to.room && browse_state->nodes_visited > 1)));
 	if (browse_state->is_cut)
@@ -179,7 +183,7 @@ static void answer_query(struct browse_state *browse_state)
 	struct ua_node node;
 	if (!ua_space_find(&request->server->space, &browse_state->query->id, &node))
 		return put_empty_result(&request->out, UA_BAD_NODE_ID_UNKNOWN);
-	text_cut(&browse_state->references, 0);
+	browse_state->last_node = MIN(browse_state->nodes_visited + MAX_NODES_OF_AN_OPERATION, MAX_NODES_VISITED);
 	browse_state->count = 0;
 	browse_state->is_cut = false;
 	collect(browse_state, &node);
@@ -192,11 +196,9 @@ static void answer_query(struct browse_state *browse_state)
 	text_append_bytes(&request->out, browse_state->references.bytes, browse_state->references.length);
 }
 
-static void read_description(struct reader *in, void *operation)
+static void read_query(struct reader *in, struct ua_continuation *query, uint32_t most)
 {
-	const struct browse_state *browse_state = operation;
-	struct ua_continuation *query = browse_state->query;
-	*query = (struct ua_continuation){ .id = ua_read_id(in), .most = browse_state->most };
+	*query = (struct ua_continuation){ .id = ua_read_id(in), .most = most };
 	query->direction = read_le32(in);
 	struct ua_id reference = ua_read_id(in);
 	query->filter = (struct filter){ ua_id_standard(&reference), read_u8(in) };
@@ -204,9 +206,20 @@ static void read_description(struct reader *in, void *operation)
 	query->fields = read_le32(in);
 }
 
+static void read_description(struct reader *in, void *operation)
+{
+	struct ua_continuation query;
+	((struct browse_state *)operation)->description = *in;
+	read_query(in, &query, 0);
+}
+
 static void browse_node(struct ua_request *request, void *operation)
 {
 	struct browse_state *browse_state = operation;
+	struct ua_continuation query;
+	read_query(&browse_state->description, &query, browse_state->most);
+	browse_state->request = request;
+	browse_state->query = &query;
 	uint32_t reference = browse_state->query->filter.reference;
 	struct ua_node type;
 	browse_state->operations_left--;
@@ -216,29 +229,29 @@ static void browse_node(struct ua_request *request, void *operation)
 		put_empty_result(&request->out, UA_BAD_REFERENCE_TYPE_ID_INVALID);
 	else
 		answer_query(browse_state);
+	browse_state->query = NULL;
+	text_release(&browse_state->references);
 }
 
 static ua_status run_browse(struct browse_state *browse_state, const struct ua_operations *operations)
 {
 	struct reader ahead = browse_state->request->in;
 	browse_state->operations_left = ua_read_count(&ahead);
-	ua_status status = ua_run_operations(browse_state->request, operations, browse_state);
-	text_release(&browse_state->references);
-	return status;
+	return ua_run_operations(browse_state->request, operations, browse_state);
 }
 
 ua_status ua_browse(struct ua_request *request)
 {
-	static const struct ua_operations operations = { read_description, browse_node };
+	static const struct ua_operations operations = { read_description, browse_node,
+							 .state_size = sizeof(struct browse_state) };
 	struct ua_id view = ua_read_id(&request->in);
 	read_bytes(&request->in, sizeof(int64_t) + sizeof(uint32_t)); /* the view's time and version */
 	uint32_t most = read_le32(&request->in);
 	if (!ua_id_is_null(&view))
 		return UA_BAD_VIEW_ID_UNKNOWN;
-	struct ua_continuation query;
-	return run_browse(&(struct browse_state){ request, most && most < UA_MAX_REFERENCES ? most : UA_MAX_REFERENCES,
-						  .query = &query },
-			  &operations);
+	return run_browse(
+		&(struct browse_state){ request, most && most < UA_MAX_REFERENCES ? most : UA_MAX_REFERENCES },
+		&operations);
 }
 
 static void read_point(struct reader *in, void *operation)
@@ -250,6 +263,7 @@ static void continue_node(struct ua_request *request, void *operation)
 {
 	struct browse_state *browse_state = operation;
 	struct ua_continuation **points = request->session->continuations;
+	browse_state->request = request;
 	browse_state->operations_left--;
 	for (struct ua_continuation **point = points; point < points + UA_MAX_CONTINUATIONS; point++) {
 		if (!*point || !ua_bytes_equal(name_of_point(*point), browse_state->point))
@@ -261,6 +275,7 @@ static void continue_node(struct ua_request *request, void *operation)
 		else
 			answer_query(browse_state);
 		free(browse_state->query);
+		text_release(&browse_state->references);
 		return;
 	}
 	put_empty_result(&request->out, UA_BAD_CONTINUATION_POINT_INVALID);
@@ -268,7 +283,8 @@ static void continue_node(struct ua_request *request, void *operation)
 
 ua_status ua_browse_next(struct ua_request *request)
 {
-	static const struct ua_operations operations = { read_point, continue_node };
+	static const struct ua_operations operations = { read_point, continue_node,
+							 .state_size = sizeof(struct browse_state) };
 	return run_browse(&(struct browse_state){ request, .only_releases = read_u8(&request->in) }, &operations);
 }
 
@@ -353,7 +369,8 @@ static void translate_path(struct ua_request *request, void *operation)
 
 ua_status ua_translate_paths(struct ua_request *request)
 {
-	static const struct ua_operations operations = { read_path, translate_path };
+	static const struct ua_operations operations = { read_path, translate_path,
+							 .state_size = sizeof(struct translation) };
 	return ua_run_operations(request, &operations, &(struct translation){ 0 });
 }
 

@@ -2,9 +2,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/spare_memory.h"
 #include "engine/evaluate.h"
 #include "engine/value.h"
 #include "runtime/host/symbols.h"
+
+enum {
+	MOST_LOOK_UPS_ON_THE_LOOP = 1000
+};
 
 /* What a task needs to know of a symbol. */
 struct source_place {
@@ -97,7 +102,7 @@ static bool is_forced(const struct host *host, const struct source_place *place)
 	return host->owner->is_forced(host->context, &target);
 }
 
-static enum step_result post_sampling(struct operation *operation)
+static enum step_result find_places(struct operation *operation)
 {
 	struct sampling *sampling = operation->data;
 	const struct host *host = operation->owner;
@@ -118,7 +123,12 @@ static enum step_result post_sampling(struct operation *operation)
 		sample->value.is_initial =
 			place->needed_tasks && host->owner->has_lost_retained(host->context, place->home->kind);
 	}
-	/* Only now, since a task begins at once. */
+	return STEP_DONE;
+}
+
+static enum step_result post_sampling(struct operation *operation)
+{
+	const struct sampling *sampling = operation->data;
 	const struct task *last = NULL;
 	for (const struct sample *sample = sampling->samples; sample < sampling->samples + sampling->count; sample++)
 		if (sample->bytes && sample->place.home != last) {
@@ -145,8 +155,11 @@ static enum step_result convert_samples(struct operation *operation)
 	const struct sampling *sampling = operation->data;
 	for (struct sample *sample = sampling->samples; sample < sampling->samples + sampling->count; sample++) {
 		const struct source_place *place = &sample->place;
+		size_t size = place->item_count * sizeof(union pss4k_item);
+		if (sample->value.outcome == PSS4K_OUTCOME_DONE && !spare_memory_check(size, size, NULL))
+			sample->value.outcome = PSS4K_OUTCOME_TOO_LARGE;
 		if (sample->value.outcome != PSS4K_OUTCOME_DONE) {
-			sample->value.is_forced = sample->value.is_initial = false;
+			sample->value = (struct pss4k_value){ sample->value.outcome };
 			continue;
 		}
 		union pss4k_item *items = ARENA_ARRAY(&operation->arena, union pss4k_item, place->item_count);
@@ -173,9 +186,14 @@ static void deliver(void *context, UNUSED const struct error *error, UNUSED cons
 static void read_values(struct pss4k_variables *variables, struct pss4k_handle *const *handles, uint32_t count,
 			pss4k_values_reader *done, void *context)
 {
-	static const struct step steps[] = { { post_sampling },
-					     { convert_samples, STEP_BLOCKS | STEP_EVEN_IF_FAILED },
-					     { 0 } };
+	static const struct step few[] = {
+		{ find_places }, { post_sampling }, { convert_samples, STEP_BLOCKS | STEP_EVEN_IF_FAILED }, { 0 }
+	};
+	static const struct step many[] = { { find_places, STEP_BLOCKS },
+					    { post_sampling },
+					    { convert_samples, STEP_BLOCKS | STEP_EVEN_IF_FAILED },
+					    { 0 } };
+	const struct step *steps = count > MOST_LOOK_UPS_ON_THE_LOOP ? many : few;
 	struct service *service = SERVICE_OF(variables, variables);
 	struct operation *operation = service_operation(service, steps, sizeof(struct sampling), deliver);
 	if (!operation)

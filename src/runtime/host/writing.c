@@ -121,6 +121,12 @@ static enum step_result prepare_changes(struct operation *operation)
 	struct writing *writing = operation->data;
 	for (uint32_t index = 0; index < writing->count; index++)
 		writing->outcomes[index] = prepare_change(operation, index);
+	return STEP_DONE;
+}
+
+static enum step_result post_batches(struct operation *operation)
+{
+	const struct writing *writing = operation->data;
 	LIST_EACH(batch, writing->batches)
 		operation_post(operation, deployment_runner(operation_deployment(operation), batch->home), apply_batch,
 			       true);
@@ -180,11 +186,10 @@ static void deliver(void *context, UNUSED const struct error *error, UNUSED cons
 
 static struct pss4k_change copy_change(const struct pss4k_change *change, struct arena *arena)
 {
-	union pss4k_item *items = ARENA_ARRAY(arena, union pss4k_item, change->item_count);
-	for (uint32_t index = 0; index < change->item_count; index++)
-		items[index] = is_text(change->kind)
-				       ? (union pss4k_item){ .text = arena_copy_text(arena, change->items[index].text) }
-				       : change->items[index];
+	union pss4k_item *items =
+		change->item_count ? arena_copy(arena, change->items, change->item_count * sizeof(*items)) : NULL;
+	for (uint32_t index = 0; is_text(change->kind) && index < change->item_count; index++)
+		items[index].text = arena_copy_text(arena, change->items[index].text);
 	return (struct pss4k_change){ arena_copy_text(arena, change->path), change->kind, change->first,
 				      change->item_count, items };
 }
@@ -192,7 +197,7 @@ static struct pss4k_change copy_change(const struct pss4k_change *change, struct
 static void write_values(struct pss4k_variables *variables, const struct pss4k_user *user,
 			 const struct pss4k_change *changes, uint32_t count, pss4k_outcomes_reader *done, void *context)
 {
-	static const struct step steps[] = { { prepare_changes }, { 0 } };
+	static const struct step steps[] = { { prepare_changes, STEP_BLOCKS }, { post_batches }, { 0 } };
 	struct service *service = SERVICE_OF(variables, variables);
 	struct operation *operation = service_operation(service, steps, sizeof(struct writing), deliver);
 	if (!operation)
