@@ -72,6 +72,12 @@ static void reading_release(struct reading *reading)
 	text_release(&reading->events);
 }
 
+/* An editor that mixes the two writes spaces for what is less than a tab, so its tabs are wider than those. */
+static bool has_half_tabs(const char *yaml)
+{
+	return strstr(yaml, "\n  ") && !strstr(yaml, "\n   ");
+}
+
 /* If no width gives valid YAML, the one that gets furthest shows the file's real error. */
 void tabs_expand(struct text *yaml)
 {
@@ -81,7 +87,7 @@ void tabs_expand(struct text *yaml)
 	struct reading best = { 0 };
 	best.error_line = outline(yaml, &best.events);
 	bool is_ambiguous = false, needs_expanding = best.error_line != SIZE_MAX;
-	for (size_t index = 0; needs_expanding && index < COUNT_OF(widths); index++) {
+	for (size_t index = has_half_tabs(yaml->bytes) ? 1 : 0; needs_expanding && index < COUNT_OF(widths); index++) {
 		struct reading reading = { 0 };
 		expand(yaml, widths[index], &reading.yaml);
 		reading.error_line = outline(&reading.yaml, &reading.events);

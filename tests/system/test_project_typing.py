@@ -77,6 +77,11 @@ def test_minutes_are_read(folder):
     assert checksum(folder, changed("10ms", "1min")) == checksum(folder, changed("10ms", "60s"))
 
 
+def test_tabs_that_stand_for_two_levels_are_read(folder):
+    short = PROJECT[:PROJECT.index("    messages")]
+    assert checksum(folder, indented(short, "    ")) == checksum(folder, short)
+
+
 def test_tabs_in_a_valid_file_stay_as_they_are(folder):
     block = changed("Pump has tripped", "|-\n          Pump\n          \ttripped")
     assert checksum(folder, block) == checksum(folder, changed("Pump has tripped", '"Pump\\n\\ttripped"'))
