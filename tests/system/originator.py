@@ -82,7 +82,8 @@ class Connection:
         data = (struct.pack("<BBII", 10, 5, 0, 0x1000 + self.serial) + self.triad + bytes([multiplier, 0, 0, 0])
                 + flows + bytes([transport, len(self.path) // 2]) + self.path)
         own_port = [(0x8001, struct.pack(">HH12x", 2, originator.udp.getsockname()[1]))]
-        self.reply = originator.send(request(0x5B if large else 0x54, 6, 1, data=data), *own_port[:transport & 0x0F == 1])
+        is_class_1 = transport & 0x0F == 1
+        self.reply = originator.send(request(0x5B if large else 0x54, 6, 1, data=data), *own_port[:is_class_1])
         if self.reply.status == 0:
             self.output_id, self.input_id = struct.unpack_from("<II", self.reply.data)
 

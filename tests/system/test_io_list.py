@@ -43,7 +43,8 @@ def semicolons(text):
     LIST.upper(),
     LIST.replace(",", " ,\u00a0"),
     f'No.,Type,Offset," Address ",Byte order,Variable:\n1,AI,7,{WRITE}100,-,p.i\n2,AO,8,{READ}000,CDAB,"p.o"\n',
-    LIST.replace("p.o", f"Cabinet 2\nvariable,address\n#p.n,{READ}004\nspare,{READ}005\n,{READ}006,,Spare\n,,,Sum\np.o"),
+    LIST.replace("p.o",
+                 f"Cabinet 2\nvariable,address\n#p.n,{READ}004\nspare,{READ}005\n,{READ}006,,Spare\n,,,Sum\np.o"),
 ], ids=range(12))
 def test_a_list_gives_the_image_of_its_mappings_however_it_is_saved(folder, content):
     folder.write("io.csv", content)

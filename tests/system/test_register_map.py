@@ -20,7 +20,8 @@ def generate(folder, project, *columns):
 
 
 def test_rows_are_sorted_and_say_what_a_partner_must_know(folder):
-    folder.program("\nlevel AT %I* : REAL; (* in m *)\ntotal AT %Q* : DINT; // pieces\nn AT %Q* : INT; b : BOOL; // b\n")
+    folder.program("\nlevel AT %I* : REAL; (* in m *)\ntotal AT %Q* : DINT; // pieces\n"
+                   "n AT %Q* : INT; b : BOOL; // b\n")
     project = folder.project(f"p.n -> {READ}009", f"{{from: p.total, to: {READ}000, order: cdab}}",
                              f"{{from: {WRITE}100, to: p.level, raw: 4000..20000, scaled: 0..100, valid: 3600..}}",
                              f"{{from: {WRITE}105, to: {READ}002, type: 'STRING[4]', comment: passed on}}")
