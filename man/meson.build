@@ -19,7 +19,7 @@ endif
 # Each page has its topics in docs/, and may have a summary and a program. A plugin's is reference/NAME.
 pages = {
   'pss4kd.8': [['guides/service', 'guides/remote', 'reference/api', 'reference/dbus'], 'PLC runtime daemon', pss4kd],
-  'pss4kctl.1': [['reference/command-line', 'reference/online', 'guides/devices', 'reference/timing'],
+  'pss4kctl.1': [['reference/command-line', 'reference/online', 'reference/backup', 'guides/devices', 'reference/timing'],
     'build, test and control PLC projects', pss4kctl],
   'pss4k-project.5': [['reference/project'], 'project file of the pss4k PLC runtime'],
 }

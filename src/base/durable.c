@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -79,4 +80,21 @@ static bool make_directory(const char *path, mode_t mode, struct error *error)
 bool durable_make_directory(const char *path, struct error *error)
 {
 	return make_directory(path, 0700, error);
+}
+
+bool durable_sync_parent(const char *path, struct error *error)
+{
+	return sync_parent(path, error);
+}
+
+static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind, UNUSED struct FTW *walk)
+{
+	return remove(path);
+}
+
+bool durable_remove_tree(const char *path, struct error *error)
+{
+	if (nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS))
+		return errno == ENOENT || error_set_errno(error, "cannot remove %s", path);
+	return sync_parent(path, error);
 }

@@ -19,3 +19,9 @@ bool durable_remove(const char *path, struct error *error);
 
 /* Makes the directory and those above it, as far as they are missing. The last one is closed to other users. */
 bool durable_make_directory(const char *path, struct error *error);
+
+/* Makes a file's name, or its absence, durable. */
+bool durable_sync_parent(const char *path, struct error *error);
+
+/* Removes a file, or a folder with all that is in it. It follows no link. */
+bool durable_remove_tree(const char *path, struct error *error);

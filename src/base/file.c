@@ -79,3 +79,18 @@ bool file_write_all(int descriptor, const void *bytes, size_t size)
 	}
 	return true;
 }
+
+bool file_read_at(int descriptor, void *bytes, size_t size, uint64_t offset)
+{
+	for (size_t done = 0; done < size;) {
+		ssize_t got = pread(descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
+		if (got < 0 && errno == EINTR)
+			continue;
+		if (!got)
+			errno = ENODATA;
+		if (got <= 0)
+			return false;
+		done += (size_t)got;
+	}
+	return true;
+}

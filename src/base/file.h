@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 #include "base/error.h"
 #include "base/text.h"
@@ -18,3 +19,5 @@ bool file_read_line(const char *path, size_t limit, struct text *line, struct er
 
 /* After a failure, errno says why. */
 bool file_write_all(int descriptor, const void *bytes, size_t size);
+/* Likewise. A file that ends too early gives ENODATA. */
+bool file_read_at(int descriptor, void *bytes, size_t size, uint64_t offset);

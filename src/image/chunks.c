@@ -232,7 +232,7 @@ static void codec_failsafe(struct codec *codec, struct image *image)
 	CODEC_LIST(codec, image->enables, 18, codec_enable);
 }
 
-static bool has_failsafe_area(const struct image_section *section)
+bool image_section_is_failsafe(const struct image_section *section)
 {
 	LIST_EACH(area, section->areas)
 		if (area->is_failsafe)
@@ -243,7 +243,7 @@ static bool has_failsafe_area(const struct image_section *section)
 static bool has_failsafe_section(const struct image *image)
 {
 	LIST_EACH(section, image->sections)
-		if (has_failsafe_area(section))
+		if (image_section_is_failsafe(section))
 			return true;
 	return false;
 }
@@ -270,6 +270,11 @@ static bool is_failsafe(const struct image *image, const struct image_end *end)
 					       : image->sections.items[end->owner].areas.items[end->area].is_failsafe;
 }
 
+bool image_mapping_is_failsafe(const struct image *image, const struct image_mapping *mapping)
+{
+	return is_failsafe(image, &mapping->source) || is_failsafe(image, &mapping->sink);
+}
+
 /* A mapping is covered by its addresses, as its indices and offsets also depend on the ST side. */
 static void write_addresses(struct codec *codec, struct image_mapping *mapping)
 {
@@ -291,10 +296,10 @@ void chunks_write_failsafe(struct codec *codec, struct image *image)
 		if (resource->kind == IMAGE_RESOURCE_FS)
 			codec_resource(codec, resource);
 	LIST_EACH(section, image->sections)
-		if (has_failsafe_area(section))
+		if (image_section_is_failsafe(section))
 			codec_section(codec, section);
 	LIST_EACH(mapping, image->mappings)
-		if (is_failsafe(image, &mapping->source) || is_failsafe(image, &mapping->sink))
+		if (image_mapping_is_failsafe(image, mapping))
 			write_addresses(codec, mapping);
 	LIST_EACH(enable, image->enables)
 		write_addresses(codec, &enable->signal);

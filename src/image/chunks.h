@@ -20,3 +20,6 @@ extern const struct chunk image_chunks[];
 
 /* Writes what the FS checksum covers. */
 void chunks_write_failsafe(struct codec *codec, struct image *image);
+/* Whether it covers these. */
+bool image_section_is_failsafe(const struct image_section *section);
+bool image_mapping_is_failsafe(const struct image *image, const struct image_mapping *mapping);

@@ -70,8 +70,9 @@ bool image_has_signature(const void *bytes, size_t size)
 	return size >= WORD_SIZE && memcmp(bytes, SIGNATURE, WORD_SIZE) == 0;
 }
 
-static bool check_frame(const uint8_t *bytes, size_t size, struct error *error)
+bool image_check_frame(const void *file, size_t size, struct error *error)
 {
+	const uint8_t *bytes = file;
 	if (!image_has_signature(bytes, size))
 		return error_set(error, "this is not a pss4k image");
 	if (size > IMAGE_MAX_FILE_SIZE)
@@ -148,7 +149,7 @@ static bool read_chunks(struct reader body, struct image *image, struct error *e
 struct image *image_decode(const void *bytes, size_t size, struct error *error)
 {
 	const uint8_t *start = bytes;
-	if (!check_frame(start, size, error))
+	if (!image_check_frame(start, size, error))
 		return NULL;
 	struct image *image = image_create("", "");
 	if (read_chunks(reader_of(start + HEADER_SIZE, size - HEADER_SIZE - SHA256_SIZE), image, error) &&

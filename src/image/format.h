@@ -16,6 +16,9 @@ void image_encode(const struct image *image, struct text *bytes);
 /* Checks the checksum, the modules and every index and offset. The image does not refer to `bytes`. */
 struct image *image_decode(const void *bytes, size_t size, struct error *error);
 
+/* Checks only the size, the checksum and the version. */
+bool image_check_frame(const void *file, size_t size, struct error *error);
+
 /* Whether a file starts as an image does. */
 bool image_has_signature(const void *bytes, size_t size);
 

@@ -38,6 +38,19 @@ const struct source *image_find_source(const struct image *image, const char *pa
 	return NULL;
 }
 
+bool image_has_files_of(const struct image *image, const struct image *other)
+{
+	bool is_same = image->files.count == other->files.count && image->arguments.count == other->arguments.count;
+	for (uint32_t index = 0; is_same && index < image->files.count; index++) {
+		const struct image_file *own = &image->files.items[index], *file = &other->files.items[index];
+		is_same = strcmp(own->path, file->path) == 0 && own->size == file->size &&
+			  memcmp(own->bytes, file->bytes, own->size) == 0;
+	}
+	for (uint32_t index = 0; is_same && index < image->arguments.count; index++)
+		is_same = strcmp(image->arguments.items[index], other->arguments.items[index]) == 0;
+	return is_same || !other->files.count;
+}
+
 bool image_task_precedes(enum image_resource_kind one_kind, const struct image_task *one,
 			 enum image_resource_kind other_kind, const struct image_task *other)
 {

@@ -222,6 +222,9 @@ const char *image_resource_name(enum image_resource_kind kind);
 /* NULL if the image has no source of this path, as for the standard library. */
 const struct source *image_find_source(const struct image *image, const char *path);
 
+/* Whether it carries the same files and arguments as `other`, or that has none. */
+bool image_has_files_of(const struct image *image, const struct image *other);
+
 /* The order of tasks on a device: by priority, then FS before ST, then by the shorter cycle. */
 bool image_task_precedes(enum image_resource_kind one_kind, const struct image_task *one,
 			 enum image_resource_kind other_kind, const struct image_task *other);

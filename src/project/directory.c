@@ -1,5 +1,6 @@
 #include "project/directory.h"
 
+#include "project/build_arguments.h"
 #include "project/device.h"
 #include "project/field.h"
 #include "project/input.h"
@@ -22,7 +23,8 @@ bool project_read_directory(const char *const *paths, size_t count, struct proje
 	struct report reading = { 0 };
 	struct plan plan = { .report = &reading, .options = &(struct project_options){ 0 } };
 	unsigned errors = report->errors;
-	input_read(&plan, paths, count);
+	if (build_arguments_expand(&plan, &paths, &count))
+		input_read(&plan, paths, count);
 	if (plan.root) {
 		directory->project = arena_copy_text(&directory->arena, plan.name);
 		list_devices(field_require(report, plan.root, "devices"), directory, report);

@@ -7,6 +7,24 @@
 #include "base/file.h"
 #include "base/path.h"
 
+bool input_file_find(struct plan *plan, const char *pattern, struct path_list *found, struct error *error)
+{
+	if (*pattern != '/' || !plan->root_folder)
+		return file_pattern_expand(&plan->arena, plan->directory, pattern, found, error);
+	uint32_t index = found->paths.count;
+	bool done = file_pattern_expand(&plan->arena, plan->root_folder, pattern + strspn(pattern, "/"), found, error);
+	for (; index < found->paths.count; index++)
+		found->paths.items[index] = path_join(&plan->arena, "/", found->paths.items[index]);
+	return done;
+}
+
+const char *input_file_path(struct plan *plan, const char *stored_path)
+{
+	return *stored_path == '/' && plan->root_folder
+		       ? arena_format(&plan->arena, "%s%s", plan->root_folder, stored_path)
+		       : path_join(&plan->arena, plan->directory, stored_path);
+}
+
 void input_file_record(struct plan *plan, const char *path, const char *stored_path, const void *bytes, size_t size)
 {
 	plan->input_bytes += size;

@@ -2,7 +2,13 @@
  */
 #pragma once
 
+#include "project/file_pattern.h"
 #include "project/plan.h"
+
+/* As file_pattern_expand() in the project's directory. It gives stored paths. */
+bool input_file_find(struct plan *plan, const char *pattern, struct path_list *found, struct error *error);
+/* Where the file of a stored path is. */
+const char *input_file_path(struct plan *plan, const char *stored_path);
 
 /*
  * As file_read() and file_read_text(). `stored_path` is the way from the project's directory to the file, as the

@@ -276,7 +276,7 @@ void io_list_take_text(struct plan *plan, const char *path, const struct text *t
 static void read_file(struct plan *plan, const char *stored_path, struct span named_at)
 {
 	static const char *const workbooks[] = { "xlsx", "xlsm", "xls", "ods", "numbers" };
-	const char *path = path_join(&plan->arena, plan->directory, stored_path);
+	const char *path = input_file_path(plan, stored_path);
 	for (size_t index = 0; index < COUNT_OF(workbooks); index++)
 		if (path_has_extension(path, workbooks[index])) {
 			report_error(plan->report, named_at, "%s is a workbook; save its sheet as CSV", path);
@@ -284,7 +284,7 @@ static void read_file(struct plan *plan, const char *stored_path, struct span na
 		}
 	struct text text = { 0 };
 	struct error error;
-	if (input_file_read_text(plan, path, NULL, IO_LIST_MAX_SIZE, &text, &error))
+	if (input_file_read_text(plan, path, stored_path, IO_LIST_MAX_SIZE, &text, &error))
 		io_list_take_text(plan, path, &text, named_at);
 	else
 		report_error(plan->report, named_at, "%s", error.message);
@@ -312,7 +312,7 @@ static void read_matches(struct plan *plan, const struct tree *node, struct name
 	struct error error;
 	if (!field_text(plan->report, node, &plan->arena, &pattern))
 		return;
-	if (!file_pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
+	if (!input_file_find(plan, pattern, &found, &error))
 		report_error(plan->report, node->span, "%s", error.message);
 	else if (!found.paths.count)
 		report_no_match(plan, pattern, node->span);

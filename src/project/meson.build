@@ -1,6 +1,7 @@
 project_lib = static_library('project',
   'alarm.c',
   'assemble.c',
+  'build_arguments.c',
   'connections.c',
   'coverage.c',
   'device.c',
@@ -23,6 +24,10 @@ project_lib = static_library('project',
   'module_cache.c',
   'network.c',
   'network_value.c',
+  'outline/code.c',
+  'outline/outline.c',
+  'outline/program.c',
+  'outline/settings.c',
   'plan.c',
   'project.c',
   'resource.c',
@@ -37,6 +42,6 @@ project_lib = static_library('project',
   'timing/subpath.c',
   'type_name.c',
   'whitespace.c',
-  dependencies: [image_dep, iec_dep, section_dep, dependency('yaml-0.1')])
+  dependencies: [image_dep, iec_dep, section_dep, json_dep, dependency('yaml-0.1')])
 
-project_dep = declare_dependency(link_with: project_lib, dependencies: [image_dep, iec_dep, section_dep])
+project_dep = declare_dependency(link_with: project_lib, dependencies: [image_dep, iec_dep, section_dep, json_dep])

@@ -66,6 +66,7 @@ struct plan {
 	LIST_OF(struct plan_input) inputs;
 	size_t input_bytes;
 	LIST_OF(const char *) arguments;
+	const char *root_folder; /* that absolute paths start from; NULL for the real one */
 };
 
 void plan_release(struct plan *plan);

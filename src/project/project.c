@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "project/assemble.h"
+#include "project/build_arguments.h"
 #include "project/connections.h"
 #include "project/input.h"
 #include "project/input_file.h"
@@ -11,7 +12,7 @@
 
 static bool read_and_compile(struct plan *plan, const char *const *paths, size_t count)
 {
-	if (!input_read(plan, paths, count))
+	if (!build_arguments_expand(plan, &paths, &count) || !input_read(plan, paths, count))
 		return false;
 	if (plan->is_built)
 		return true;

@@ -75,13 +75,13 @@ static bool add_matches(struct plan *plan, const struct tree *node)
 	struct error error;
 	if (!field_text(plan->report, node, &plan->arena, &pattern))
 		return false;
-	const char *editor_file = import_find(&plan->arena, path_join(&plan->arena, plan->directory, pattern));
+	const char *editor_file = import_find(&plan->arena, input_file_path(plan, pattern));
 	if (editor_file)
 		LIST_PUSH(&plan->arena, found.paths, path_join(&plan->arena, pattern, path_name(editor_file)));
-	else if (!file_pattern_expand(&plan->arena, plan->directory, pattern, &found, &error))
+	else if (!input_file_find(plan, pattern, &found, &error))
 		return report_error(plan->report, node->span, "%s", error.message);
 	LIST_EACH(path, found.paths)
-		sources_add_file(plan, path_join(&plan->arena, plan->directory, *path), *path, node->span);
+		sources_add_file(plan, input_file_path(plan, *path), *path, node->span);
 	return found.paths.count || report_no_match(plan, pattern, node->span);
 }
 

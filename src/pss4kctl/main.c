@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/log.h"
+#include "pss4kctl/backup/commands.h"
 #include "pss4kctl/command.h"
 #include "pss4kctl/offline/offline.h"
 #include "pss4kctl/online/alarms.h"
@@ -14,6 +15,7 @@
 static const struct command_group groups[] = {
 	{ "Project files (offline)", offline_commands },
 	{ "Running device (online)", online_commands },
+	{ "Backup and comparison", backup_commands },
 	{ "Alarms and events", alarm_commands },
 	{ "Network commissioning", commissioning_commands },
 	{ "Field devices (without a project)", probe_commands },

@@ -48,6 +48,15 @@ online_sources = files(
   'online/users.c',
   'online/values.c',
 )
+backup_sources = files(
+  'backup/backup.c',
+  'backup/commands.c',
+  'backup/diff.c',
+  'backup/project_folder.c',
+  'backup/retained.c',
+  'backup/transfer.c',
+  'backup/upload.c',
+)
 plant_sources = files(
   'plant/commissioning.c',
   'plant/device_group.c',
@@ -63,5 +72,5 @@ endif
 pss4kctl_deps += declare_dependency(link_with: static_library('probe', probe_sources,
   c_args: libmodbus_dep.found() ? '-DHAS_LIBMODBUS' : [], dependencies: [json_dep, libmodbus_dep]))
 
-pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources, plant_sources,
+pss4kctl = executable('pss4kctl', pss4kctl_sources, offline_sources, online_sources, backup_sources, plant_sources,
   dependencies: pss4kctl_deps, install: true)

@@ -6,7 +6,9 @@
 #include <sys/resource.h>
 
 #include "base/log.h"
+#include "control/commands/backup/file_transfers.h"
 #include "control/dbus/bus.h"
+#include "project/outline/outline.h"
 #include "pss4kd/cpu_latency.h"
 #include "pss4kd/crashes.h"
 #include "pss4kd/journal.h"
@@ -16,7 +18,11 @@
 #include "runtime/device/assembly.h"
 #include "runtime/device/download.h"
 #include "runtime/device/transition.h"
+#include "runtime/storage/timer.h"
 #include "section/offload.h"
+
+/* For the answer to a restore to leave. */
+#define RESTART_DELAY_NS MS(100)
 
 enum {
 	EXIT_USAGE = 2
@@ -25,13 +31,15 @@ enum {
 struct daemon {
 	struct options options;
 	struct event_base *events;
-	struct event *signals[3];
+	struct event *signals[3], *restart_timer;
 	struct device *device;
 	struct servers servers;
 	struct bus_service *bus;
 	struct notifier *notifier;
 	struct crashes crashes;
 	bool is_serving, is_ending;
+	bool restarts; /* the device is created again once it has ended */
+	bool has_restarted;
 	int exit_code;
 };
 
@@ -44,7 +52,9 @@ static void fail(struct daemon *daemon, const struct error *error)
 static void leave_loop(void *context, const struct error *error, UNUSED const void *result)
 {
 	struct daemon *daemon = context;
-	if (error)
+	if (error && daemon->restarts)
+		log_message(LOG_LEVEL_WARNING, "%s", error->message);
+	else if (error)
 		fail(daemon, error);
 	if (daemon->is_serving)
 		diagnostics_note(&daemon->device->diagnostics, NOTE_DAEMON_ENDED, "", "the daemon has ended");
@@ -54,11 +64,27 @@ static void leave_loop(void *context, const struct error *error, UNUSED const vo
 static void shut_down(UNUSED evutil_socket_t signal, UNUSED short what, void *context)
 {
 	struct daemon *daemon = context;
+	daemon->restarts = false;
 	if (daemon->is_ending)
 		return;
 	daemon->is_ending = true;
 	notifier_stopping(daemon->notifier);
 	transition_shut_down(daemon->device, (struct completion){ leave_loop, daemon });
+}
+
+static void restart(UNUSED evutil_socket_t descriptor, UNUSED short what, void *context)
+{
+	struct daemon *daemon = context;
+	if (daemon->is_ending)
+		return;
+	daemon->is_ending = daemon->restarts = daemon->has_restarted = true;
+	notifier_restarting(daemon->notifier, true);
+	transition_shut_down(daemon->device, (struct completion){ leave_loop, daemon });
+}
+
+static void restart_soon(void *context)
+{
+	timer_start(((struct daemon *)context)->restart_timer, RESTART_DELAY_NS);
 }
 
 static void announce(const struct daemon *daemon)
@@ -84,6 +110,8 @@ static void announce(const struct daemon *daemon)
 static void report_ready(void *context)
 {
 	struct daemon *daemon = context;
+	if (!daemon->is_ending && daemon->has_restarted)
+		notifier_restarting(daemon->notifier, false);
 	if (!daemon->is_ending)
 		notifier_ready(daemon->notifier, daemon->device);
 }
@@ -118,6 +146,7 @@ static bool open_loop(struct daemon *daemon, struct error *error)
 	event_config_free(config);
 	if (!daemon->events)
 		return error_set_errno(error, "cannot create the event loop");
+	daemon->restart_timer = evtimer_new(daemon->events, restart, daemon);
 	const int numbers[] = { SIGTERM, SIGINT, SIGHUP };
 	bool is_under_nohup = signal(SIGHUP, SIG_IGN) == SIG_IGN;
 	for (size_t index = 0; index < COUNT_OF(numbers) - is_under_nohup; index++) {
@@ -127,27 +156,61 @@ static bool open_loop(struct daemon *daemon, struct error *error)
 	return true;
 }
 
-static bool open_daemon(struct daemon *daemon, struct error *error)
+static void close_loop(struct daemon *daemon)
 {
-	if (!open_loop(daemon, error))
-		return false;
-	daemon->device = device_create(daemon->events, &daemon->options.device, error);
-	return daemon->device && servers_open(&daemon->servers, daemon->device, &daemon->options, error);
+	timer_free(daemon->restart_timer);
+	for (size_t index = 0; index < COUNT_OF(daemon->signals) && daemon->signals[index]; index++)
+		event_free(daemon->signals[index]);
+	if (daemon->events)
+		event_base_free(daemon->events);
 }
 
-static void close_daemon(struct daemon *daemon)
+static bool open_device(struct daemon *daemon, struct error *error)
+{
+	struct control *control = &daemon->servers.control;
+	daemon->device = device_create(daemon->events, &daemon->options.device, error);
+	if (!daemon->device || !servers_open(&daemon->servers, daemon->device, &daemon->options, error))
+		return false;
+	control->outline = outline_format;
+	control->restart = restart_soon;
+	control->restart_context = daemon;
+	control->transfers = file_transfers_open(daemon->events, error);
+	return control->transfers;
+}
+
+static void close_device(struct daemon *daemon)
 {
 	crashes_close(&daemon->crashes);
 	notifier_close(daemon->notifier);
 	bus_close(daemon->bus);
 	servers_withdraw(&daemon->servers);
+	file_transfers_finish(daemon->servers.control.transfers);
 	device_destroy(daemon->device);
 	offload_await_last_jobs();
+	file_transfers_close(daemon->servers.control.transfers);
 	servers_close(&daemon->servers);
-	for (size_t index = 0; index < COUNT_OF(daemon->signals) && daemon->signals[index]; index++)
-		event_free(daemon->signals[index]);
-	if (daemon->events)
-		event_base_free(daemon->events);
+}
+
+/* Takes the image, which may be NULL. */
+static void run_device(struct daemon *daemon, struct image *image)
+{
+	struct error error;
+	daemon->servers = (struct servers){ 0 };
+	daemon->crashes = (struct crashes){ 0 };
+	daemon->bus = NULL;
+	daemon->notifier = NULL;
+	daemon->is_serving = daemon->is_ending = daemon->restarts = false;
+	if (open_device(daemon, &error)) {
+		log_never_wait();
+		daemon->notifier = notifier_open();
+		crashes_open(&daemon->crashes, daemon->device);
+		download_boot(daemon->device, image, (struct completion){ serve, daemon });
+		event_base_dispatch(daemon->events);
+	} else {
+		fail(daemon, &error);
+		image_destroy(image);
+	}
+	close_device(daemon);
 }
 
 /* A peer that hangs up and a file that hits its size limit are errors of one call, not the daemon's end. */
@@ -180,17 +243,15 @@ static void run(struct daemon *daemon)
 	prepare_process();
 	if (daemon->options.limits_latency)
 		cpu_latency_limit(daemon->options.cpu_latency_ns);
-	if (open_daemon(daemon, &error)) {
-		log_never_wait();
-		daemon->notifier = notifier_open();
-		crashes_open(&daemon->crashes, daemon->device);
-		download_boot(daemon->device, image, (struct completion){ serve, daemon });
-		event_base_dispatch(daemon->events);
+	if (open_loop(daemon, &error)) {
+		run_device(daemon, image);
+		while (daemon->restarts)
+			run_device(daemon, NULL);
 	} else {
 		fail(daemon, &error);
 		image_destroy(image);
 	}
-	close_daemon(daemon);
+	close_loop(daemon);
 }
 
 int main(int argc, char **argv)

@@ -9,6 +9,7 @@
 #include "control/commands/overview.h"
 #include "runtime/storage/timer.h"
 
+#define LONGEST_RESTART_NS SECONDS(600)
 #define LONGEST_TICK_NS MS(500)
 #define LATEST_SUPERVISION_NS SECONDS(1)
 
@@ -117,4 +118,11 @@ void notifier_stopping(const struct notifier *notifier)
 {
 	if (notifier)
 		sd_notify(false, "STOPPING=1");
+}
+
+void notifier_restarting(const struct notifier *notifier, bool is_restarting)
+{
+	if (notifier && notifier->watchdog_ns)
+		sd_notifyf(false, "WATCHDOG_USEC=%lld",
+			   (long long)((notifier->watchdog_ns + (is_restarting ? LONGEST_RESTART_NS : 0)) / US(1)));
 }

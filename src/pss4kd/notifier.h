@@ -11,3 +11,5 @@ void notifier_close(struct notifier *notifier);
 
 void notifier_ready(struct notifier *notifier, struct device *device);
 void notifier_stopping(const struct notifier *notifier);
+/* While the device is being created again, the watchdog allows it as long as a start may take. */
+void notifier_restarting(const struct notifier *notifier, bool is_restarting);

@@ -6,6 +6,7 @@ fuzz_targets = {
   'lexer': iec_dep,
   'st': compiler_fuzz_dep,
   'image': image_dep,
+  'backup': runtime_dep,
   'project': [project_dep, fixtures_dep,
     declare_dependency(compile_args: '-DPLUGIN_FOLDER="@0@"'.format(meson.project_build_root() / 'plugins'))],
   'verifier': module_builder_dep,

@@ -23,6 +23,7 @@ enum {
 #define LABEL { "label", PARAMETER_TEXT, true }
 #define ROLE(required) { "role", PARAMETER_TEXT, required, role_names }
 #define PASSWORD(required) { "password", PARAMETER_TEXT, required, .is_secret = true }
+#define BACKUP_ANSWER "`version`, `time`, `device`, `project`, `checksum`, `files`, `left_out`"
 #define COPIES_ANSWER "`retained_copies`, if it has kept dated copies."
 #define DOWNLOAD_ANSWER "`project`, `checksum`, `unchanged`, `left_running`, `warnings`, `retained_lost`, " \
 			"`retained_losses` with each `path` and `cause`, `retained_copies`; `sections` and, for an online change, " \
@@ -120,6 +121,28 @@ const struct api_command api_commands[] = {
 	  .has_payload = true, .is_http_only = true,
 	  .summary = "Restart warm with the values of a dated copy, or of the retain file in the body",
 	  .answer = "`restored`, their number; `retained_lost`, `retained_losses` and `retained_copies` as for `download`." },
+	{ "backup", PSS4K_ROLE_ADMINISTRATOR, command_backup, PARAMETERS({ "partial", PARAMETER_BOOLEAN }),
+	  .is_http_only = true, .summary = "Make a backup, for `transfer` to read",
+	  .answer = "`transfer`, `size`, " BACKUP_ANSWER "." },
+	{ "upload", PSS4K_ROLE_ENGINEER, command_upload, .is_http_only = true,
+	  .summary = "Offer the project's image for `transfer` to read; with sealed blocks, only to an administrator",
+	  .answer = "`transfer`, `size`, `project`, `device`." },
+	{ "outline", PSS4K_ROLE_ENGINEER, command_outline, .only_reads = true, .is_http_only = true,
+	  .summary = "Offer the project's settings and the checksums of its POUs for `transfer` to read",
+	  .answer = "As for `upload`." },
+	{ "transfer", PSS4K_ROLE_ENGINEER, command_transfer,
+	  PARAMETERS({ "transfer", PARAMETER_INTEGER, true }, { "offset", PARAMETER_INTEGER }),
+	  .only_reads = true, .is_http_only = true, .summary = "Read a part of a file that was offered to the caller",
+	  .answer = "`data` in base64, `last`, `transfer`, `size`." },
+	{ "restore_part", PSS4K_ROLE_ADMINISTRATOR, command_restore_part,
+	  PARAMETERS({ "transfer", PARAMETER_INTEGER }, { "size", PARAMETER_INTEGER }),
+	  .has_payload = true, .only_reads = true, .is_http_only = true,
+	  .summary = "Send a part of a backup; the first gives its size", .answer = "`transfer`, `size`, `received`." },
+	{ "restore", PSS4K_ROLE_ADMINISTRATOR, command_restore,
+	  PARAMETERS({ "transfer", PARAMETER_INTEGER }, { "dry_run", PARAMETER_BOOLEAN }),
+	  .has_payload = true, .is_http_only = true,
+	  .summary = "Check a backup, given as the body or in parts, store it and restart the device",
+	  .answer = BACKUP_ANSWER ", `accounts`, `fingerprint`, `command_line_project`." },
 
 	{ "openapi", PSS4K_ROLE_VIEWER, command_openapi, .is_http_only = true,
 	  .summary = "Describe the API", .answer = "This document." },

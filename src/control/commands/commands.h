@@ -11,6 +11,8 @@ command_function command_list, command_get, command_set, command_force, command_
 command_function command_stop, command_start, command_step, command_restart, command_reset;
 command_function command_download, command_rollback, command_reload, command_section;
 command_function command_retain_copies, command_retain_restore;
+command_function command_backup, command_restore, command_restore_part;
+command_function command_upload, command_outline, command_transfer;
 command_function command_identify, command_name;
 command_function command_diag, command_log;
 command_function command_alarms, command_events, command_ack;

@@ -42,6 +42,12 @@ struct control {
 	void *context;
 	struct admission admission;
 	struct lazy_worker worker; /* reads large requests, and writes large answers */
+	struct file_transfers *transfers;
+	/* Appends what `diff` compares, on any thread. */
+	void (*outline)(const struct image *image, struct text *text);
+	/* Has the device shut down and created again, once the present answer is sent. */
+	void (*restart)(void *restart_context);
+	void *restart_context;
 };
 
 /* The server fills it, and keeps it until `reply` is called, which may be at once or later from the loop. */

@@ -2,6 +2,7 @@
 
 #include <curl/curl.h>
 #include <errno.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +20,8 @@ enum {
 	/* A command that only reads is answered at once. Others may wait for a cycle, a disk or a compiler. */
 	READ_PATIENCE_SECONDS = 30,
 	CHANGE_PATIENCE_SECONDS = 600,
+	RESTART_POLL_MS = 20,
+	RESTART_PATIENCE_SECONDS = 120,
 	MOST_ANSWER_BYTES = 1 << 30
 };
 
@@ -164,19 +167,50 @@ enum exit_code client_call(struct client *client, const char *command, json_t *a
 }
 
 /* A device takes a large body only on a connection that has signed in, and waiting may have outlasted the last. */
-enum exit_code client_upload(struct client *client, const char *command, const struct text *image, bool online,
-			     bool dry_run, json_t **answer)
+enum exit_code client_post_large(struct client *client, const char *route, const struct text *body, json_t **answer)
 {
 	json_t *caller = NULL;
 	enum exit_code code = client_call(client, "whoami", NULL, &caller);
 	json_decref(caller);
-	if (code != EXIT_DONE)
-		return code;
+	return code == EXIT_DONE ? client_post(client, route, text_string(body), body->length, answer) : code;
+}
+
+enum exit_code client_upload(struct client *client, const char *command, const struct text *image, bool online,
+			     bool dry_run, json_t **answer)
+{
 	const char *route =
 		arena_format(&client->arena, "%s?online=%s&dry_run=%s%s", command, online ? "true" : "false",
 			     dry_run ? "true" : "false",
 			     invocation_option(client->invocation, "keep-values") ? "&keep_values=true" : "");
-	return post(client, route, "Content-Type: application/octet-stream", text_string(image), image->length, answer);
+	return client_post_large(client, route, image, answer);
+}
+
+enum exit_code client_post(struct client *client, const char *route, const void *bytes, size_t size, json_t **answer)
+{
+	return post(client, route, "Content-Type: application/octet-stream", bytes, size, answer);
+}
+
+/* The connection ends with the old device. The credentials may have ended too, so any answer without them will do. */
+bool client_await_restart(struct client *client, const char *fingerprint)
+{
+	int64_t deadline_ns = clock_monotonic_ns() + SECONDS(RESTART_PATIENCE_SECONDS);
+	curl_socket_t connection = CURL_SOCKET_BAD;
+	curl_easy_getinfo(client->curl, CURLINFO_ACTIVESOCKET, &connection);
+	if (connection != CURL_SOCKET_BAD)
+		poll(&(struct pollfd){ connection, POLLRDHUP }, 1, RESTART_PATIENCE_SECONDS * 1000);
+	struct text body = { 0 };
+	if (fingerprint)
+		curl_easy_setopt(client->curl, CURLOPT_PINNEDPUBLICKEY, fingerprint);
+	curl_easy_setopt(client->curl, CURLOPT_HTTPAUTH, CURLAUTH_NONE);
+	curl_easy_setopt(client->curl, CURLOPT_HTTPHEADER, NULL);
+	curl_easy_setopt(client->curl, CURLOPT_HTTPGET, 1L);
+	curl_easy_setopt(client->curl, CURLOPT_URL, arena_format(&client->arena, "%s/api/v1/whoami", client->base));
+	curl_easy_setopt(client->curl, CURLOPT_WRITEDATA, &body);
+	CURLcode code;
+	while ((code = curl_easy_perform(client->curl)) && clock_monotonic_ns() < deadline_ns)
+		poll(NULL, 0, RESTART_POLL_MS);
+	text_release(&body);
+	return !code;
 }
 
 enum exit_code client_run(const struct invocation *invocation, const char *command, json_t *arguments,

@@ -29,6 +29,15 @@ enum exit_code client_call(struct client *client, const char *command, json_t *a
 enum exit_code client_upload(struct client *client, const char *command, const struct text *image, bool online,
 			     bool dry_run, json_t **answer);
 
+/* The same for a route with its query, whose body is these bytes. */
+enum exit_code client_post(struct client *client, const char *route, const void *bytes, size_t size, json_t **answer);
+
+/* Likewise for a body of more than 256 KiB. */
+enum exit_code client_post_large(struct client *client, const char *route, const struct text *body, json_t **answer);
+
+/* After a call that restarts the device: whether it comes back, with this key unless that is NULL. It is silent. */
+bool client_await_restart(struct client *client, const char *fingerprint);
+
 /* Makes one call, and prints its answer as JSON if that was asked for, or else with `show`, which may be NULL. */
 enum exit_code client_run(const struct invocation *invocation, const char *command, json_t *arguments,
 			  void (*show)(const json_t *answer));

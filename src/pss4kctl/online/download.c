@@ -37,7 +37,7 @@ static void show_changes(const json_t *changes, const char *title, const char *r
 	show_change(changes, "dropped", "dropped", STYLE_RED);
 }
 
-static void show_losses(const json_t *answer, const char *title)
+void online_show_losses(const json_t *answer, const char *title)
 {
 	size_t count = json_array_size(json_object_get(answer, "retained_lost"));
 	if (count)
@@ -78,9 +78,9 @@ static const char *outcome_of(const json_t *answer, const char *done)
 /* `done` says what has become of a project that was taken; it is NULL after a dry run. */
 static void show_outcome(const json_t *answer, const char *done)
 {
-	show_losses(answer,
-		    done ? "These retained values were lost, wholly or in part"
-			 : "These retained values would be lost, wholly or in part, and be kept in a dated copy");
+	online_show_losses(
+		answer, done ? "These retained values were lost, wholly or in part"
+			     : "These retained values would be lost, wholly or in part, and be kept in a dated copy");
 	online_show_copies(answer);
 	FIELD_EACH(warning, answer, "warnings")
 		output_line(STYLE_YELLOW, "Warning: %s", json_string_value(warning));

@@ -17,6 +17,8 @@ online_command online_section, online_doctor;
 
 /* Names the dated copies of retained values that a command has kept. */
 void online_show_copies(const json_t *answer);
+/* Lists the retained values that an answer gives as lost, if any, under this title. */
+void online_show_losses(const json_t *answer, const char *title);
 
 /* True after a usage error: an option that goes with --all was given without it. */
 bool online_lacks_all(const struct invocation *invocation);

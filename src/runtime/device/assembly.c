@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "runtime/backup/staging.h"
 #include "runtime/device/host_calls.h"
 #include "runtime/device/transition.h"
 #include "runtime/storage/inventory.h"
@@ -47,7 +48,8 @@ static void stop_resources(void *device, unsigned kinds, const char *cause)
 static bool open_parts(struct device *device, struct error *error)
 {
 	struct diagnostics *diagnostics = &device->diagnostics;
-	if (!store_open(&device->store, device->options.state_directory, error))
+	if (!store_open(&device->store, device->options.state_directory, error) ||
+	    !staging_install(&device->store, error))
 		return false;
 	device->audit.diagnostics = diagnostics;
 	device->retain = (struct retain_saver){ &device->store, &device->operations, diagnostics };
@@ -102,6 +104,7 @@ void device_destroy(struct device *device)
 	if (!device)
 		return;
 	device->operations.closed = true;
+	loop_priority_adjust(&device->loop_priority, NULL);
 	worker_destroy(device->builder);
 	retain_saver_close(&device->retain);
 	operations_close(&device->operations);

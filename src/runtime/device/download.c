@@ -27,6 +27,7 @@ struct download {
 	download_loader *load;
 	void *load_context;
 	struct deployment *next; /* until the device has adopted it */
+	bool has_other_files;    /* than the stored project, such as a project file with new comments */
 	bool is_installed;
 	struct error store_warning; /* about the stored project; or empty */
 	struct retain_change retained;
@@ -140,6 +141,7 @@ static void look_at_stored_project(const struct device *device, struct download 
 		image_checksum(image, checksum);
 		download->result.is_unchanged =
 			download->result.is_left_running && strcmp(checksum, download->next->checksum) == 0;
+		download->has_other_files = !image_has_files_of(image, download->next->image);
 		image_destroy(image);
 	} else if (store_has(store->project) || store_has(store->previous) || device->is_stored) {
 		error_set(&download->store_warning, "the stored project is lost, so no rollback returns to it: %s",
@@ -212,8 +214,12 @@ static enum step_result end_dry_run(struct operation *operation)
 static enum step_result install(struct operation *operation)
 {
 	struct download *download = download_of(operation);
-	if (download->load || download->result.is_unchanged)
+	if (download->load)
 		return STEP_DONE;
+	if (download->result.is_unchanged)
+		return step_from(!download->has_other_files || is_rollback(download) ||
+				 store_refresh(&device_of(operation)->store, download->bytes.bytes,
+					       download->bytes.length, &operation->error));
 	download->is_installed = store_install(&device_of(operation)->store, download->bytes.bytes,
 					       download->bytes.length, &operation->error);
 	return step_from(download->is_installed);

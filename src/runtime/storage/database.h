@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/error.h"
+
 /* Creates a file that is not there. Close the database even after a failure. */
 int database_open(const char *path, sqlite3 **database);
 int database_execute(sqlite3 *database, const char *statements);
@@ -30,3 +32,11 @@ static inline bool database_is_damaged(int status)
 {
 	return status == SQLITE_CORRUPT || status == SQLITE_NOTADB;
 }
+
+/* These two return whether they succeeded. The first reads all of a file, to see whether it is whole. */
+bool database_check(const char *path, struct error *error);
+/*
+ * Copies a database that may be in use into an empty file, and checks the copy. That file loses its name at once, so
+ * the caller has it open.
+ */
+bool database_copy(const char *path, const char *copy, struct error *error);

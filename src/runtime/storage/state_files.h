@@ -5,6 +5,8 @@
 #include "base/error.h"
 #include "image/image.h"
 
+#define STATE_REPLACED "before-restore" /* the folder with what the last restore has replaced */
+
 struct store {
 	struct arena arena;
 	int lock;

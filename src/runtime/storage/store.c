@@ -200,6 +200,12 @@ bool store_install(const struct store *store, const void *bytes, size_t size, st
 	return false;
 }
 
+bool store_refresh(const struct store *store, const void *bytes, size_t size, struct error *error)
+{
+	recover(store);
+	return store_has(store->outgoing) || durable_replace(store->project, bytes, size, error);
+}
+
 /* A rename leaves both names in place if they are links to one file. */
 static void move_over(const char *from, const char *to)
 {
@@ -257,9 +263,21 @@ static bool erase(const char *path, struct error *error)
 	return durable_remove(path, error) || (store_has(path) && store_set_aside(path, NULL));
 }
 
+static void erase_replaced(const struct store *store)
+{
+	static const char *const names[] = { "project.p4k", "previous.p4k",    "retain.st",
+					     "retain.fs",   "retain.st.spare", "retain.fs.spare",
+					     "previous.st", "previous.fs",     "name" };
+	struct arena arena = { 0 };
+	for (size_t index = 0; index < COUNT_OF(names); index++)
+		durable_remove(arena_format(&arena, "%s/" STATE_REPLACED "/%s", store->directory, names[index]), NULL);
+	arena_release(&arena);
+}
+
 bool store_erase(const struct store *store, struct error *error)
 {
 	recover(store);
+	erase_replaced(store);
 	bool done = erase(store->inventory, error) && erase(store->previous, error) && erase(store->project, error);
 	for (int kind = 0; done && kind < IMAGE_RESOURCE_KIND_COUNT; kind++)
 		done = erase(store->spare_retained[kind], error) && erase(store->retained[kind], error) &&

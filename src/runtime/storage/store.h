@@ -13,6 +13,8 @@ void store_close(struct store *store);
  * must follow. A damaged project is set aside, and the previous one stays.
  */
 bool store_install(const struct store *store, const void *bytes, size_t size, struct error *error);
+/* Replaces the stored project by an image with the same checksum. The previous one stays. */
+bool store_refresh(const struct store *store, const void *bytes, size_t size, struct error *error);
 /* While nothing saves, before the new project does: keeps the retained values as they are, for a rollback. */
 bool store_keep_values(const struct store *store, struct error *error);
 /* After store_keep_values(), for a rollback: adds the values that the previous project left. Nothing else may save
