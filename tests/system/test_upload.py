@@ -120,7 +120,8 @@ def test_any_device_gives_the_whole_project(daemon, folder, device):
     folder.write("a/main.st", MAIN + "PROGRAM Idle VAR n : INT; END_VAR n := 1; END_PROGRAM")
     folder.write("a/project.yaml", folder.project_text().replace("mapping:", SECOND))
     saved = tree(folder.path / "a")
-    assert round_trip(daemon.launch("--device", device), folder, folder.path / "a", device=["--device", device]) == saved
+    option = ["--device", device]
+    assert round_trip(daemon.launch(*option), folder, folder.path / "a", device=option) == saved
 
 
 def test_an_image_of_the_first_release_gives_its_sources(daemon, folder):
@@ -132,8 +133,9 @@ def test_an_image_of_the_first_release_gives_its_sources(daemon, folder):
 
 
 def test_files_past_the_limit_are_left_out_with_a_warning(folder):
+    blanks = " " * (limit("Files that an image carries for `upload`") // 32)
     for number in range(8):
-        folder.write(f"a/{number}.st", (" " * (limit("Files that an image carries for `upload`") // 32)).encode("utf-32"))
+        folder.write(f"a/{number}.st", blanks.encode("utf-32"))
     folder.write("a/project.yaml", folder.project_text("'*.st'"))
     assert "only the sources" in folder.run("build", "a", "--engine", "interpreter").stderr
     assert b"# The plant" not in (folder.path / "plc1.p4k").read_bytes()
@@ -160,7 +162,8 @@ def test_no_path_in_an_image_leaves_the_folder(daemon, folder, name, code):
 
 def test_sealed_bodies_need_an_administrator_but_diff_does_not(daemon, folder, port):
     remote = Remote(daemon, port).launch()
-    viewer, engineer, administrator = (remote.token(role).split()[1] for role in ("viewer", "engineer", "administrator"))
+    roles = "viewer", "engineer", "administrator"
+    viewer, engineer, administrator = (remote.token(role).split()[1] for role in roles)
     source = "SEAL FUNCTION_BLOCK B VAR_OUTPUT o : SAFEBOOL; END_VAR o := FALSE; END_FUNCTION_BLOCK\n" \
         "PROGRAM P VAR b : B; END_VAR b(); END_PROGRAM"
     path = folder.path / "b/x.st"
