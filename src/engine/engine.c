@@ -100,6 +100,8 @@ void engine_fault_describe(const struct engine_fault *fault, struct text *text)
 		[IR_FAULT_CALL_DEPTH] = "calls are nested too deeply",
 		[IR_FAULT_WATCHDOG] = "watchdog: the cycle took too long",
 	};
+	if (fault->place)
+		text_printf(text, "%s: ", fault->place->text);
 	text_append(text, causes[fault->kind]);
 	if (fault->message[0])
 		text_printf(text, ": %s", fault->message);

@@ -45,10 +45,11 @@ struct engine_fault {
 	enum ir_fault kind;
 	const char *file, *function; /* in the module */
 	uint32_t line;
-	char message[256]; /* of IR_FAIL, in UTF-8; else empty */
+	const struct ir_place *place; /* in the module; NULL outside diagrams and charts */
+	char message[256];            /* of IR_FAIL, in UTF-8; else empty */
 };
 
-/* Appends the cause without its place, such as "division by zero"; an overflow names its remedy. */
+/* Appends the cause without its file and line, such as "division by zero"; an overflow names its remedy. */
 void engine_fault_describe(const struct engine_fault *fault, struct text *text);
 
 /* What one task needs to run: its memory and its frames. Used by one thread at a time. */

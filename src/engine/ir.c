@@ -41,3 +41,11 @@ void ir_module_destroy(struct ir_module *module)
 	arena_release(&module->arena);
 	free(module);
 }
+
+const struct ir_place *ir_place_at(const struct ir_module *module, uint32_t file, uint32_t line)
+{
+	LIST_EACH(place, module->places)
+		if (place->line == line && place->file == file)
+			return place;
+	return NULL;
+}

@@ -241,13 +241,27 @@ struct ir_function {
 	LIST_OF(struct ir_case) cases;
 };
 
+enum {
+	IR_FIRST_ELEMENT_LINE = 1 << 30
+};
+
+/* What an editor calls the code of one line: an element of a diagram, or an action of a chart. */
+struct ir_place {
+	uint32_t file, line; /* as its instructions have them; an element's line is IR_FIRST_ELEMENT_LINE or more */
+	uint32_t file_line;  /* where it really stands */
+	const char *text;    /* "Main, network 2, block 'DIV'" */
+	const char *diagram; /* the name of an element's diagram; else NULL */
+	uint32_t element;    /* its index there */
+};
+
 struct ir_module {
 	struct arena arena; /* owns all of the module that is not in `shared_from` */
 	/* A type refers to earlier ones only. The first IR_SCALAR_COUNT are the plain scalars, at their kind. */
 	LIST_OF(struct ir_type) types;
 	LIST_OF(struct ir_function) functions;
 	LIST_OF(const char *) files; /* paths, as in struct source */
-	uint32_t root;               /* a structure type */
+	LIST_OF(struct ir_place) places;
+	uint32_t root; /* a structure type */
 	/* These functions have no parameters and no result. */
 	uint32_t initialiser;          /* gives zeroed memory its initial values */
 	LIST_OF(uint32_t) entries;     /* one cycle of each task, in the order in which they were asked for */
@@ -263,6 +277,9 @@ struct ir_module *ir_module_create(void);
  */
 struct ir_module *ir_module_share(struct ir_module *module);
 void ir_module_destroy(struct ir_module *module);
+
+/* NULL if that line has no name. */
+const struct ir_place *ir_place_at(const struct ir_module *module, uint32_t file, uint32_t line);
 
 static inline uint32_t ir_memory_size(const struct ir_module *module)
 {

@@ -21,7 +21,9 @@ __attribute__((noreturn)) static void raise_fault(struct context *context, int k
 	executor->fault->kind = kind;
 	executor->fault->file = engine->module->files.items[function->file];
 	executor->fault->function = function->name;
-	executor->fault->line = instruction->line;
+	const struct ir_place *place = ir_place_at(engine->module, function->file, instruction->line);
+	executor->fault->place = place;
+	executor->fault->line = place ? place->file_line : instruction->line;
 	siglongjmp(executor->on_fault, 1);
 }
 

@@ -36,6 +36,12 @@ const struct dialect dialects[DIALECT_COUNT] = {
 		.comments_do_not_nest = true,
 		.drops_upload_lines = true,
 		.pragmas_hold_c = true,
+		.coils_ignore_order = true,
+		.negation_hides_edge = true,
+		.initial_step_starts_active = true,
+		.runs_condition_blocks_late = true,
+		.writes_action_variables_on_occasion = true,
+		.restarts_action_timers = true,
 	},
 	[DIALECT_CODESYS] = {
 		.wraps = true,
@@ -67,6 +73,12 @@ const struct dialect dialects[DIALECT_COUNT] = {
 		.has_try = true,
 		.frees_configuration = true,
 		.ignores_unused_errors = true,
+		.contacts_need_true_before_falling = true,
+		.tests_transitions_last = true,
+		.tests_all_transitions = true,
+		.sorts_actions_by_name = true,
+		.gives_actions_a_final_scan = true,
+		.keeps_steps_in_their_action = true,
 	},
 };
 

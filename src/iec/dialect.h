@@ -94,6 +94,23 @@ struct dialect {
 	bool pragmas_hold_c;
 	bool frees_configuration;   /* the word may be a name */
 	bool ignores_unused_errors; /* those in declarations that nothing reaches are warnings */
+
+	/* Diagrams. */
+	bool coils_ignore_order;                /* a coil's turn follows from its position, whatever number it has */
+	bool contacts_need_true_before_falling; /* FALSE in the first cycle is no falling edge */
+	bool negation_hides_edge;               /* on an element that has both */
+
+	/* Charts. In the standard, each cycle tests the transitions and then runs the actions, but the first only runs.
+	 */
+	bool initial_step_starts_active; /* it is never entered, so the first cycle may leave it before any action */
+	bool tests_transitions_last;     /* a step changes in the cycle after its transition was TRUE */
+	bool tests_all_transitions;      /* a condition with calls in it runs while its step is not active, too */
+	bool runs_condition_blocks_late; /* with the actions, so a transition sees their results in the next cycle */
+	bool sorts_actions_by_name;
+	bool gives_actions_a_final_scan;
+	bool writes_action_variables_on_occasion; /* only as its steps require, and not in every cycle */
+	bool restarts_action_timers; /* SD and SL at each activation; DS also sets in the cycle that ends its step */
+	bool keeps_steps_in_their_action; /* the steps of a chart that is an action are not its block's */
 };
 
 extern const struct dialect dialects[DIALECT_COUNT];

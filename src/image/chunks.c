@@ -218,6 +218,36 @@ static void codec_native(struct codec *codec, struct image *image)
 	}
 }
 
+static void codec_place(struct codec *codec, struct ir_place *place)
+{
+	codec_u32(codec, &place->file);
+	codec_u32(codec, &place->line);
+	codec_u32(codec, &place->file_line);
+	codec_text(codec, &place->text);
+	codec_optional_text(codec, &place->diagram);
+	codec_index(codec, &place->element);
+}
+
+static void codec_places(struct codec *codec, struct image *image)
+{
+	struct arena *outer = codec->arena;
+	LIST_EACH(resource, image->resources) {
+		if (!resource->module)
+			continue;
+		codec->arena = &resource->module->arena;
+		CODEC_LIST(codec, resource->module->places, 6, codec_place);
+	}
+	codec->arena = outer;
+}
+
+static bool has_places(const struct image *image)
+{
+	LIST_EACH(resource, image->resources)
+		if (resource->module->places.count)
+			return true;
+	return false;
+}
+
 static void codec_enable(struct codec *codec, struct image_enable *enable)
 {
 	codec_u32(codec, &enable->mapping);
@@ -259,6 +289,7 @@ const struct chunk image_chunks[] = {
 	{ "ALRM", alarm_chunk_describe, alarm_chunk_is_needed },
 	{ "METR", metrics_chunk_describe, metrics_chunk_is_needed },
 	{ "SCAL", codec_scalings, has_scaled_mapping },
+	{ "PLAC", codec_places, has_places },
 	{ "natv", codec_native },
 	{ "file", file_chunk_describe, file_chunk_is_needed },
 	{ 0 },

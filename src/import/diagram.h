@@ -171,6 +171,7 @@ struct diagram {
 	LIST_OF(struct diagram_network) networks;
 	bool has_positions;            /* else all are 0, and the order of `elements` counts */
 	bool has_sizes;                /* and positions of pins; CODESYS's CFC has only positions, on a coarse grid */
+	bool has_own_networks;         /* the reader gave them, and they run in their order; set by diagram_finish() */
 	bool is_transition;            /* the body of a named transition */
 	bool is_textual;               /* a chart in the standard's text; it has steps, transitions and jumps only */
 	bool runs_blocks_by_position;  /* and not only when their outputs are needed */

@@ -61,6 +61,7 @@ static void number_groups(struct diagram *diagram)
 
 void diagram_find_networks(struct diagram *diagram)
 {
+	diagram->has_own_networks = diagram->networks.count;
 	if (!diagram->networks.count && diagram->elements.count)
 		number_groups(diagram);
 	LIST_EACH(each, diagram->elements) {

@@ -3,6 +3,7 @@
 
 #include "iec/check/check.h"
 #include "iec/check/standard/standard.h"
+#include "iec/diagram/diagram.h"
 
 /* The lists grow while they are walked. */
 static void resolve_declarations(struct checker *checker)
@@ -13,6 +14,9 @@ static void resolve_declarations(struct checker *checker)
 	for (uint32_t i = 0; i < unit->records.count; i++)
 		resolve_inheritance(checker, unit->records.items[i]);
 	link_classes(checker);
+	LIST_EACH(pou, unit->pous)
+		if ((*pou)->syntax && (*pou)->syntax->diagram)
+			diagram_declare(checker, *pou);
 	for (uint32_t i = 0; i < checker->type_symbols.count; i++)
 		symbol_type(checker, checker->type_symbols.items[i]);
 	for (uint32_t i = 0; i < checker->variables.count; i++)

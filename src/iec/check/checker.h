@@ -465,6 +465,8 @@ void check_configuration(struct checker *checker);
 
 /* Warns if standard data from outside the block decides a SAFE value by itself. */
 void check_safe_source(struct checker *checker, const struct node *value, const struct type *type);
+/* That data, as a place; NULL if there is none. */
+const struct node *standard_data_in(const struct node *value);
 /* Finds the FS blocks, after every body is checked. */
 void classify_blocks(struct checker *checker);
 

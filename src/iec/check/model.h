@@ -199,6 +199,8 @@ struct pou {
 
 	struct node *body;
 	uint32_t label_count;
+	struct diagram_state *diagram; /* NULL unless its body is one */
+	const char *place;             /* of an action in its chart, for faults; or NULL */
 	/* A dispatcher has no body: it takes a reference to an instance, and calls the method of its class. */
 	LIST_OF(struct dispatch_target) targets;
 	bool is_dispatcher;
@@ -256,6 +258,7 @@ struct iec_unit {
 
 	LIST_OF(struct iec_name) main_programs, test_names;
 	pou_list tests;
+	LIST_OF(const struct iec_diagram *) diagrams;
 	struct iec_name configuration;
 	LIST_OF(struct iec_task) tasks;
 	struct node *configured_values; /* VAR_CONFIG's initial values; NULL without any */

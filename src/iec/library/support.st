@@ -98,3 +98,6 @@ FUNCTION MEMCMP : DINT
     END_IF;
   END_FOR;
 END_FUNCTION
+
+(* The flags of a chart's step. _X is the state that it is about to take. *)
+TYPE __STEP : STRUCT X, _X : BOOL; T : TIME; END_STRUCT END_TYPE

@@ -45,7 +45,7 @@ struct builder {
 	uint32_t *types, *type_initialisers, *functions;
 	struct record_slot *records;
 	struct variable_slot *variables;
-	struct name_map shared_types, files, root_names;
+	struct name_map shared_types, files, root_names, places;
 	variable_list roots;
 	LIST_OF(struct job) jobs;
 
@@ -53,6 +53,8 @@ struct builder {
 	struct ir_function function;
 	uint32_t index, self, line;
 	struct span span;
+	const struct source_place *element; /* of a diagram, at `line`; or NULL */
+	const char *action;                 /* the place of all of the function, or NULL */
 	uint64_t frame_size;
 	index_list labels; /* the instruction of each */
 	index_list temporaries_in_use, temporaries_free;
@@ -114,6 +116,11 @@ uint32_t make_label(struct builder *builder);
 void place_label(struct builder *builder, uint32_t label);
 /* `condition` is IR_NONE for IR_JUMP. */
 void emit_goto(struct builder *builder, enum ir_opcode opcode, uint32_t condition, uint32_t label);
+
+/* place.c */
+
+/* Lets a fault in it name the element or the action that it belongs to. */
+void name_last_instruction(struct builder *builder);
 
 /* code.c */
 

@@ -107,7 +107,7 @@ static void lower_operation(struct builder *builder, uint32_t target, const stru
 		sources[i] = lower_before(builder, node->operands[i], effects_follow);
 	}
 	set_line(builder, node->span);
-	struct ir_instruction *instruction = add_instruction(builder, node->opcode, target, IR_NONE, IR_NONE);
+	struct ir_instruction *instruction = add_instruction(builder, node->opcode, target, sources[0], sources[1]);
 	memcpy(instruction->sources, sources, sizeof(sources));
 	instruction->extra = node->extra;
 }

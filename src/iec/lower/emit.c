@@ -20,6 +20,7 @@ void begin_function(struct builder *builder, uint32_t index, const char *name, s
 	builder->index = index;
 	builder->span = span;
 	builder->frame_size = 0;
+	builder->action = NULL;
 	set_line(builder, span);
 }
 
@@ -51,8 +52,11 @@ void end_function(struct builder *builder)
 /* Code that comes from another file, such as a default value, counts as the line that uses it. */
 void set_line(struct builder *builder, struct span span)
 {
-	if (source_file(span.source) == source_file(builder->span.source))
-		builder->line = span_line(span);
+	if (source_file(span.source) != source_file(builder->span.source))
+		return;
+	const struct source_place *place = span_place(span, NULL);
+	builder->line = span_line(span);
+	builder->element = place && place->body ? place : NULL;
 }
 
 static uint32_t append_operand(struct builder *builder, struct ir_operand operand)
@@ -162,6 +166,7 @@ struct ir_instruction *add_instruction(struct builder *builder, enum ir_opcode o
 	struct ir_instruction *instruction = LIST_APPEND(&builder->arena, builder->function.instructions);
 	*instruction =
 		(struct ir_instruction){ opcode, result, .sources = { a, b, IR_NONE, IR_NONE }, .line = builder->line };
+	name_last_instruction(builder);
 	return instruction;
 }
 

@@ -147,6 +147,7 @@ void lower_pou(struct builder *builder, const struct job *job)
 	const struct pou *pou = job->pou;
 	begin_function(builder, job->function, pou->name, pou->span);
 	builder->function.is_library = pou->is_library;
+	builder->action = pou->place;
 	declare_parameters(builder, pou);
 	if (pou->is_dispatcher)
 		lower_dispatcher(builder, pou);

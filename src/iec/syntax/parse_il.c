@@ -219,6 +219,21 @@ struct expression *parse_nested_instructions(struct parser *parser)
 	return result ? result : parser_name_expression(parser, (struct iec_name){ NULL, start });
 }
 
+struct expression *parse_condition_instructions(struct parser *parser)
+{
+	struct expression *result = NULL;
+	parser->lines_matter = parser->is_in_instructions = true;
+	while (!parser->is_recovering && !parser_at(parser, TOKEN_END)) {
+		struct il_instruction instruction = parse_instruction(parser);
+		result = applied_to(parser, &instruction, result);
+		if (!result)
+			parser_error(parser, "the instructions of a condition can only load and compute its value");
+	}
+	if (!result)
+		parser_unexpected(parser, "a condition");
+	return result;
+}
+
 void parse_instructions(struct parser *parser, struct pou_syntax *pou)
 {
 	parser->lines_matter = parser->is_in_instructions = true;

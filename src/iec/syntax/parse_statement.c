@@ -257,11 +257,6 @@ static bool parse_statement(struct parser *parser, struct statement *statement)
 			parser_expect(parser, TOKEN_CLOSE);
 		}
 		statement->control = parser_name_expression(parser, parser_expect_name(parser, "a label"));
-	} else if (parser_at_word_and_name(parser, "INITIAL_STEP") || parser_at_word_and_name(parser, "STEP")) {
-		parser_error(parser, "Sequential Function Charts are not supported; write the steps as a CASE");
-		while (parser->token->kind < TOKEN_FIRST_UNIT_WORD || parser_at(parser, TOKEN_END_ACTION))
-			if (parser_at(parser, TOKEN_END) || !parser_accept(parser, parser->token->kind))
-				break;
 	} else if (parser->token->kind >= TOKEN_FIRST_KEYWORD) {
 		parser_unexpected(parser, "a statement");
 		parser_advance(parser);

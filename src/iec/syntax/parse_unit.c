@@ -169,6 +169,16 @@ static bool accept_member(struct parser *parser, struct pou_syntax *owner)
 	return true;
 }
 
+/* The actions of a chart that is itself an action belong to the block. */
+static bool accept_inner_action(struct parser *parser, const struct pou_syntax *pou)
+{
+	if (parser->block == pou || !parser_at_word_and_name(parser, "ACTION") || !parser_enter(parser))
+		return false;
+	bool is_accepted = accept_member(parser, parser->block);
+	parser_leave(parser);
+	return is_accepted;
+}
+
 static void parse_body(struct parser *parser, struct pou_syntax *pou)
 {
 	if (!pou->statements.count && parser_at_instructions(parser)) {
@@ -189,8 +199,13 @@ static bool at_start_of_pou(const struct parser *parser, enum pou_kind kind)
 static void parse_contents_of(struct parser *parser, struct pou_syntax *pou, enum token_kind end, struct span opening)
 {
 	struct pou_syntax *outer = parser->pou;
+	struct textual_chart *chart = NULL;
 	parser->pou = pou;
+	parser->block = pou->kind == POU_METHOD && parser->block ? parser->block : pou;
 	for (;;) {
+		if (parser_accept_diagram(parser, pou) || parser_accept_chart(parser, pou, &chart) ||
+		    (chart && accept_inner_action(parser, pou)))
+			continue;
 		parser_correct_keyword(parser);
 		if (parser_at_section(parser))
 			parse_variable_section(parser, &pou->variables);
@@ -202,6 +217,8 @@ static void parse_contents_of(struct parser *parser, struct pou_syntax *pou, enu
 		else
 			parse_body(parser, pou);
 	}
+	if (chart)
+		parser_finish_chart(parser, pou, chart);
 	if (!parser_expect_end(parser, end, opening) && parser->token->kind >= TOKEN_END_ACTION && !outer &&
 	    !parser_at(parser, TOKEN_END_NAMESPACE))
 		parser_advance(parser);

@@ -46,7 +46,7 @@ bool parser_at_boundary(const struct parser *parser)
 {
 	return parser_at(parser, TOKEN_END) || parser->token->kind >= TOKEN_FIRST_SECTION ||
 	       parser_at_word_and_name(parser, "METHOD") || parser_at_word_and_name(parser, "ACTION") ||
-	       parser_at_property(parser);
+	       parser_at_property(parser) || parser_at_chart(parser);
 }
 
 void parser_advance(struct parser *parser)

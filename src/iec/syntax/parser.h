@@ -12,7 +12,8 @@ struct parser {
 	struct report *report;
 	struct parse_totals *totals;
 	struct token *first, *token;
-	struct pou_syntax *pou; /* the one being parsed, or NULL */
+	struct pou_syntax *pou;   /* the one being parsed, or NULL */
+	struct pou_syntax *block; /* the one that `pou` is a method of, or else `pou` */
 	unsigned depth;
 	bool is_recovering;
 	bool is_aborted;   /* the rest of the file is skipped in silence */
@@ -97,6 +98,20 @@ bool parser_at_instructions(const struct parser *parser);
 bool parser_at_nested_instructions(const struct parser *parser);
 struct expression *parse_nested_instructions(struct parser *parser);
 void parse_instructions(struct parser *parser, struct pou_syntax *pou);
+
+/* The instructions of a transition's condition, up to the end of the text. NULL after an error. */
+struct expression *parse_condition_instructions(struct parser *parser);
+
+/* Gives a POU its graphical body. */
+void parse_diagram(struct parser *parser, struct pou_syntax *pou, const struct diagram *model);
+/* Where a derived source has one. */
+bool parser_accept_diagram(struct parser *parser, struct pou_syntax *pou);
+
+/* A chart in the standard's text. `chart` starts as NULL, and is finished at the end of its POU unless it still is. */
+struct textual_chart;
+bool parser_at_chart(const struct parser *parser);
+bool parser_accept_chart(struct parser *parser, struct pou_syntax *pou, struct textual_chart **chart);
+void parser_finish_chart(struct parser *parser, struct pou_syntax *pou, struct textual_chart *chart);
 
 struct type_syntax *parse_type(struct parser *parser);
 /* VAR ... END_VAR, or one of its variants. */

@@ -3,6 +3,7 @@
 
 #include "iec/iec.h"
 #include "iec/syntax/lexer.h"
+#include "import/diagram.h"
 
 enum expression_kind {
 	EXPRESSION_ERROR,
@@ -216,6 +217,23 @@ enum pou_kind {
 	POU_TEST
 };
 
+struct action_syntax {
+	struct expression *name, *duration;
+};
+
+/* The texts of one element of a diagram, as far as it has them. */
+struct element_syntax {
+	struct expression *operand; /* a variable, a name, a condition, or what a block calls */
+	statement_list statements;
+	struct action_syntax *actions;
+	struct expression *minimum_time, *maximum_time;
+};
+
+struct diagram_syntax {
+	const struct diagram *model;
+	struct element_syntax *elements; /* beside the model's */
+};
+
 struct pou_syntax {
 	enum pou_kind kind;
 	struct iec_name name;
@@ -229,6 +247,7 @@ struct pou_syntax {
 	LIST_OF(struct pou_syntax *) methods;
 	statement_list statements;
 	LIST_OF(struct il_instruction) instructions;
+	struct diagram_syntax *diagram; /* NULL unless its body is one */
 	enum access access;
 	bool is_abstract, is_final, is_override, is_action;
 	bool mentions_eno;

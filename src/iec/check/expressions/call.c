@@ -1,12 +1,5 @@
 /* What a call reaches, and its execution control by EN and ENO. */
-#include "iec/check/checker.h"
-#include "iec/check/standard/standard.h"
-
-struct callee {
-	struct pou *pou; /* NULL for a standard function */
-	struct node *instance;
-	struct standard_name standard;
-};
+#include "iec/check/expressions/callee.h"
 
 static bool has_body(const struct type *type)
 {
@@ -102,7 +95,7 @@ static bool resolve_member(struct checker *checker, const struct expression *nam
 	return call_instance(checker, follow_implicit(checker, member_of(checker, owner, name)), callee);
 }
 
-static bool resolve_callee(struct checker *checker, const struct expression *name, struct callee *callee)
+bool resolve_callee(struct checker *checker, const struct expression *name, struct callee *callee)
 {
 	if (name->kind == EXPRESSION_NAME)
 		return resolve_name(checker, name, callee);

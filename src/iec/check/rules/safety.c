@@ -50,10 +50,15 @@ static const struct node *deciding_standard_data(const struct node *value, unsig
 	return first ? first : second ? second : deciding_standard_data(value->c, budget);
 }
 
-void check_safe_source(struct checker *checker, const struct node *value, const struct type *type)
+const struct node *standard_data_in(const struct node *value)
 {
 	unsigned budget = 10000; /* nodes; parts of an expression may be shared */
-	const struct node *source = is_in_test(checker) ? NULL : deciding_standard_data(value, &budget);
+	return deciding_standard_data(value, &budget);
+}
+
+void check_safe_source(struct checker *checker, const struct node *value, const struct type *type)
+{
+	const struct node *source = is_in_test(checker) ? NULL : standard_data_in(value);
 	if (source)
 		check_warning(checker, source->span,
 			      "standard data decides a %s here; combine it with SAFE data by AND, or write TO_SAFE%s()",

@@ -140,6 +140,23 @@ static size_t position_of(const struct signature *signature, const char *name)
 	return number > last ? signature->count - 1 + (number - last) : SIZE_MAX;
 }
 
+uint32_t standard_least_inputs(const struct standard_name *name)
+{
+	struct signature signature = read_signature(name->function->parameters);
+	return (uint32_t)signature.count - (signature.ending == '?');
+}
+
+bool standard_is_extensible(const struct standard_name *name)
+{
+	return read_signature(name->function->parameters).ending == '+';
+}
+
+size_t standard_input_position(const struct standard_name *name, const char *input)
+{
+	struct signature signature = read_signature(name->function->parameters);
+	return position_of(&signature, standard_parameter(input));
+}
+
 static bool check_count(struct standard_call *call, const struct signature *signature)
 {
 	size_t least = signature->count - (signature->ending == '?'),

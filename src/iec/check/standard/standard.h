@@ -43,6 +43,11 @@ bool standard_find(struct checker *checker, const char *name, struct standard_na
 struct node *standard_call(struct checker *checker, struct span span, const struct standard_name *name,
 			   argument_list arguments, struct type *hint);
 
+/* How many inputs it needs, whether more may follow, and where a named one stands; SIZE_MAX if it has none such. */
+uint32_t standard_least_inputs(const struct standard_name *name);
+bool standard_is_extensible(const struct standard_name *name);
+size_t standard_input_position(const struct standard_name *name, const char *input);
+
 /* x_TO_y, TO_y, and the TRUNC and BCD families. */
 bool standard_find_conversion(struct checker *checker, const char *name, struct standard_name *found);
 

@@ -1,6 +1,8 @@
 /* A POU's body: its labels, and what happens before its first statement. */
 #include "iec/check/statements/body.h"
 
+#include "iec/diagram/diagram.h"
+
 void emit_statement(struct checker *checker, struct node *statement)
 {
 	if (!failed(statement))
@@ -160,6 +162,8 @@ void check_body(struct checker *checker, struct pou *pou)
 	emit_prologue(checker, pou);
 	check_instructions(checker, syntax);
 	check_statements(checker, syntax->statements);
+	if (pou->diagram)
+		diagram_check(pou->diagram);
 	emit_label(checker, body.return_label);
 	report_undefined_labels(checker, &body);
 	pou->body = node_block(checker, pou->span, body.code, NULL);

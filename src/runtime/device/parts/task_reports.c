@@ -27,6 +27,8 @@ static void describe_failure(const struct runner *runner, struct text *text)
 	char limit[DURATION_TEXT_SIZE];
 	if (fault->file)
 		text_printf(text, "%s:%u: ", fault->file, fault->line);
+	if (fault->kind == IR_FAULT_WATCHDOG && fault->place)
+		text_printf(text, "%s: ", fault->place->text);
 	if (fault->kind == IR_FAULT_WATCHDOG)
 		text_printf(text, "the cycle outlasted its watchdog of %s",
 			    duration_format(runner->task->image->watchdog_ns, limit));
