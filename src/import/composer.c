@@ -1,6 +1,8 @@
 #include "import/composer.h"
 
 #include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
 
 #include "base/names.h"
 
@@ -97,4 +99,10 @@ struct span span_trimmed(struct span span)
 bool span_is(struct span span, const char *word)
 {
 	return span.source && names_equal_bytes(word, span.source->text + span.offset, span.length);
+}
+
+int32_t span_number(struct span span)
+{
+	double number = span.length ? strtod(span.source->text + span.offset, NULL) : 0;
+	return isnan(number) ? 0 : (int32_t)lround(fmax(-1e9, fmin(number, 1e9)));
 }

@@ -32,5 +32,7 @@ const struct source_place *place_named(struct arena *arena, const char *text);
 const char *span_text(struct arena *arena, struct span span);
 /* Without the white space at its ends. */
 struct span span_trimmed(struct span span);
+/* Rounded, and within a thousand million; 0 if its text is no number. */
+int32_t span_number(struct span span);
 /* Whether its text is this word, ignoring case. False for a span that is nowhere. */
 bool span_is(struct span span, const char *word);

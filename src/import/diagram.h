@@ -151,7 +151,9 @@ struct diagram_element {
 	LIST_OF(struct diagram_action) actions;
 
 	/* Set by diagram_finish(). */
-	element_list from, to;      /* a transition's steps */
+	element_list from, to; /* a transition's steps */
+	/* Beside `from`. Steps with one number are alternatives, of which one is enough; they follow each other. */
+	element_list branches;
 	element_list action_blocks; /* a step's */
 	bool is_unused;             /* it leads to nothing that has an effect, and is not compiled */
 };

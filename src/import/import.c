@@ -10,6 +10,7 @@
 #include "base/path.h"
 #include "import/composer.h"
 #include "import/limits.h"
+#include "import/openplc/openplc.h"
 #include "import/plcopen/plcopen.h"
 
 /* By a file's whole name, or else by its extension. */
@@ -17,6 +18,7 @@ static const struct reader {
 	const char *name, *extension;
 	void (*read)(struct import *import, const struct source *file);
 } readers[] = {
+	{ "project.json", NULL, openplc_read },
 	{ "plc.xml", "xml", plcopen_read },
 };
 
@@ -85,6 +87,10 @@ const struct source *import_read_file(struct import *import, const char *path, b
 	} else if (!encoding_decode(text_string(&bytes), bytes.length, &text, &error)) {
 		report_error(import->report, asked_at, "%s: %s", path, error.message);
 	} else {
+		if (path_has_extension(path, "json") && json_remove_secrets(&text)) {
+			text_cut(&bytes, 0);
+			text_append_bytes(&bytes, text.bytes, text.length);
+		}
 		source = source_create(import->arena, path, text_string(&text), text.length);
 		LIST_PUSH(import->arena, import->files,
 			  (struct import_file){ source->path, has_code ? source : NULL,

@@ -32,7 +32,6 @@ struct import {
 		const char *variable; /* a fixed address */
 		const char *address;  /* from the section on, as in "Modbus.Client.meter.Receive.3x00002" */
 		bool is_input;
-		bool keeps_value; /* while the input is invalid */
 		struct span span;
 	})
 	mappings;

@@ -1,8 +1,6 @@
 #include "import/xml.h"
 
-#include <ctype.h>
 #include <expat.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -211,7 +209,5 @@ bool xml_flag(const struct xml_node *node, const char *name)
 
 int32_t xml_number(const struct xml_node *node, const char *name)
 {
-	struct span value = xml_attribute(node, name);
-	double number = value.length ? strtod(value.source->text + value.offset, NULL) : 0;
-	return isnan(number) ? 0 : (int32_t)lround(fmax(-1e9, fmin(number, 1e9)));
+	return span_number(xml_attribute(node, name));
 }

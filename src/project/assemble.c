@@ -4,6 +4,7 @@
 #include "project/coverage.h"
 #include "project/device.h"
 #include "project/field.h"
+#include "project/imported.h"
 #include "project/io_list.h"
 #include "project/mapping.h"
 #include "project/message.h"
@@ -18,6 +19,7 @@ static void add_bare_device(struct plan *plan)
 	field_check_name(plan->report, NOWHERE, name, true);
 	resource_add_bare(plan, device);
 	message_read_all(plan, device, NULL);
+	imported_add_modbus(plan, device);
 	device_add_served_section(plan, device);
 }
 

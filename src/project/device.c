@@ -59,7 +59,7 @@ void device_add_served_section(struct plan *plan, struct plan_device *device)
 	for (uint32_t index = 0; index < device->image->sections.count; index++) {
 		if (!names_equal(device->image->sections.items[index].name, name))
 			continue;
-		if (!plan->root)
+		if (plan->is_built)
 			report_error(plan->report, NOWHERE,
 				     "the image has a section '%s' already; give it the key '" SERVE_KEY
 				     "' and build again",

@@ -5,7 +5,9 @@
 #include "base/path.h"
 #include "iec/dialect.h"
 #include "import/import.h"
+#include "project/device.h"
 #include "project/input_file.h"
+#include "project/mapping.h"
 
 /* The project's other files keep their way from the first. */
 static const char *stored_path_of(struct plan *plan, const struct import *import, const char *first, const char *path)
@@ -40,4 +42,39 @@ bool imported_add(struct plan *plan, const char *path, const char *stored_path, 
 	}
 	LIST_PUSH(&plan->arena, plan->imports, import);
 	return true;
+}
+
+/* A point that the program does not use has no variable. */
+static struct tree mappings_of(struct plan *plan, const struct plan_device *device, const struct import *import)
+{
+	LIST_OF(struct tree) items = { 0 };
+	LIST_EACH(mapping, import->mappings) {
+		struct variable variable;
+		struct error error;
+		uint32_t resource;
+		if (!plan_find_variable(device, mapping->variable, &resource, &variable, NULL, &error))
+			continue;
+		const char *address = arena_format(&plan->arena, "%s.%s", device->image->device, mapping->address);
+		struct tree ends[] = {
+			{ TREE_TEXT, mapping->is_input ? "from" : "to", address, NULL, 0, mapping->span,
+			  mapping->span },
+			{ TREE_TEXT, mapping->is_input ? "to" : "from", mapping->variable, NULL, 0, mapping->span,
+			  mapping->span },
+		};
+		LIST_PUSH(&plan->arena, items,
+			  (struct tree){ TREE_MAP, NULL, "", arena_copy(&plan->arena, ends, sizeof(ends)),
+					 COUNT_OF(ends), mapping->span });
+	}
+	return (struct tree){ TREE_LIST, NULL, "", items.items, items.count };
+}
+
+void imported_add_modbus(struct plan *plan, struct plan_device *device)
+{
+	const struct import *import = plan->imports.count ? plan->imports.items[0] : NULL;
+	if (!import || !import->modbus || !device->image->resources.count)
+		return;
+	device_add_section(plan, device, import->modbus);
+	struct tree mappings = mappings_of(plan, device, import);
+	if (mappings.count && !plan->report->errors)
+		mapping_read_all(plan, &mappings);
 }

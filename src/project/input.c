@@ -109,10 +109,22 @@ static bool read_editor_file(struct plan *plan, const char *path)
 	return plan->imports.count;
 }
 
+/* JSON is YAML, so a project file of ours may be named project.json. */
+static bool is_own_project_file(const char *path)
+{
+	struct text text = { 0 };
+	struct error error;
+	bool is_own = !path_has_extension(path, "plcproj") && file_read_text(path, DOCUMENT_MAX_SIZE, &text, &error) &&
+		      text_string(&text)[strspn(text_string(&text), " \t\n")] != '<' &&
+		      strstr(text_string(&text), "format") && !strstr(text_string(&text), "\"plc-");
+	text_release(&text);
+	return is_own;
+}
+
 /* A file is an image by its content, so a large one is read only if it is not named as text. */
 static bool read_project_file(struct plan *plan, const char *path)
 {
-	if (import_is_editor_file(path))
+	if (import_is_editor_file(path) && !is_own_project_file(path))
 		return read_editor_file(plan, path);
 	bool is_yaml = path_has_extension(path, "yaml") || path_has_extension(path, "yml");
 	struct text bytes = { 0 };

@@ -1,6 +1,7 @@
 /* Blocks: a call with its pins as the arguments. And boxes of Structured Text. */
 #include "iec/check/expressions/callee.h"
 #include "iec/diagram/state.h"
+#include "iec/limits.h"
 
 struct block_call {
 	struct diagram_state *state;
@@ -26,6 +27,14 @@ static bool works_on_variable(const struct callee *callee)
 	return false;
 }
 
+/* See rules/input_validity.c. */
+static bool takes_validity(struct checker *checker, const struct variable *input)
+{
+	const struct pou *block = input->owner ? input->owner->pou : NULL;
+	return block && block->is_library &&
+	       find_in_pou(block, arena_format(checker->arena, "__INVALID_%s", input->name.name));
+}
+
 static const struct expression *argument_for(struct block_call *call, uint32_t input)
 {
 	struct checker *checker = call->state->checker;
@@ -37,6 +46,8 @@ static const struct expression *argument_for(struct block_call *call, uint32_t i
 	if (is_in_out && !signal->place && !signal->constant)
 		signal->place = emit_held(checker, signal->value);
 	bool wants_variable = is_in_out || (type ? type->form != FORM_SCALAR : works_on_variable(call->callee));
+	if (signal->formula && parameter && !wants_variable && takes_validity(checker, parameter))
+		return as_expression(checker, signal->formula);
 	if (type && type->is_safe && signal->standard_data && is_place(signal->value) &&
 	    !standard_data_in(signal->value))
 		check_safe_source(checker, signal->standard_data, type);
@@ -196,6 +207,39 @@ static const struct node *standard_data_of(const struct block_call *call)
 	return found;
 }
 
+/* Of AND, OR and NOT, and of the conversions between BOOL and SAFEBOOL. */
+static struct node *formula_of_result(const struct block_call *call, const struct node *result)
+{
+	struct checker *checker = call->state->checker;
+	const struct standard_name *function = &call->callee->standard;
+	uint32_t count = call->block->model->inputs.count;
+	if (call->callee->pou || call->is_controlled || !count || !type_is(result->type, IR_CLASS_BOOL))
+		return NULL;
+	struct signal joint = call->inputs[0];
+	bool is_or = names_equal(function->name, "OR");
+	if (count == 1 && joint.formula && names_equal(function->name, "NOT"))
+		return negation(checker, joint.formula);
+	if (count == 1 && joint.formula && (function->to || names_equal(function->name, "MOVE"))) {
+		struct node *cast = node_copy(checker, joint.formula);
+		cast->flags |= result->flags & IS_CAST_TO_SAFE;
+		return cast;
+	}
+	if (!is_or && !names_equal(function->name, "AND"))
+		return NULL;
+	for (uint32_t i = 1; i < count; i++) {
+		struct signal next = call->inputs[i];
+		if (!call->block->model->inputs.items[i].wires.count)
+			continue;
+		if (!joint.value || !next.value || !type_is(joint.value->type, IR_CLASS_BOOL) ||
+		    !type_is(next.value->type, IR_CLASS_BOOL) || joint.value->height > MAX_NESTING / 4 ||
+		    (joint.value->flags | next.value->flags) & HAS_EFFECTS)
+			return NULL;
+		joint.formula = joint_formula(checker, is_or ? IR_OR : IR_AND, joint, next);
+		joint.value = (is_or ? either : both)(checker, joint.value, next.value);
+	}
+	return joint.formula;
+}
+
 static struct signal in_out_signal(const struct block_call *call, const struct variable *parameter)
 {
 	struct checker *checker = call->state->checker;
@@ -269,7 +313,9 @@ void run_block(struct diagram_state *state, struct element_state *block)
 		return;
 	}
 	if (output && result->type->form != FORM_VOID)
-		give_output(state, block, pin, (struct signal){ result, .standard_data = standard_data_of(&call) },
+		give_output(state, block, pin,
+			    (struct signal){ result, .standard_data = standard_data_of(&call),
+					     .formula = formula_of_result(&call, result) },
 			    false);
 	else
 		emit_statement(checker, result);

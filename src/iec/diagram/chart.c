@@ -135,7 +135,18 @@ static struct node *condition_of(struct diagram_state *state, struct element_sta
 	return either(checker, tip, both(checker, negation(checker, flag_or(state, CHART_TIP_MODE, false)), condition));
 }
 
-/* A step that an earlier transition leaves is not there for this one, so a selection takes one branch. */
+/* A step that an earlier transition leaves is not there for a later one, so a selection takes one branch. */
+static struct node *may_leave(struct checker *checker, const struct step *step)
+{
+	const struct expression *least = step->element->syntax->minimum_time;
+	struct node *is_there = both(checker, step->active, step->next);
+	if (!least)
+		return is_there;
+	return both(checker, is_there,
+		    node_operation(checker, least->span, IR_GREATER_EQUAL, step->active->type, step->time,
+				   check_as(checker, least, step->time->type)));
+}
+
 static void test_transition(struct diagram_state *state, struct element_state *transition, struct node *tip)
 {
 	struct checker *checker = state->checker;
@@ -145,15 +156,14 @@ static void test_transition(struct diagram_state *state, struct element_state *t
 	uint32_t end = new_label(checker);
 	transition->live->active = probe_of(fired);
 	emit_truth(checker, fired, false);
-	LIST_EACH(from, model->from) {
-		const struct step *step = state->chart->step_of[*from];
-		const struct expression *least = step->element->syntax->minimum_time;
-		emit_branch(checker, both(checker, step->active, step->next), false, end);
-		if (least)
-			emit_branch(checker,
-				    node_operation(checker, least->span, IR_LESS, fired->type, step->time,
-						   check_as(checker, least, step->time->type)),
-				    true, end);
+	struct node *is_enabled = NULL;
+	for (uint32_t i = 0; i < model->from.count; i++) {
+		struct node *own = may_leave(checker, state->chart->step_of[model->from.items[i]]);
+		is_enabled = is_enabled ? either(checker, is_enabled, own) : own;
+		if (i + 1 < model->from.count && model->branches.items[i + 1] == model->branches.items[i])
+			continue;
+		emit_branch(checker, is_enabled, false, end);
+		is_enabled = NULL;
 	}
 	emit_branch(checker, condition, false, end);
 	emit_truth(checker, fired, true);

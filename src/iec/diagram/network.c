@@ -19,13 +19,18 @@ static void run_contact(struct diagram_state *state, struct element_state *conta
 	struct signal power = power_at(state, contact);
 	if (!contact->operand)
 		contact->operand = check_as(checker, contact->syntax->operand, elementary(checker, IR_BOOL));
-	struct signal own = { contact->operand, .standard_data = standard_data_in(contact->operand) };
+	struct signal own = { contact->operand, .standard_data = standard_data_in(contact->operand),
+			      .formula = formula_of(checker, contact->operand) };
 	own = apply_modifier(state, model->span, own, model->modifier, &contact->edge);
 	struct node *left = signal_truth(checker, power);
 	bool is_decided = left->kind == NODE_CONSTANT || power.standard_data;
 	set_output(state, contact, 0,
 		   (struct signal){ both(checker, left, own.value),
 				    .standard_data = is_decided ? own.standard_data : NULL });
+	/* Any other variable may have changed by the time that the formula is computed. */
+	struct signal *output = &contact->outputs[0].signal;
+	output->formula = joint_formula(checker, IR_AND, (struct signal){ left, .formula = power.formula },
+					own.formula ? own : *output);
 }
 
 static void pass_on(struct diagram_state *state, struct element_state *element, struct signal signal)
@@ -59,7 +64,8 @@ static void run_write(struct diagram_state *state, struct element_state *element
 	const struct diagram_element *model = element->model;
 	struct signal signal = read_input(state, element, 0);
 	if (model->kind == ELEMENT_COIL)
-		signal = (struct signal){ signal_truth(checker, signal), .standard_data = signal.standard_data };
+		signal = (struct signal){ signal_truth(checker, signal), .standard_data = signal.standard_data,
+					  .formula = signal.formula };
 	if (model->kind != ELEMENT_IN_OUT_VARIABLE) {
 		pass_on(state, element, signal);
 		signal = element->outputs[0].signal;

@@ -121,6 +121,39 @@ struct node *signal_truth(struct checker *checker, struct signal signal)
 	return coerce(checker, signal_value(checker, signal, type), type);
 }
 
+enum {
+	LARGEST_FORMULA = 10 /* its height; it is computed again, and may share parts */
+};
+
+static bool reads_input(struct checker *checker, struct node *value, unsigned depth)
+{
+	if (!value || depth > LARGEST_FORMULA || failed(value))
+		return false;
+	if (is_place(value))
+		return valid_bit_of(checker, value->span, value);
+	return value->kind == NODE_OPERATION &&
+	       (reads_input(checker, value->a, depth + 1) || reads_input(checker, value->b, depth + 1));
+}
+
+struct node *formula_of(struct checker *checker, struct node *value)
+{
+	return type_is(value->type, IR_CLASS_BOOL) && !(value->flags & HAS_EFFECTS) && reads_input(checker, value, 0)
+		       ? value
+		       : NULL;
+}
+
+struct node *joint_formula(struct checker *checker, enum ir_opcode opcode, struct signal one, struct signal other)
+{
+	struct node *left = one.formula ? one.formula : one.value, *right = other.formula ? other.formula : other.value;
+	if ((!one.formula && !other.formula) || !left || !right || !type_is(left->type, IR_CLASS_BOOL) ||
+	    !type_is(right->type, IR_CLASS_BOOL))
+		return NULL;
+	if (left->height > 4 * LARGEST_FORMULA || right->height > 4 * LARGEST_FORMULA ||
+	    (opcode == IR_OR && left->height + right->height > 2 * LARGEST_FORMULA))
+		return NULL;
+	return (opcode == IR_OR ? either : both)(checker, left, right);
+}
+
 /* The memory of a falling edge holds NOT CLK where the first FALSE counts as one, and else CLK. */
 static struct node *detect_edge(struct diagram_state *state, struct span span, struct node *level, bool is_rising,
 				const struct edge_state *edge)
@@ -155,7 +188,8 @@ struct signal apply_modifier(struct diagram_state *state, struct span span, stru
 		value = unary_operation(
 			checker, span, TOKEN_NOT,
 			is_bit_literal(value) ? coerce(checker, value, elementary(checker, IR_BOOL)) : value, NULL);
-	return (struct signal){ value, .standard_data = signal.standard_data };
+	return (struct signal){ value, .standard_data = signal.standard_data,
+				.formula = signal.formula && !has_edge ? negation(checker, signal.formula) : NULL };
 }
 
 bool is_typed_by_use(struct checker *checker, const struct expression *expression)
@@ -199,6 +233,7 @@ static struct signal read_variable(struct diagram_state *state, struct element_s
 		struct node *operand = operand_of(state, element);
 		signal = (struct signal){ read_value(checker, operand), is_place(operand) ? operand : NULL };
 		signal.standard_data = standard_data_in(signal.value);
+		signal.formula = formula_of(checker, signal.value);
 	}
 	signal = apply_modifier(state, model->span, signal, modifier, is_input ? &element->edge : &output->edge);
 	if (signal.constant || signal.value->kind == NODE_CONSTANT ||
@@ -252,6 +287,7 @@ static struct signal join_wires(struct diagram_state *state, struct element_stat
 				checker, element->model->span,
 				"%u wires end on one input, which only BOOL may; one carries %s", pin->wires.count,
 				type_name(checker, value->type)) };
+		joined.formula = joint_formula(checker, IR_OR, joined, signal);
 		joined.value = either(checker, joined.value, signal_truth(checker, (struct signal){ value }));
 		joined.standard_data = joined.standard_data ? joined.standard_data : signal.standard_data;
 	}

@@ -11,6 +11,9 @@ struct signal {
 	struct node *place;                /* the user's variable that it was read from, for an in-out; or NULL */
 	const struct expression *constant; /* instead of both: a literal or a name, which each input gives its type */
 	const struct node *standard_data;  /* that decides it by itself; see rules/safety.c */
+	/* The same value, computed from process inputs, whose validity a safety block needs; NULL if none takes part.
+	 */
+	struct node *formula;
 };
 
 struct edge_state {
@@ -115,6 +118,10 @@ struct signal read_input(struct diagram_state *state, struct element_state *elem
 /* `hint` may be NULL. */
 struct node *signal_value(struct checker *checker, struct signal signal, struct type *hint);
 struct node *signal_truth(struct checker *checker, struct signal signal);
+/* The formula of a value that has just been read from a variable. */
+struct node *formula_of(struct checker *checker, struct node *value);
+/* That of an AND or OR of two signals, which are kept. */
+struct node *joint_formula(struct checker *checker, enum ir_opcode opcode, struct signal one, struct signal other);
 /* The variable or expression in an element. */
 struct node *operand_of(struct diagram_state *state, struct element_state *element);
 /* A literal, or the name of an enumeration's value. */

@@ -84,12 +84,21 @@ static int compare_transitions(const void *one, const void *other, void *diagram
 	return (a->place.element > b->place.element) - (a->place.element < b->place.element);
 }
 
-/* A transition can fire only once all its steps have been reached. */
+static uint32_t count_branches(const struct diagram_element *transition)
+{
+	uint32_t count = 0;
+	for (uint32_t i = 0; i < transition->branches.count; i++)
+		count += !i || transition->branches.items[i] != transition->branches.items[i - 1];
+	return count;
+}
+
+/* A transition can fire only once a step has been reached in each of its branches. */
 static void find_reached_steps(struct diagram_state *state)
 {
 	struct arena *arena = state->checker->arena;
 	struct chart *chart = state->chart;
 	uint32_t *arrivals = ARENA_ARRAY(arena, uint32_t, state->model->elements.count);
+	uint32_t *needed = ARENA_ARRAY(arena, uint32_t, state->model->elements.count);
 	LIST_OF(struct step *) reached = { 0 };
 	LIST_EACH(step, chart->steps) {
 		if ((*step)->element->model->is_initial) {
@@ -101,7 +110,8 @@ static void find_reached_steps(struct diagram_state *state)
 		const struct step *step = reached.items[i];
 		LIST_EACH(index, step->transitions) {
 			const struct diagram_element *transition = state->elements[*index].model;
-			if (++arrivals[*index] < transition->from.count)
+			needed[*index] = needed[*index] ? needed[*index] : count_branches(transition);
+			if (++arrivals[*index] != needed[*index])
 				continue;
 			LIST_EACH(target, transition->to) {
 				struct step *next = chart->step_of[*target];

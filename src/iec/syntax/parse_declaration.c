@@ -248,6 +248,9 @@ static void parse_declaration(struct parser *parser, const struct declaration *m
 	if (!parser_expect(parser, TOKEN_COLON))
 		parser_note_syntax_error(parser);
 	struct type_syntax *type = parse_type(parser);
+	/* OpenPLC v4 saves the address after the type. */
+	if (parser->source->derivation && parser_at(parser, TOKEN_AT) && list->count == first + 1)
+		parse_location(parser, list->items[first]);
 	type->attributes = attributes;
 	if (base && type->kind == TYPE_SYNTAX_STRUCTURE)
 		type->name = base;

@@ -56,7 +56,7 @@ static bool compose_bare_string(struct plcopen *reader, const struct xml_node *t
 {
 	char quote = xml_is(type, "wstring") ? '"' : '\'';
 	if (reader->is_codesys || !(xml_is(type, "string") || xml_is(type, "wstring")) || !value.length ||
-	    value.source->text[value.offset] == '\'' || value.source->text[value.offset] == '"')
+	    value.source->text[value.offset] == quote)
 		return false;
 	compose(&reader->text, value, "%c%s%c", quote, span_text(reader->arena, value), quote);
 	return true;

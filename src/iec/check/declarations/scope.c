@@ -4,6 +4,7 @@
 #include "iec/check/check.h"
 #include "iec/check/checker.h"
 #include "iec/check/standard/standard.h"
+#include "import/openplc/openplc.h"
 
 struct scope *scope_create(struct checker *checker, struct scope *parent, struct members *members)
 {
@@ -271,8 +272,11 @@ struct node *report_unknown(struct checker *checker, const struct expression *na
 		offer_members(&suggestion, owner, wanted);
 	else if (is_worth_suggesting(checker) && !(suggestion.best = in_some_namespace(checker, name->name, wanted)))
 		offer_visible(checker, &suggestion, wanted);
+	const char *extension = dialect_of(checker)->pragmas_hold_c && !(wanted & WANT_ENUMERATOR)
+					? openplc_describe_extension(name->name)
+					: NULL;
 	return check_error(checker, last_name(name).span, "unknown %s '%s'%s", what, name->name,
-			   suggestion_text(checker, &suggestion));
+			   extension ? extension : suggestion_text(checker, &suggestion));
 }
 
 struct pou *find_program(const struct iec_unit *unit, struct iec_name name, struct report *report)

@@ -24,6 +24,12 @@ static struct variable *named_parameter(struct checker *checker, const struct ca
 	const struct pou *pou = call->pou;
 	struct iec_name name = argument->name;
 	struct variable *variable = find_in_pou(pou, name.name);
+	/* Vendors let the call of an action set the inputs of its block, and take the outputs. */
+	if (!variable && pou->kind == POU_METHOD && !pou->parameters.count && !pou->result &&
+	    pou->self->type->form == FORM_RECORD && call->instance && call->instance->type->form == FORM_RECORD) {
+		variable = find_in_record(pou->self, name.name, WANT_VARIABLE).variable;
+		variable = variable && variable->section != TOKEN_VAR_IN_OUT ? variable : NULL;
+	}
 	enum token_kind section = variable ? variable->section : TOKEN_VAR;
 	if (section == TOKEN_VAR_IN_OUT || section == (argument->is_output ? TOKEN_VAR_OUTPUT : TOKEN_VAR_INPUT))
 		return variable;
