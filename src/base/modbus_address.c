@@ -87,7 +87,7 @@ bool modbus_address_parse(const char *text, struct modbus_address *address, stru
 
 bool modbus_address_is_ambiguous(const char *text, struct error *warning)
 {
-	struct modbus_address address, manual;
+	struct modbus_address address = { 0 }, manual = { 0 };
 	char own[MODBUS_RANGE_TEXT_SIZE], other[MODBUS_ADDRESS_TEXT_SIZE];
 	if (!has_table_prefix(text, &address.table) || !consists_of(text + 2, DECIMAL_DIGITS) ||
 	    !modbus_address_parse(text, &address, NULL))
