@@ -1,0 +1,2 @@
+# shellcheck shell=bash
+sudo systemctl start pss4kd
