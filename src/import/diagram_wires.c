@@ -61,7 +61,8 @@ static uint32_t output_of(const struct diagram_element *source, const struct dia
 static bool suits_input(const struct diagram_element *element, const struct diagram_pin *input,
 			const struct diagram_element *source)
 {
-	if (source->kind == ELEMENT_CONTINUATION || element->kind == ELEMENT_CONNECTOR)
+	if (source->kind == ELEMENT_CONTINUATION || source->kind == ELEMENT_CONNECTOR ||
+	    element->kind == ELEMENT_CONNECTOR)
 		return true;
 	bool wants_chart = is_chart_element(element) &&
 			   (element->kind != ELEMENT_TRANSITION || input == &element->inputs.items[0]);

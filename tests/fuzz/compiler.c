@@ -16,7 +16,7 @@ static bool is_wanted(const struct library_file *file, const char *text)
 		{ "bistables", "" },   { "timers", "TON" },     { "counters", "CTUD" },   { "calendar", "CONCAT" },
 		{ "control", "LAG1" }, { "safety", "FS_" },     { "support", "POINTER" }, { "support", "ADR" },
 		{ "support", "BCD" },  { "support", "ENDIAN" }, { "support", "DEVICE" },  { "support", "ANY" },
-		{ "support", "__" },   { "vendor", "ANY" },     { "vendor", "__" },
+		{ "support", "__" },   { "support", "STEP" },   { "vendor", "ANY" },      { "vendor", "__" },
 	};
 	for (size_t i = 0; i < COUNT_OF(hints); i++)
 		if (strstr(file->path, hints[i][0]) && strcasestr(text, hints[i][1]))
@@ -86,4 +86,14 @@ void fuzz_compile(const char *before, const uint8_t *data, size_t size, const ch
 		compile(text_string(&text));
 	}
 	text_release(&text);
+}
+
+void fuzz_compile_sources(const struct source *const *sources, size_t count)
+{
+	struct report report = { 0 };
+	struct iec_unit *unit = iec_compile(sources, count, &report);
+	if (unit)
+		build_everything(unit, &report);
+	iec_destroy(unit);
+	report_release(&report);
 }

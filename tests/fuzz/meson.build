@@ -3,6 +3,7 @@ compiler_fuzz_dep = declare_dependency(sources: ['compiler.c', 'token_mutator.c'
 fuzz_targets = {
   'csv': project_dep,
   'il': compiler_fuzz_dep,
+  'import': declare_dependency(sources: 'compiler.c', dependencies: iec_dep),
   'lexer': iec_dep,
   'st': compiler_fuzz_dep,
   'image': image_dep,

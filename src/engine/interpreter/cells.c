@@ -53,6 +53,44 @@ bool undo_last_cell(struct translator *translator, struct place source, enum ope
 	return true;
 }
 
+static const struct {
+	enum operation plain, copies_first, copies_result;
+} logic[] = {
+	{ OP_AND_U8, OP_COPY_AND, OP_AND_COPY },
+	{ OP_OR_U8, OP_COPY_OR, OP_OR_COPY },
+	{ OP_AND_NOT, OP_COPY_AND_NOT, OP_AND_NOT_COPY },
+};
+
+static void replace_last_two(struct translator *translator, enum operation operation, struct place r, struct place a,
+			     struct place b, struct place copy)
+{
+	translator->program->cell_count -= 2;
+	struct cell *cell = add_cell(translator, operation, r, a, b);
+	cell->small = (uint16_t)copy.slot;
+	cell->extra = (int32_t)copy.offset;
+	translator->last_operation = IR_NONE;
+}
+
+void fuse_copy(struct translator *translator)
+{
+	const struct program *program = translator->program;
+	uint32_t count = program->cell_count;
+	if (program->sites[count - 2] == DATA_SITE || program->sites[count - 1] == DATA_SITE)
+		return;
+	const struct cell first = program->cells[count - 2], second = program->cells[count - 1];
+	struct place kept = result_of(&first), r = result_of(&second), a = source_a(&second), b = source_b(&second);
+	for (size_t i = 0; i < COUNT_OF(logic); i++) {
+		bool follows_copy = first.operation == OP_MOVE_U8 && second.operation == logic[i].plain;
+		if (follows_copy && same_place(a, kept))
+			replace_last_two(translator, logic[i].copies_first, r, source_a(&first), b, kept);
+		else if (follows_copy && same_place(b, kept) && second.operation != OP_AND_NOT)
+			replace_last_two(translator, logic[i].copies_first, r, source_a(&first), a, kept);
+		else if (first.operation == logic[i].plain && second.operation == OP_MOVE_U8 && same_place(a, kept))
+			replace_last_two(translator, logic[i].copies_result, kept, source_a(&first), source_b(&first),
+					 r);
+	}
+}
+
 static bool is_scalar_size(uint32_t size)
 {
 	return size == 1 || size == 2 || size == 4 || size == 8;

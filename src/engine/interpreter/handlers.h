@@ -63,6 +63,9 @@ enum machine_type {
 	X(NOT, UNARY(U8, a ^ 1)) \
 	X(AND_NOT, BINARY(U8, a & (b ^ 1))) \
 	X(OR_NOT, BINARY(U8, a | (b ^ 1))) \
+	/* These also copy a, or else their result, to offset `extra` of slot `small`. */ \
+	X(COPY_AND, COPY_FIRST(a & b)) X(COPY_OR, COPY_FIRST(a | b)) X(COPY_AND_NOT, COPY_FIRST(a & (b ^ 1))) \
+	X(AND_COPY, COPY_RESULT(a & b)) X(OR_COPY, COPY_RESULT(a | b)) X(AND_NOT_COPY, COPY_RESULT(a & (b ^ 1))) \
 	SIZES(X, SHIFT_LEFT, SHIFT, b < width ? a << b : 0) \
 	SIZES(X, SHIFT_RIGHT, SHIFT, b < width ? a >> b : 0) \
 	SIZES(X, ROTATE_LEFT, SHIFT, rotate_left(a, b, width)) \

@@ -199,6 +199,17 @@ static inline struct frame *enter(const struct cell *cell, struct frame *frame)
 #define BINARY(T, expression) \
 	SOURCES(T);           \
 	put_##T(R, (T)(expression))
+#define COPY_PLACE (SLOT((int16_t)cell->small) + (uint32_t)cell->extra)
+#define COPY_FIRST(expression) \
+	U8 a = get_U8(A);      \
+	put_U8(COPY_PLACE, a); \
+	U8 b = get_U8(B);      \
+	put_U8(R, (U8)(expression))
+#define COPY_RESULT(expression)       \
+	SOURCES(U8);                  \
+	U8 result = (U8)(expression); \
+	put_U8(R, result);            \
+	put_U8(COPY_PLACE, result)
 #define REAL(T, expression) BINARY(T, CANONICAL(T, expression))
 #define REAL_UNARY(T, expression) UNARY(T, CANONICAL(T, expression))
 #define SELECT(T, ...)                                          \

@@ -80,11 +80,19 @@ void translate_body(struct translator *translator)
 	const struct program *program = translator->program;
 	int next_slot = translator->next_slot;
 	uint32_t frame_top = translator->frame_top;
+	uint32_t straight_from = program->cell_count; /* no jump leads to a cell after this one */
 	translator->fusible = IR_NONE;
 	for (; now->at < now->function->instructions.count; now->at++) {
 		now->labels[now->at] = program->cell_count;
 		translator->last_operation = IR_NONE;
-		translate_instruction(translator, &now->function->instructions.items[now->at]);
+		const struct ir_instruction *instruction = &now->function->instructions.items[now->at];
+		if (now->flow->steps[now->at].is_target)
+			straight_from = program->cell_count;
+		translate_instruction(translator, instruction);
+		if (instruction->opcode != IR_MOVE && (instruction->opcode < IR_AND || instruction->opcode > IR_NOT))
+			straight_from = program->cell_count;
+		else if (program->cell_count >= straight_from + 2)
+			fuse_copy(translator);
 		translator->fusible =
 			now->flow->steps[now->at].reader == now->at + 1 ? translator->last_operation : IR_NONE;
 		translator->next_slot = next_slot;

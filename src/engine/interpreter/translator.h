@@ -66,6 +66,8 @@ struct cell *add_data(struct translator *translator, struct place a, struct plac
  */
 bool undo_last_cell(struct translator *translator, struct place source, enum operation first, enum operation last,
 		    struct cell *cell);
+/* Makes one cell of the last two, if they are logic and a copy of its operand or result, as a ladder is full of. */
+void fuse_copy(struct translator *translator);
 void add_move(struct translator *translator, struct place to, struct place from, uint32_t size);
 void add_clear(struct translator *translator, struct place place, uint32_t size);
 uint32_t current_site(const struct translator *translator);

@@ -261,7 +261,7 @@ static void take_output(struct block_call *call, uint32_t index)
 	struct variable *parameter = parameter_of(call->callee, pin);
 	bool is_used = block->outputs[index].uses;
 	if (call->outputs[index]) {
-		give_output(state, block, index, (struct signal){ call->outputs[index] }, true);
+		give_output(state, block, index, (struct signal){ read_value(checker, call->outputs[index]) }, true);
 	} else if (parameter && parameter->section == TOKEN_VAR_IN_OUT) {
 		if (is_used)
 			give_output(state, block, index, in_out_signal(call, parameter), false);

@@ -150,5 +150,5 @@ struct signal earlier_output(struct diagram_state *state, struct element_state *
 			checker, span, "its output '%.100s' is read before it runs; put a variable into that wire",
 			pin->name) };
 	output->early_type = type;
-	return (struct signal){ output_place(state, block, index, type) };
+	return (struct signal){ read_value(checker, output_place(state, block, index, type)) };
 }

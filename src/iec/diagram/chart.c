@@ -84,19 +84,14 @@ static void activate_initial(struct diagram_state *state, const struct step *ste
 	restart_time(state, step);
 }
 
-/*
- * After a start or an online change, an initial step becomes active unless one of the steps after it is. Returns
- * whether one did.
- */
-static struct node *start_chart(struct diagram_state *state)
+/* After a start or an online change, an initial step becomes active unless one of the steps after it is. */
+static void start_chart(struct diagram_state *state)
 {
 	struct checker *checker = state->checker;
 	struct chart *chart = state->chart;
 	struct span span = state->model->span;
 	struct node *has_started = state_place(state, span, chart->has_started);
-	struct node *starts = node_temporary(checker, span, has_started->type);
 	struct node **is_running = ARENA_ARRAY(checker->arena, struct node *, state->model->elements.count);
-	emit_truth(checker, starts, false);
 	uint32_t end = emit_if(checker, negation(checker, has_started));
 	emit_truth(checker, has_started, true);
 	LIST_EACH(each, chart->steps) {
@@ -112,11 +107,18 @@ static struct node *start_chart(struct diagram_state *state)
 			continue;
 		uint32_t next = emit_if(checker, negation(checker, is_running[(*step)->element->model->place.element]));
 		activate_initial(state, *step);
-		emit_truth(checker, starts, true);
 		emit_label(checker, next);
 	}
 	emit_label(checker, end);
-	return starts;
+}
+
+/* The diagram of the named transition that a condition is; else NULL. */
+static struct diagram_state *drawn_transition(struct diagram_state *state, const struct expression *condition)
+{
+	const struct symbol *symbol = condition && condition->kind == EXPRESSION_NAME
+					      ? find_in_record(state->pou->self, condition->name, WANT_SYMBOL).symbol
+					      : NULL;
+	return is_property(symbol) ? symbol->pou->diagram : NULL;
 }
 
 /* `tip` is the rising edge of SFCTip, which moves the chart on by hand. */
@@ -129,17 +131,22 @@ static struct node *condition_of(struct diagram_state *state, struct element_sta
 		signal = read_input(state, transition, 1);
 	signal = apply_modifier(state, model->span, signal, model->modifier, &transition->edge);
 	struct node *condition = signal_truth(checker, signal);
-	if ((condition->flags & HAS_EFFECTS) && state->dialect->tests_all_transitions &&
+	bool is_drawn =
+		drawn_transition(state, transition->syntax->operand) && !state->dialect->runs_condition_blocks_late;
+	if ((condition->flags & HAS_EFFECTS) && (is_drawn || state->dialect->tests_all_transitions) &&
 	    !state->model->tests_active_transitions)
 		condition = emit_held(checker, condition);
 	return either(checker, tip, both(checker, negation(checker, flag_or(state, CHART_TIP_MODE, false)), condition));
 }
 
-/* A step that an earlier transition leaves is not there for a later one, so a selection takes one branch. */
+/*
+ * A step is left only after its actions have run. One that an earlier transition leaves is not there for a later one,
+ * so a selection takes one branch.
+ */
 static struct node *may_leave(struct checker *checker, const struct step *step)
 {
 	const struct expression *least = step->element->syntax->minimum_time;
-	struct node *is_there = both(checker, step->active, step->next);
+	struct node *is_there = both(checker, step->was_active, step->next);
 	if (!least)
 		return is_there;
 	return both(checker, is_there,
@@ -206,16 +213,6 @@ static void test_transitions(struct diagram_state *state)
 	}
 }
 
-/* The named transition behind a condition, if it has blocks that wait to be run. */
-static struct diagram_state *late_transition(struct diagram_state *state, const struct expression *condition)
-{
-	const struct symbol *symbol = condition && condition->kind == EXPRESSION_NAME
-					      ? find_in_record(state->pou->self, condition->name, WANT_SYMBOL).symbol
-					      : NULL;
-	struct diagram_state *own = is_property(symbol) ? symbol->pou->diagram : NULL;
-	return own && own->is_running_late ? own : NULL;
-}
-
 /* The code of the blocks before the transitions, where that runs with the actions. */
 static node_list take_late_blocks(struct diagram_state *state)
 {
@@ -229,8 +226,8 @@ static node_list take_late_blocks(struct diagram_state *state)
 	}
 	LIST_EACH(index, state->chart->transitions) {
 		const struct expression *condition = state->elements[*index].syntax->operand;
-		struct diagram_state *own = late_transition(state, condition);
-		if (!own || name_map_get(&called, condition->name))
+		struct diagram_state *own = drawn_transition(state, condition);
+		if (!own || !own->is_running_late || name_map_get(&called, condition->name))
 			continue;
 		name_map_put(&called, checker->arena, condition->name, own);
 		struct node *is_late = state_place(state, condition->span, own->is_running_late);
@@ -280,7 +277,7 @@ static void run_active_steps(struct diagram_state *state, node_list late_blocks)
 }
 
 /* X is the state here, so a step that is set from outside is active. */
-static void test_transitions_first(struct diagram_state *state, struct node *starts)
+static void test_transitions_first(struct diagram_state *state)
 {
 	struct checker *checker = state->checker;
 	LIST_EACH(each, state->chart->steps) {
@@ -291,11 +288,7 @@ static void test_transitions_first(struct diagram_state *state, struct node *sta
 		emit_label(checker, end);
 	}
 	run_networks(state);
-	uint32_t end = new_label(checker);
-	if (!state->dialect->initial_step_starts_active)
-		emit_branch(checker, starts, true, end);
 	test_transitions(state);
-	emit_label(checker, end);
 }
 
 static void pause_on_request(struct diagram_state *state)
@@ -321,10 +314,10 @@ void run_chart(struct diagram_state *state)
 								(struct node *[4]){ 0 }));
 	node_list late_blocks = take_late_blocks(state);
 	reset_on_request(state);
-	struct node *starts = start_chart(state);
+	start_chart(state);
 	pause_on_request(state);
 	if (!state->dialect->tests_transitions_last)
-		test_transitions_first(state, starts);
+		test_transitions_first(state);
 	change_steps(state);
 	run_active_steps(state, late_blocks);
 	if (state->dialect->tests_transitions_last) {

@@ -105,7 +105,7 @@ void set_output(struct diagram_state *state, struct element_state *element, uint
 		emit_assignment(checker, place, typed);
 		element->live->outputs[output] = probe_of(place);
 		place->flags |= value->flags & IS_WIDENED;
-		signal.value = value->kind == NODE_CONSTANT ? value : place;
+		signal.value = value->kind == NODE_CONSTANT ? value : read_value(checker, place);
 	}
 	element->outputs[output].signal = signal;
 }

@@ -284,6 +284,44 @@ static bool follow_networks(struct body *body, const struct xml_node *node)
 	return is_network_title(node);
 }
 
+static bool read_nodes(struct body *body, const struct xml_node *list);
+
+static void qualify_ids(struct diagram *diagram, struct diagram_element *element, const char *macro)
+{
+	if (element->id)
+		element->id = arena_format(diagram->arena, "%.40s/%s", macro, element->id);
+	LIST_EACH(input, element->inputs)
+		LIST_EACH(wire, input->wires)
+			if (wire->source_id)
+				wire->source_id = arena_format(diagram->arena, "%.40s/%s", macro, wire->source_id);
+}
+
+/* A macro only folds a part of the chart away: that part's first step takes its input, and the last gives its output.
+ */
+static void read_macro(struct body *body, const struct xml_node *node)
+{
+	struct diagram *diagram = body->diagram;
+	const char *id = span_text(diagram->arena, xml_attribute(node, "localId"));
+	struct diagram_element *first = NULL, *last = NULL;
+	uint32_t start = diagram->elements.count;
+	if (!read_nodes(body, xml_child(node, "body/SFC")))
+		return;
+	for (uint32_t i = start; i < diagram->elements.count; i++) {
+		struct diagram_element *element = diagram->elements.items[i];
+		qualify_ids(diagram, element, id);
+		last = element->kind == ELEMENT_STEP ? element : last;
+		first = first ? first : last;
+	}
+	if (!first) {
+		report_error(body->reader->report, node->span, "%s: this macro step holds no step", diagram->name);
+		return;
+	}
+	read_connections(diagram, &first->inputs.items[0], xml_child(node, "connectionPointIn"));
+	struct diagram_element *end = add_element(body, ELEMENT_CONNECTOR, node);
+	end->id = id;
+	diagram_connect(diagram, &end->inputs.items[0], last->place.element, 0);
+}
+
 static void read_node(struct body *body, const struct xml_node *node)
 {
 	if (xml_is(node, "addData") || xml_is(node, "documentation") || addition(node, "implementationattributes") ||
@@ -299,10 +337,24 @@ static void read_node(struct body *body, const struct xml_node *node)
 	struct span words = xml_text(xml_child(node, "alternativeText"));
 	if (parallel)
 		read_parallel(body, node, parallel);
+	else if (xml_is(node, "macroStep"))
+		read_macro(body, node);
 	else
 		report_error(body->reader->report, node->span, "%s: the element <%.100s>%s%.100s is not understood",
 			     body->diagram->name, node->name, words.length ? " " : "",
 			     span_text(body->diagram->arena, words));
+}
+
+/* False once the diagram is full. */
+static bool read_nodes(struct body *body, const struct xml_node *list)
+{
+	XML_CHILDREN(child, list)
+	{
+		if (!diagram_has_room(body->diagram, child->span, body->reader->report))
+			return false;
+		read_node(body, child);
+	}
+	return true;
 }
 
 struct diagram *read_diagram(struct plcopen *reader, const struct xml_node *node, const char *name)
@@ -320,12 +372,7 @@ struct diagram *read_diagram(struct plcopen *reader, const struct xml_node *node
 	struct body body = { reader, diagram_create(reader->arena, language, name, node->span),
 			     reader->is_codesys && language <= DIAGRAM_FBD };
 	unsigned errors = reader->report->errors;
-	XML_CHILDREN(child, node)
-	{
-		if (!diagram_has_room(body.diagram, child->span, reader->report))
-			return NULL;
-		read_node(&body, child);
-	}
+	read_nodes(&body, node);
 	if (reader->report->errors > errors || !diagram_finish(body.diagram, reader->report))
 		return NULL;
 	if (reader->is_codesys)

@@ -10,7 +10,9 @@
 #define EXIT_ACTION "a2621e18"
 #define INITIAL_STEP "6844a48e"
 #define EXCLUDED "01580b27"
-#define DURATION "7d894980"
+#define COMMENT "7d894980" /* also holds the duration of a timed qualifier */
+#define MINIMUM_TIME "cacf1a68"
+#define MAXIMUM_TIME "b693554c"
 #define NAME "38391c6d"
 #define QUALIFIER "e174fc0d"
 
@@ -33,7 +35,8 @@ static struct span property(const struct xml_node *node, const char *key)
 static void warn_of_other_properties(struct plcopen *reader, const struct diagram_element *element,
 				     const struct xml_node *node)
 {
-	static const char *const known[] = { MAIN_ACTION, ENTRY_ACTION, EXIT_ACTION, DURATION, NAME, QUALIFIER };
+	static const char *const known[] = { MAIN_ACTION,  ENTRY_ACTION, EXIT_ACTION, COMMENT,
+					     MINIMUM_TIME, MAXIMUM_TIME, NAME,        QUALIFIER };
 	XML_EACH(attribute, addition(node, "element"), "attribute")
 	{
 		struct span value = xml_text(attribute);
@@ -52,6 +55,8 @@ static void read_step(struct diagram *diagram, struct diagram_element *step, con
 {
 	static const char *const keys[] = { ENTRY_ACTION, MAIN_ACTION, EXIT_ACTION };
 	step->is_initial = xml_flag(node, "initialStep") || span_is(property(node, INITIAL_STEP), "TRUE");
+	step->minimum_time = diagram_text(diagram, step, property(node, MINIMUM_TIME));
+	step->maximum_time = diagram_text(diagram, step, property(node, MAXIMUM_TIME));
 	for (size_t i = 0; i < COUNT_OF(keys); i++) {
 		struct diagram_action action = { QUALIFIER_ENTRY + i,
 						 diagram_text(diagram, step, property(node, keys[i])) };
@@ -115,7 +120,7 @@ static void read_action(struct plcopen *reader, struct diagram *diagram, struct 
 		return;
 	}
 	if (qualifier_is_timed(action.qualifier))
-		action.duration = diagram_text(diagram, block, duration.length ? duration : property(node, DURATION));
+		action.duration = diagram_text(diagram, block, duration.length ? duration : property(node, COMMENT));
 	action.indicator = diagram_text(diagram, block, xml_attribute(node, "indicator"));
 	action.name = body ? add_inline_body(reader, diagram, block, body)
 			   : diagram_text(diagram, block, xml_attribute(xml_child(node, "reference"), "name"));

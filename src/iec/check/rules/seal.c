@@ -37,6 +37,12 @@ static void add_piece(struct sealing *sealing, struct span extent, struct scope 
 
 static void add_pou(struct sealing *sealing, const struct pou *pou)
 {
+	/* The checksum is that of tokens, which would leave a drawing out. */
+	bool is_drawn = pou->syntax->diagram && !pou->syntax->diagram->model->is_textual;
+	LIST_EACH(method, pou->syntax->methods)
+		is_drawn |= (*method)->diagram && !(*method)->diagram->model->is_textual;
+	if (is_drawn)
+		check_error(sealing->checker, pou->span, "a sealed block cannot use %s, which is a diagram", pou->name);
 	add_piece(sealing, pou->syntax->extent, pou->scope, pou);
 	LIST_EACH(method, pou->syntax->methods) {
 		const struct symbol *symbol = name_map_get(&pou->scope->members->symbols, (*method)->name.name);
