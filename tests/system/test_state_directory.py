@@ -41,19 +41,23 @@ COMMANDS = {
     "stop": ["stop"],
     "name": ["name", "plc1"],
     "user add": ["user", "add", "ben", "viewer", "--no-password"],
+    "restore of a copy": ["restore", "{copy}"],
+    "backup": ["backup", "-o", "{folder}/new.p4b"],
+    "restore": ["restore", "{backup}"],
+    "upload": ["upload", "{folder}/uploaded"],
 }
-WHOLE_DEVICE = ["start", "factory reset"]
+WHOLE_DEVICE = ["start", "backup", "restore", "factory reset"]
 DOWNLOADS = ["download", "online change", "same download", "dry run", "rollback", "online rollback"]
-RETAINING = [*DOWNLOADS, "warm reset", "cold reset", "stop"]
+RETAINING = [*DOWNLOADS, "warm reset", "cold reset", "stop", "restore of a copy"]
 # The commands besides WHOLE_DEVICE that read or replace it, and the words that report its loss; None if it holds
 # nothing that is not in another file.
 FILES = {
-    "project.p4k": ([*DOWNLOADS, "name"], "project.p4k"),
+    "project.p4k": ([*DOWNLOADS, "upload", "name"], "project.p4k"),
     "previous.p4k": (DOWNLOADS, "previous.p4k"),
     "retain.st": (RETAINING, "retain.st"),
     "retain.st.spare": (RETAINING, None),
     "previous.st": (RETAINING, "previous.st"),
-    "retain-*.st": (["download", "rollback", "cold reset"], "retain-1-"),
+    "retain-*.st": (["download", "rollback", "cold reset", "restore of a copy"], "retain-1-"),
     "stopped.st": (["stop", "download"], "stopped.st"),
     "name": (["name", "download"], "/name |run: name"),
     "serial": (["name"], "/serial |run: serial"),
@@ -109,6 +113,7 @@ def plant():
             daemon.ctl("download", words["second"])
             daemon.api("user_add", name="anna", role="operator")
             wait_for((daemon.state / "section-opcua/server.der").exists)
+            daemon.ctl("backup", "-o", daemon.folder / "old.p4b")
             daemon.set("hours", HOURS)
             daemon.api("stop")
         finally:
