@@ -265,7 +265,7 @@ void stored_values_learn_types(struct stored_values *values, const struct catalo
 static struct ir_type elementary_type(enum ir_kind kind, uint32_t string_size)
 {
 	uint32_t unit = ir_kinds[kind].size, size = ir_kind_is(kind, IR_CLASS_STRING) ? string_size : unit;
-	bool is_string = ir_kind_is(kind, IR_CLASS_STRING) && size >= unit && size % unit == 0 &&
+	bool is_string = ir_kind_is(kind, IR_CLASS_STRING) && unit && size >= unit && size % unit == 0 &&
 			 size / unit - 1 <= IR_MAX_STRING_LENGTH;
 	return (struct ir_type){ kind, NULL, is_string ? size : unit, unit, is_string ? size / unit - 1 : 0 };
 }
@@ -280,6 +280,8 @@ static void guess_type(struct ir_module *types, struct stored_value *value, cons
 	for (enum ir_kind kind = 0; kind <= IR_WSTRING; kind++) {
 		struct ir_type element =
 			elementary_type(kind, is_array ? catalog->module->types.items[now->element].size : size);
+		if (!element.size)
+			continue;
 		struct ir_type array = { IR_ARRAY,           NULL,    size, element.alignment, size / element.size,
 					 types->types.count, now->low };
 		if (!size || (is_array ? size % element.size : size != element.size) ||
