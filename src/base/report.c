@@ -224,8 +224,8 @@ void report_add(struct report *report, enum severity severity, struct span span,
 {
 	if (severity != SEVERITY_NOTE) {
 		unsigned count = severity == SEVERITY_ERROR ? ++report->errors : ++report->warnings;
-		report->hiding = count > REPORT_MOST_SHOWN;
-		if (count == REPORT_MOST_SHOWN + 1)
+		report->hiding = count > REPORT_MOST_SHOWN && !report->divert;
+		if (count == REPORT_MOST_SHOWN + 1 && !report->divert)
 			append_message(report, SEVERITY_NOTE, (struct span){ 0 },
 				       severity == SEVERITY_ERROR ? "further errors are not shown"
 								  : "further warnings are not shown");
@@ -234,7 +234,7 @@ void report_add(struct report *report, enum severity severity, struct span span,
 		return;
 	struct text words = { 0 };
 	text_vprintf(&words, format, arguments);
-	append_message(report, severity, span, text_string(&words));
+	(report->divert ? report->divert : append_message)(report, severity, span, text_string(&words));
 	text_release(&words);
 }
 

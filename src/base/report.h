@@ -59,6 +59,8 @@ struct report {
 	bool hiding;               /* the last message was not shown, so its notes are not either */
 	struct report_mark *marks; /* one for each message and each note in the text */
 	size_t mark_count;
+	/* If set, messages are counted and go here in place of the text. */
+	void (*divert)(struct report *report, enum severity severity, struct span span, const char *words);
 };
 
 void report_release(struct report *report);

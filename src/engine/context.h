@@ -9,6 +9,9 @@
 
 struct context;
 
+/* A part of a split function of native code. It returns the instruction to go on with. */
+typedef uint32_t native_part(struct context *context, char *memory, uint32_t site, char *frame, uint32_t at);
+
 /*
  * Rare or bulky operations, which both executors leave to the same code. Those that can fail
  * return an enum ir_fault. Scalars are passed by address, at any alignment.
@@ -25,6 +28,9 @@ struct services {
 	/* From the other kind of string to that with characters of `width` bytes. */
 	uint32_t (*transcode)(struct context *context, void *result, uint32_t room, struct string_view text,
 			      unsigned width);
+	/* Runs the part. After a fault that can be caught, which it stores at `fault`, it returns `handler`. */
+	uint32_t (*guard)(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at,
+			  void *fault, uint32_t handler);
 };
 
 struct context {

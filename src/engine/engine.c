@@ -98,6 +98,7 @@ void engine_fault_describe(const struct engine_fault *fault, struct text *text)
 		[IR_FAULT_ARGUMENT] = "invalid argument",
 		[IR_FAULT_ASSERTION] = "assertion failed",
 		[IR_FAULT_CALL_DEPTH] = "calls are nested too deeply",
+		[IR_FAULT_DELETED] = "pointer to memory that __DELETE has released, or that another task allocated",
 		[IR_FAULT_WATCHDOG] = "watchdog: the cycle took too long",
 	};
 	if (fault->place)

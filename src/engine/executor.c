@@ -60,6 +60,7 @@ static bool run(struct executor *executor, uint32_t entry, struct engine_fault *
 	executor->context.depth = 0;
 	executor->context.frames = executor->stack;
 	executor->fault = fault;
+	executor->on_guarded_fault = NULL;
 	fault->message[0] = '\0';
 	if (sigsetjmp(executor->on_fault, 0))
 		return false;

@@ -23,6 +23,7 @@ struct executor {
 	char *memory, *stack;
 	struct engine_fault *fault;
 	sigjmp_buf on_fault;
+	sigjmp_buf *on_guarded_fault; /* of the innermost guard in native code; else NULL */
 };
 
 extern const struct services executor_services;

@@ -77,19 +77,33 @@ static void note_instruction(struct trace *trace, const struct ir_instruction *i
 		note_read(trace, trace->function->arguments.items[instruction->list + i], is_by_reference,
 			  is_by_reference);
 	}
-	if (instruction->result != IR_NONE)
+	if (instruction->opcode == IR_TRY)
+		note_read(trace, instruction->result, true, true);
+	else if (instruction->result != IR_NONE)
 		note_write(trace, instruction->result);
-	trace->has_branched |= instruction->opcode >= IR_JUMP && instruction->opcode <= IR_SWITCH;
+	trace->has_branched |= ir_has_target(instruction->opcode);
 }
 
 static void mark_targets(const struct ir_function *function, struct flow_step *steps)
 {
 	for (uint32_t i = 0; i < function->instructions.count; i++) {
 		const struct ir_instruction *instruction = &function->instructions.items[i];
-		if (instruction->opcode >= IR_JUMP && instruction->opcode <= IR_SWITCH)
+		if (ir_has_target(instruction->opcode))
 			steps[instruction->extra].is_target = true;
 		for (uint32_t j = 0; instruction->opcode == IR_SWITCH && j < instruction->count; j++)
 			steps[function->cases.items[instruction->list + j].target].is_target = true;
+	}
+}
+
+static void mark_guards(const struct ir_function *function, struct flow *flow)
+{
+	const struct ir_instruction *instructions = function->instructions.items;
+	for (uint32_t i = 0, guard = IR_NONE; i < function->instructions.count; i++) {
+		while (guard != IR_NONE && instructions[guard].extra <= i)
+			guard = flow->steps[guard].guard;
+		flow->steps[i].guard = guard;
+		guard = instructions[i].opcode == IR_TRY ? i : guard;
+		flow->has_guards |= guard != IR_NONE;
 	}
 }
 
@@ -130,6 +144,7 @@ const struct flow *flow_create(struct arena *arena, const struct ir_module *modu
 	trace.histories = memory_allocate(function->operands.count, sizeof(*trace.histories));
 	trace.reads = memory_allocate(function->instructions.count, sizeof(*trace.reads));
 	mark_targets(function, flow->steps);
+	mark_guards(function, flow);
 	for (; trace.at < function->instructions.count; trace.at++) {
 		if (flow->steps[trace.at].is_target)
 			trace.run_start = trace.at;

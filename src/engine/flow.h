@@ -4,11 +4,13 @@
 #include "engine/ir.h"
 
 struct flow {
+	bool has_guards;
 	struct flow_step {
 		bool is_target; /* of a jump */
 		/* The only instruction that reads the result, with no jump target between the two; else IR_NONE. */
 		uint32_t reader;
-	} * steps; /* by instruction */
+		uint32_t guard; /* the IR_TRY that catches its faults; else IR_NONE */
+	} * steps;              /* by instruction */
 	struct flow_local {
 		bool is_used, is_written;
 		bool is_exposed;      /* passed by reference or viewed as another type, so that all its bytes matter */

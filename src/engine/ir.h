@@ -20,7 +20,7 @@
 
 enum {
 	IR_MAX_OPERAND_DEPTH = 256,
-	IR_MAX_CALL_DEPTH = 128,     /* of calls that can recur, which only those through methods do; more fault */
+	IR_MAX_CALL_DEPTH = 128,     /* of calls that can recur; more fault */
 	IR_MAX_FRAME_SIZE = 64 << 20 /* bytes of locals in one function */
 };
 
@@ -164,8 +164,20 @@ enum ir_opcode {
 	 */
 	IR_CALL,
 	IR_RETURN, /* with a, if the function has a result */
+	/*
+	 * Guards the instructions after it, up to instruction `extra`, where a fault in them or their callees goes on,
+	 * with its enum ir_fault in r. That is a local DINT and no parameter. The last IR_TRY that guards one counts.
+	 */
+	IR_TRY,
+	IR_DEPTH, /* DINT r := how many calls that can recur are under way, up to IR_MAX_CALL_DEPTH */
 	IR_OPCODE_COUNT
 };
+
+/* Whether `extra` is the index of an instruction. */
+static inline bool ir_has_target(enum ir_opcode opcode)
+{
+	return (opcode >= IR_JUMP && opcode <= IR_SWITCH) || opcode == IR_TRY;
+}
 
 static inline bool ir_falls_through(enum ir_opcode opcode)
 {
@@ -188,8 +200,14 @@ enum ir_fault {
 	IR_FAULT_ASSERTION,
 	IR_FAULT_CALL_DEPTH,
 	IR_FAULT_WATCHDOG, /* the cycle was interrupted */
+	IR_FAULT_DELETED,  /* the reference points to dynamic memory that was given back */
 	IR_FAULT_COUNT
 };
+
+static inline bool ir_fault_can_be_caught(enum ir_fault fault)
+{
+	return fault != IR_FAULT_WATCHDOG && fault != IR_FAULT_ASSERTION;
+}
 
 enum ir_system_value {
 	IR_SYSTEM_NOW,          /* the cycle's start, in nanoseconds on a monotonic clock */

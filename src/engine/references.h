@@ -28,17 +28,45 @@ static inline int64_t reference_address(struct ir_reference reference)
 	return reference_is_null(reference) ? 0 : IR_ADDRESS_ORIGIN + (int64_t)reference.base + reference.offset;
 }
 
-/* Whether `size` bytes may be accessed through it. */
-static inline int reference_allows(struct ir_reference reference, uint32_t size, uint32_t memory_size)
+static inline uint32_t reference_tag(struct ir_reference reference)
 {
-	return reference.seal == IR_REFERENCE_SEAL(reference.base, reference.size) &&
-	       (uint64_t)reference.base + reference.size <= memory_size &&
+	return reference.seal ^ IR_REFERENCE_SEAL(reference.base, reference.size);
+}
+
+static inline int reference_is_pooled(struct ir_reference reference)
+{
+	return reference_tag(reference) >> 24 == IR_POOL_MARK && reference.base >= sizeof(uint32_t);
+}
+
+static inline int reference_fits(struct ir_reference reference, uint32_t size, uint32_t memory_size)
+{
+	return (uint64_t)reference.base + reference.size <= memory_size &&
 	       (uint64_t)(uint32_t)reference.offset + size <= reference.size;
 }
 
-/* Why an access is not allowed. */
-static inline int reference_fault(struct ir_reference reference)
+/* Of one that fits the memory. */
+static inline int reference_is_allocated(struct ir_reference reference, const char *memory)
 {
+	uint32_t tag;
+	if (!reference_is_pooled(reference))
+		return 0;
+	__builtin_memcpy(&tag, memory + reference.base - sizeof(tag), sizeof(tag));
+	return tag == reference_tag(reference);
+}
+
+/* Whether `size` bytes may be accessed through it. */
+static inline int reference_allows(struct ir_reference reference, uint32_t size, const char *memory,
+				   uint32_t memory_size)
+{
+	return reference_fits(reference, size, memory_size) &&
+	       (__builtin_expect(!reference_tag(reference), 1) || reference_is_allocated(reference, memory));
+}
+
+/* Why an access is not allowed. */
+static inline int reference_fault(struct ir_reference reference, uint32_t size, uint32_t memory_size)
+{
+	if (reference_is_pooled(reference) && reference_fits(reference, size, memory_size))
+		return IR_FAULT_DELETED;
 	return reference_is_null(reference) ? IR_FAULT_NULL_REFERENCE : IR_FAULT_REFERENCE_BOUNDS;
 }
 

@@ -19,6 +19,8 @@ __attribute__((noreturn)) static void raise_fault(struct context *context, int k
 	const struct ir_instruction *instruction =
 		&function->instructions.items[site - engine->graph->nodes[index].first_site];
 	executor->fault->kind = kind;
+	if (executor->on_guarded_fault && ir_fault_can_be_caught(kind))
+		siglongjmp(*executor->on_guarded_fault, 1);
 	executor->fault->file = engine->module->files.items[function->file];
 	executor->fault->function = function->name;
 	const struct ir_place *place = ir_place_at(engine->module, function->file, instruction->line);
@@ -84,6 +86,26 @@ static uint32_t transcode(struct context *context, void *result, uint32_t room, 
 	return string_assign(result, room, (struct string_view){ context->scratch, length }, width);
 }
 
-const struct services executor_services = {
-	raise_fault, set_message, evaluate, evaluate_real, format, parse, transcode
-};
+static uint32_t guard(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at, void *fault,
+		      uint32_t handler)
+{
+	struct executor *executor = executor_of(context);
+	sigjmp_buf on_fault, *const outer = executor->on_guarded_fault;
+	char *const frames = context->frames;
+	const uint32_t depth = context->depth;
+	if (sigsetjmp(on_fault, 0)) {
+		executor->on_guarded_fault = outer;
+		executor->fault->message[0] = '\0';
+		context->frames = frames;
+		context->depth = depth;
+		ir_value_store(IR_DINT, fault, (union ir_value){ .signed_value = executor->fault->kind });
+		return handler;
+	}
+	executor->on_guarded_fault = &on_fault;
+	uint32_t next = part(context, executor->memory, site, frame, at);
+	executor->on_guarded_fault = outer;
+	return next;
+}
+
+const struct services executor_services = { raise_fault, set_message, evaluate,  evaluate_real,
+					    format,      parse,       transcode, guard };

@@ -68,6 +68,14 @@ struct ir_reference {
 
 #define IR_REFERENCE_SEAL(base, size) (((uint32_t)(base)*0x9E3779B1U) ^ ((uint32_t)(size)*0x85EBCA6BU) ^ 0x5EA1U)
 
+/*
+ * The seal of a reference to dynamic memory differs from that by a tag with this top byte. It counts as right for
+ * as long as the 32 bits before the extent hold the same tag.
+ */
+enum {
+	IR_POOL_MARK = 0xDE
+};
+
 enum ir_field_flag {
 	IR_FIELD_INPUT = 1 << 0,    /* in the process image: AT %I* or a fixed %I address */
 	IR_FIELD_OUTPUT = 1 << 1,   /* likewise %Q */
@@ -86,6 +94,7 @@ enum ir_field_flag {
 	IR_FIELD_INSTANT = 1 << 10,
 	IR_FIELD_SAFE = 1 << 11,         /* of a SAFE type, or an array or structure of nothing else */
 	IR_FIELD_SEALED = 1 << 12,       /* internal to a sealed block: neither shown nor changed from outside */
+	IR_FIELD_PERSISTENT = 1 << 13,   /* beside IR_FIELD_RETAIN: kept over a cold reset too */
 	IR_FIELD_SEALED_INPUT = 1 << 13, /* a sealed block's process input, whose valid bit cannot be forced */
 };
 

@@ -88,6 +88,7 @@ __extension__ static const struct signature signatures[IR_OPCODE_COUNT] = {
 	[IR_ADVANCE] = { NONE, { KINDS(IR_TIME, IR_LTIME) } },
 	[IR_JUMP_IF... IR_JUMP_UNLESS] = { NONE, { BOOL } },
 	[IR_SWITCH] = { NONE, { WHOLE } },
+	[IR_TRY... IR_DEPTH] = { DINT },
 	[IR_CALL] = { CHECKED_APART },
 	[IR_RETURN] = { NONE, { CHECKED_APART } },
 };
@@ -206,6 +207,16 @@ static bool check_fault(const struct code_check *check, const struct ir_instruct
 	       error_set(check->error, "its fault is unknown");
 }
 
+static bool check_guard(const struct code_check *check, const struct ir_instruction *instruction)
+{
+	if (instruction->extra <= instruction - check->function->instructions.items)
+		return error_set(check->error, "its handler does not follow it");
+	if (instruction->result < check->function->parameter_count ||
+	    operand_at(check, instruction->result)->kind != IR_LOCAL)
+		return error_set(check->error, "its result is not a local");
+	return check_target(check, instruction->extra);
+}
+
 static bool check_instruction(struct code_check *check, const struct ir_instruction *instruction)
 {
 	if ((unsigned)instruction->opcode >= IR_OPCODE_COUNT)
@@ -229,6 +240,8 @@ static bool check_instruction(struct code_check *check, const struct ir_instruct
 	case IR_JUMP_IF:
 	case IR_JUMP_UNLESS:
 		return check_target(check, instruction->extra);
+	case IR_TRY:
+		return check_guard(check, instruction);
 	case IR_SWITCH:
 		return check_switch(check, instruction);
 	case IR_CALL:

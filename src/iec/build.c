@@ -58,6 +58,9 @@ static bool plan_entries(struct job *job, struct entry_plan *entries, const stru
 		for (size_t n = 0; n < tasks[i].instance_count; n++) {
 			const struct iec_instance *instance = &tasks[i].instances[n];
 			struct pou *program = find_program(job->unit, instance->program, report);
+			if (program && program->is_unusable)
+				are_sound = report_error(report, instance->program.span,
+							 "%s has errors, so no task can run it", program->name);
 			are_sound &= program && check_placement(program, instance->program.span, tasks[i].is_failsafe,
 								warned, report);
 			LIST_PUSH(&job->arena, entries[i].instances,
@@ -104,6 +107,7 @@ struct ir_module *iec_build(struct iec_unit *unit, const struct iec_task *tasks,
 	bool are_sound = plan_entries(&job, begin(&job, unit, count), tasks, report),
 	     is_failsafe = count && tasks[0].is_failsafe;
 	struct name_map taken = root_names(&job.arena, failsafe);
+	job.plan.is_failsafe = is_failsafe;
 	LIST_EACH(each, unit->statics) {
 		const struct variable *variable = *each;
 		bool is_safe = variable->type->layout.holds_safe ||

@@ -50,19 +50,30 @@ static bool parse_library(struct iec_unit *unit, const struct source *const *sou
 	return true;
 }
 
-static struct iec_unit *compile(const struct source *const *sources, size_t count, struct report *report)
+static struct iec_unit *compile(const struct source *const *sources, size_t count, const struct iec_options *options,
+				struct report *report)
 {
 	struct iec_unit *unit = memory_allocate(1, sizeof(*unit));
 	struct parse_totals totals = { 0 };
+	struct held_messages held;
 	file_list library = { 0 }, files = { 0 };
 	unsigned errors = report->errors;
 	size_t earlier_text = report->text.length;
+	bool holds = false;
+	for (size_t i = 0; i < count; i++) {
+		const struct dialect *dialect = dialect_at((struct span){ sources[i] });
+		holds |= dialect->ignores_unused_errors;
+		unit->mixes_overflow_rules |= dialect->wraps != dialect_at((struct span){ sources[0] })->wraps;
+	}
+	held_messages_open(&held);
+	struct report *first = holds ? &held.report : report;
 	bool is_parsed =
-		check_sizes(sources, count, report) && parse_library(unit, sources, count, &library, &totals, report);
+		check_sizes(sources, count, first) && parse_library(unit, sources, count, &library, &totals, first);
 	for (size_t i = 0; i < count && is_parsed; i++)
-		is_parsed = parse_into(unit, sources[i], &files, &totals, report);
+		is_parsed = parse_into(unit, sources[i], &files, &totals, first);
 	if (is_parsed)
-		check_unit(unit, library, files, totals, report);
+		check_unit(unit, library, files, totals, options, holds ? &held : NULL, first);
+	held_messages_close(&held, report);
 	report_sort(report, earlier_text, sources, count);
 	if (report->errors == errors)
 		return unit;
@@ -75,29 +86,35 @@ static bool is_upload(const struct source *source)
 {
 	static const char *const marks[] = { "\n(*DBG:", "\n(*FILE:", "RESOURCE Res0 ON PLC",
 					     "RESOURCE resource1 ON PLC" };
-	for (size_t i = 0; i < COUNT_OF(marks) && source->dialect == DIALECT_IEC; i++)
+	for (size_t i = 0; i < COUNT_OF(marks) && !source->derivation && source->dialect == DIALECT_IEC; i++)
 		if (strstr(source->text, marks[i]))
 			return true;
 	return false;
 }
 
 /* What the standard accepts keeps its meaning, so generated files may leave it only in a second attempt. */
-struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report)
+struct iec_unit *iec_compile_with(const struct source *const *sources, size_t count, const struct iec_options *options,
+				  struct report *report)
 {
 	bool has_upload = false;
 	for (size_t i = 0; i < count; i++)
 		has_upload |= is_upload(sources[i]);
 	if (!has_upload)
-		return compile(sources, count, report);
+		return compile(sources, count, options, report);
 	struct report first = { 0 };
-	struct iec_unit *unit = compile(sources, count, &first);
+	struct iec_unit *unit = compile(sources, count, options, &first);
 	if (unit)
 		report_append(report, &first);
 	report_release(&first);
 	for (size_t i = 0; i < count && !unit; i++)
 		if (is_upload(sources[i]))
 			dialect_assign(sources[i], DIALECT_UPLOAD);
-	return unit ? unit : compile(sources, count, report);
+	return unit ? unit : compile(sources, count, options, report);
+}
+
+struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report)
+{
+	return iec_compile_with(sources, count, &(struct iec_options){ 0 }, report);
 }
 
 void iec_destroy(struct iec_unit *unit)

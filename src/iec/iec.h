@@ -11,6 +11,7 @@
 enum {
 	IEC_MAX_SOURCE_SIZE = 16 << 20, /* bytes in one file */
 	IEC_MAX_TOTAL_SIZE = 64 << 20,  /* bytes in all files */
+	IEC_DEFAULT_POOL_SIZE = 1 << 20,
 };
 
 /* Parsed and checked sources, with the standard library. */
@@ -18,6 +19,17 @@ struct iec_unit;
 
 /* NULL if there were errors. Messages come in the order of the text. The sources must outlive the unit. */
 struct iec_unit *iec_compile(const struct source *const *sources, size_t count, struct report *report);
+
+/* A zeroed struct is what iec_compile() takes. */
+struct iec_options {
+	/* What the project's tasks run, beside those of a CONFIGURATION. Some dialects excuse errors elsewhere. */
+	const char *const *programs;
+	size_t program_count;
+	uint32_t pool_size; /* bytes for __NEW in each task; 0 for the default */
+};
+
+struct iec_unit *iec_compile_with(const struct source *const *sources, size_t count, const struct iec_options *options,
+				  struct report *report);
 void iec_destroy(struct iec_unit *unit);
 
 struct iec_name {

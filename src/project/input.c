@@ -45,8 +45,9 @@ static bool check_format(struct report *report, const struct tree *root)
 
 bool input_take_document(struct plan *plan, const char *path, const char *text, size_t length)
 {
-	static const char *const keys[] = { "format",  "project", "sources", "dialect", "devices",
-					    "mapping", "io_list", "rtfn",    "sntp",    NULL };
+	static const char *const keys[] = { "format",  "project", "sources", "dialect", "dynamic_memory_kib",
+					    "devices", "mapping", "io_list", "rtfn",    "sntp",
+					    NULL };
 	const struct tree *root = document_parse(&plan->arena, path, text, length, plan->report);
 	if (!root)
 		return false;

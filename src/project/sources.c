@@ -118,6 +118,30 @@ bool sources_all_wrap(const struct plan *plan)
 	return plan->sources.count;
 }
 
+typedef LIST_OF(const char *) program_list;
+
+/* Every text under a key `programs`. What is wrong there is reported when the tasks are read. */
+static void list_programs(struct plan *plan, const struct tree *node, bool is_program, program_list *programs)
+{
+	if (is_program && !node->count && node->text)
+		LIST_PUSH(&plan->arena, *programs, node->text);
+	for (uint32_t index = 0; index < node->count; index++)
+		list_programs(plan, &node->items[index],
+			      is_program || &node->items[index] == tree_get(node, "programs"), programs);
+}
+
+static struct iec_options compiler_options(struct plan *plan)
+{
+	program_list programs = { 0 };
+	const struct tree *devices = tree_get(plan->root, "devices");
+	for (uint32_t index = 0; devices && index < devices->count; index++)
+		if (tree_get(&devices->items[index], "resources"))
+			list_programs(plan, tree_get(&devices->items[index], "resources"), false, &programs);
+	uint32_t pool_kib = 0;
+	field_integer(plan->report, tree_get(plan->root, "dynamic_memory_kib"), 1, IR_MAX_MEMORY_SIZE >> 11, &pool_kib);
+	return (struct iec_options){ programs.items, programs.count, pool_kib << 10 };
+}
+
 void sources_compile(struct plan *plan)
 {
 	override_dialects(plan);
@@ -132,7 +156,8 @@ void sources_compile(struct plan *plan)
 	LIST_EACH(import, plan->imports)
 		LIST_EACH(source, (*import)->sources)
 			LIST_PUSH(&plan->arena, sources, *source);
-	plan->unit = iec_compile(sources.items, sources.count, plan->report);
+	struct iec_options options = compiler_options(plan);
+	plan->unit = iec_compile_with(sources.items, sources.count, &options, plan->report);
 }
 
 /* It declares tasks and instances. An image is the same whatever its name, layout and comments are. */

@@ -119,7 +119,8 @@ static void add_call(struct translator *translator, const struct ir_instruction 
 	bool recurs = call_graph_recurs(translator->graph, translator->now->index, call->extra);
 	if (recurs)
 		add_cell(translator, OP_DESCEND, nowhere, nowhere, nowhere);
-	add_cell(translator, OP_CALL, result, nowhere, nowhere)->small = (uint16_t)call->count;
+	add_cell(translator, OP_CALL, result, (struct place){ SLOT_FRAME, recurs }, nowhere)->small =
+		(uint16_t)call->count;
 	LIST_PUSH(&translator->arena, translator->calls,
 		  (struct call){ translator->last_operation, translator->routine, call->extra });
 	LIST_PUSH(&translator->arena, translator->wanted, call->extra);

@@ -50,8 +50,16 @@ struct switch_range {
 	int32_t distance;
 };
 
+/* A fault in the cells from `first` up to `handler` goes on there. */
+struct guard {
+	uint32_t first, handler;
+	uint32_t fault_offset; /* in the frame */
+};
+
 struct program {
 	struct cell *cells;
+	struct guard *guards; /* an inner one before those around it */
+	uint32_t guard_count;
 	uint32_t *sites; /* by cell; IR_NONE in library code, where the caller's counts */
 	uint32_t cell_count;
 	struct text constants;

@@ -122,11 +122,12 @@ enum machine_type {
 	X(POLL, POLL()) \
 	X(SYSTEM, put_I64(R, context->system[cell->small])) \
 	X(ADVANCE, context_advance(context, get_I64(A))) \
-	X(DESCEND, if (++context->depth > IR_MAX_CALL_DEPTH) FAULT(IR_FAULT_CALL_DEPTH)) \
+	X(DESCEND, if (context->depth == IR_MAX_CALL_DEPTH) FAULT(IR_FAULT_CALL_DEPTH); context->depth++) \
 	X(ASCEND, context->depth--) \
+	X(DEPTH, put_U32(R, context->depth)) \
 	/* \
 	 * The new frame is `b` bytes further. `small` cells follow, one for each argument: `extra` bytes of a, \
-	 * or its address if that is 0. A result goes to offset `r` of the caller's frame. \
+	 * or its address if that is 0. A result goes to offset `r` of the caller's frame. `a` is 1 after DESCEND. \
 	 */ \
 	X(CALL, frame = enter(cell, frame); cell += cell->extra; DISPATCH()) \
 	X(GIVE, copy_scalar((char *)frame->caller + frame->call->r, A, cell->extra); RETURN()) \

@@ -85,6 +85,7 @@ void program_destroy(struct program *program)
 		return;
 	free(program->cells);
 	free(program->sites);
+	free(program->guards);
 	free(program->routines);
 	text_release(&program->constants);
 	free(program);

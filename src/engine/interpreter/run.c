@@ -1,5 +1,6 @@
 #include <float.h>
 #include <math.h>
+#include <setjmp.h>
 #include <string.h>
 
 #include "engine/evaluate.h"
@@ -11,11 +12,17 @@ struct machine {
 	const struct program *program;
 	struct context *context;
 	uint32_t memory_size;
+	struct recovery *recovery; /* NULL unless the program has guards */
 };
 
 struct position {
 	const struct cell *cell;
 	struct frame *frame;
+};
+
+struct recovery {
+	sigjmp_buf on_fault;
+	struct position handler;
 };
 
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -53,10 +60,31 @@ MACHINE_TYPE(F64, double)
 #define TEXT_A(width) string_of(A, cell->small, width)
 #define TEXT_B(width) string_of(B, (uint32_t)cell->extra, width)
 
-__attribute__((noreturn, cold)) static void fault(const struct machine *machine, const struct cell *cell,
-						  const struct frame *frame, int kind)
+/* Returns only if neither the cell nor any of the calls that led to it is guarded. */
+static void catch_fault(const struct machine *machine, const struct cell *cell, struct frame *frame, int kind)
 {
 	const struct program *program = machine->program;
+	for (uint32_t depth = machine->context->depth; frame; depth -= cell->a, frame = frame->caller) {
+		for (const struct guard *guard = program->guards; guard < program->guards + program->guard_count;
+		     guard++) {
+			if (cell < program->cells + guard->first || cell >= program->cells + guard->handler)
+				continue;
+			put_I32((char *)frame + guard->fault_offset, kind);
+			machine->context->depth = depth;
+			machine->context->services.set_message(machine->context, (struct string_view){ "", 0 });
+			machine->recovery->handler = (struct position){ program->cells + guard->handler, frame };
+			siglongjmp(machine->recovery->on_fault, 1);
+		}
+		cell = frame->call;
+	}
+}
+
+__attribute__((noreturn, cold)) static void fault(const struct machine *machine, const struct cell *cell,
+						  struct frame *frame, int kind)
+{
+	const struct program *program = machine->program;
+	if (machine->recovery && ir_fault_can_be_caught(kind))
+		catch_fault(machine, cell, frame, kind);
 	for (; program->sites[cell - program->cells] == IR_NONE; frame = frame->caller)
 		cell = frame->call;
 	machine->context->services.raise(machine->context, kind, program->sites[cell - program->cells]);
@@ -67,8 +95,8 @@ __attribute__((noreturn, cold)) static void fault(const struct machine *machine,
 static inline char *follow(const struct machine *machine, const struct cell *cell, struct frame *frame)
 {
 	struct ir_reference reference = reference_move(reference_load(A), B - SLOT(SLOT_MEMORY));
-	if (UNLIKELY(!reference_allows(reference, (uint32_t)cell->extra, machine->memory_size)))
-		FAULT(reference_fault(reference));
+	if (UNLIKELY(!reference_allows(reference, (uint32_t)cell->extra, SLOT(SLOT_MEMORY), machine->memory_size)))
+		FAULT(reference_fault(reference, (uint32_t)cell->extra, machine->memory_size));
 	return SLOT(SLOT_MEMORY) + reference.base + reference.offset;
 }
 
@@ -341,6 +369,15 @@ const void *const *program_handlers(void)
 	return execute(NULL, (struct position){ 0 });
 }
 
+static void execute_guarded(struct machine *machine, struct position start)
+{
+	struct recovery recovery = { .handler = start };
+	machine->recovery = &recovery;
+	sigsetjmp(recovery.on_fault, 0);
+	execute(machine, machine->recovery->handler);
+	machine->recovery = NULL;
+}
+
 void program_run(const struct program *program, uint32_t function, struct context *context, char *memory)
 {
 	const struct routine *routine = &program->routines[function];
@@ -350,6 +387,10 @@ void program_run(const struct program *program, uint32_t function, struct contex
 	SLOT(SLOT_FRAME) = (char *)frame;
 	SLOT(SLOT_MEMORY) = memory;
 	SLOT(SLOT_CONSTANTS) = program->constants.bytes;
-	execute(&(struct machine){ program, context, program->memory_size },
-		(struct position){ &program->cells[routine->start], frame });
+	struct machine machine = { program, context, program->memory_size };
+	struct position start = { &program->cells[routine->start], frame };
+	if (program->guard_count)
+		execute_guarded(&machine, start);
+	else
+		execute(&machine, start);
 }

@@ -31,6 +31,11 @@ static void translate_step(struct translator *translator, const struct step *ste
 		add_cell(translator, instruction->opcode == IR_FAIL ? OP_FAIL : OP_SYSTEM, step->r, nowhere, nowhere)
 			->small = (uint16_t)instruction->extra;
 		return;
+	case IR_DEPTH:
+		add_cell(translator, OP_DEPTH, step->r, nowhere, nowhere);
+		return;
+	case IR_TRY:
+		return;
 	case IR_ADVANCE:
 		add_cell(translator, OP_ADVANCE, nowhere, step->a, nowhere);
 		return;
@@ -74,6 +79,21 @@ static void translate_instruction(struct translator *translator, const struct ir
 	translate_step(translator, &step);
 }
 
+static void add_guards(const struct translator *translator)
+{
+	const struct activation *now = translator->now;
+	struct program *program = translator->program;
+	for (uint32_t at = now->function->instructions.count; at-- && now->flow->has_guards;) {
+		const struct ir_instruction *instruction = &now->function->instructions.items[at];
+		if (instruction->opcode != IR_TRY)
+			continue;
+		program->guards = memory_resize(program->guards, program->guard_count + 1, sizeof(*program->guards));
+		program->guards[program->guard_count++] =
+			(struct guard){ now->labels[at + 1], now->labels[instruction->extra],
+					now->places[instruction->result].offset };
+	}
+}
+
 void translate_body(struct translator *translator)
 {
 	struct activation *now = translator->now;
@@ -100,4 +120,5 @@ void translate_body(struct translator *translator)
 	}
 	now->labels[now->at] = program->cell_count;
 	resolve_jumps(translator);
+	add_guards(translator);
 }

@@ -13,6 +13,7 @@ enum {
 	LARGEST_STACK_LOCAL = 1024,
 	MOST_STACK_LOCALS = 8192, /* bytes in one function */
 	STACK_PER_CALL = 256,
+	STACK_PER_GUARD = 1024,
 	STACK_PER_INSTRUCTION = 8,
 };
 
@@ -50,7 +51,7 @@ static void visit_jumps(const struct ir_function *function, jump_visitor *visit,
 {
 	for (uint32_t i = 0; i < function->instructions.count; i++) {
 		const struct ir_instruction *instruction = &function->instructions.items[i];
-		if (instruction->opcode >= IR_JUMP && instruction->opcode <= IR_SWITCH)
+		if (ir_has_target(instruction->opcode))
 			visit(marks, parts, i, instruction->extra);
 		for (uint32_t j = 0; instruction->opcode == IR_SWITCH && j < instruction->count; j++)
 			visit(marks, parts, i, function->cases.items[instruction->list + j].target);
@@ -69,7 +70,7 @@ static void mark_entry_point(uint32_t *marks, const uint32_t *parts, uint32_t fr
 	marks[to] |= parts[from] != parts[to];
 }
 
-/* For each instruction, the first one of its part. A part ends where the fewest jumps cross. */
+/* For each instruction, the first one of its part. A part has one guard, and ends where the fewest jumps cross. */
 static uint32_t *find_parts(struct emitter *emitter)
 {
 	uint32_t count = emitter->function->instructions.count;
@@ -84,7 +85,10 @@ static uint32_t *find_parts(struct emitter *emitter)
 			if (jumps_across[i] < jumps_across[end])
 				end = i;
 		for (uint32_t i = start; i < end; i++)
-			parts[i] = start;
+			if (emitter->flow->steps[i].guard != emitter->flow->steps[start].guard)
+				end = i;
+			else
+				parts[i] = start;
 	}
 	return parts;
 }
@@ -105,7 +109,8 @@ static void lay_out_frame(struct emitter *emitter, const uint32_t *parts)
 	const struct ir_function *function = emitter->function;
 	emitter->frame_offsets = ARENA_ARRAY(&emitter->arena, uint32_t, function->operands.count);
 	emitter->frame_size = emitter->is_split ? sizeof(struct ir_reference) : 0;
-	emitter->stack_size = STACK_PER_CALL + function->parameter_count * sizeof(struct ir_reference);
+	emitter->stack_size = (emitter->flow->has_guards ? STACK_PER_GUARD : STACK_PER_CALL) +
+			      function->parameter_count * sizeof(struct ir_reference);
 	for (uint32_t i = 0; i < function->operands.count; i++) {
 		const struct ir_operand *operand = &function->operands.items[i];
 		uint32_t size =
@@ -162,8 +167,8 @@ static void emit_parts(struct emitter *emitter, const uint32_t *parts)
 		text_printf(
 			emitter->source,
 			"__attribute__((noinline)) static U32 f%u_%u(struct context *restrict x, char *m, U32 site, "
-			"char *restrict frame, U32 at)\n{\n",
-			emitter->index, start);
+			"char *%s frame, U32 at)\n{\n",
+			emitter->index, start, emitter->flow->has_guards ? "" : "restrict");
 		emit_range(emitter, start, part_end(emitter, parts, start));
 		text_append(emitter->source, "switch (at) {\n");
 		for (uint32_t i = start + 1; i < emitter->end; i++)
@@ -178,9 +183,18 @@ static void emit_dispatch(struct emitter *emitter, const uint32_t *parts)
 	text_append(emitter->source, "for (U32 at = 0; at != (U32)-1;) switch (at) {\n");
 	for (uint32_t start = 0, end; start < emitter->function->instructions.count; start = end) {
 		end = part_end(emitter, parts, start);
-		text_printf(emitter->source, "case %u ... %u: at = f%u_%u(x, m, %s, frame, at); break;\n", start,
-			    end - 1, emitter->index, start,
-			    emitter->graph->nodes[emitter->index].is_library ? "site" : "0");
+		uint32_t guard = emitter->flow->steps[start].guard;
+		const struct ir_instruction *instructions = emitter->function->instructions.items;
+		const char *site = emitter->graph->nodes[emitter->index].is_library ? "site" : "0";
+		text_printf(emitter->source, "case %u ... %u: at = ", start, end - 1);
+		if (guard == IR_NONE)
+			text_printf(emitter->source, "f%u_%u(x, m, %s, frame, at); break;\n", emitter->index, start,
+				    site);
+		else
+			text_printf(emitter->source,
+				    "x->services.guard(x, f%u_%u, %s, frame, at, frame + %u, %u); break;\n",
+				    emitter->index, start, site, emitter->frame_offsets[instructions[guard].result],
+				    instructions[guard].extra);
 	}
 	text_append(emitter->source, "}\n");
 	if (emitter->function->result_type != IR_NONE)
@@ -207,7 +221,7 @@ static void emit_function(struct emitter *emitter, uint32_t index)
 	emitter->function = function;
 	emitter->flow = flow_create(&emitter->arena, emitter->module, function);
 	emitter->declared = ARENA_ARRAY(&emitter->arena, uint32_t, function->operands.count);
-	emitter->is_split = function->instructions.count > LONGEST_WHOLE_FUNCTION;
+	emitter->is_split = function->instructions.count > LONGEST_WHOLE_FUNCTION || emitter->flow->has_guards;
 	const uint32_t *parts = find_parts(emitter);
 	lay_out_frame(emitter, parts);
 	if (emitter->is_split)

@@ -164,6 +164,10 @@ static void emit_step(struct emitter *emitter, const struct step *step)
 		return emit_move(emitter, step);
 	case IR_SYSTEM:
 		return assign(emitter, &step->r, c_text(emitter, "x->system[%u]", instruction->extra));
+	case IR_DEPTH:
+		return assign(emitter, &step->r, "x->depth");
+	case IR_TRY:
+		return;
 	case IR_JUMP:
 		return jump(emitter, "", instruction->extra);
 	case IR_SWITCH:

@@ -217,8 +217,9 @@ struct place locate_operand(struct emitter *emitter, uint32_t operand)
 	if (!place.reference)
 		return place;
 	const char *moved = temporary(emitter, "REFERENCE", moved_reference(emitter, &place));
-	statement(emitter, "FAIL_IF(!reference_allows(%s, %u, %u), %s + reference_fault(%s))", moved, place.type->size,
-		  ir_memory_size(emitter->module), site_code(emitter), moved);
+	statement(emitter, "FAIL_IF(!reference_allows(%s, %u, m, %u), %s + reference_fault(%s, %u, %u))", moved,
+		  place.type->size, ir_memory_size(emitter->module), site_code(emitter), moved, place.type->size,
+		  ir_memory_size(emitter->module));
 	return (struct place){ place.type,
 			       .base = temporary(emitter, "char *",
 						 c_text(emitter, "m + %s.base + %s.offset", moved, moved)) };

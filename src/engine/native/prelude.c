@@ -37,6 +37,8 @@ void emit_prelude(struct text *source, bool is_large)
 		    "#define IR_REFERENCE_SEAL(base, size) " EXPANDED_TEXT_OF(IR_REFERENCE_SEAL(base, size)) "\n");
 #define CONSTANT(name) text_printf(source, "enum { " #name " = %d };\n", name)
 	CONSTANT(IR_ADDRESS_ORIGIN);
+	CONSTANT(IR_POOL_MARK);
+	CONSTANT(IR_FAULT_DELETED);
 	CONSTANT(IR_FAULT_NULL_REFERENCE);
 	CONSTANT(IR_FAULT_REFERENCE_BOUNDS);
 	CONSTANT(IR_SYSTEM_NOW);

@@ -1,13 +1,14 @@
 /* Syntax trees to the checked program. */
 #pragma once
 
-#include "iec/check/model.h"
+#include "iec/check/held_messages.h"
 
 typedef LIST_OF(struct namespace_syntax *) file_list;
 
-/* Fills the unit, whose arena holds the trees. The user's declarations hide the library's. */
+/* Fills the unit, whose arena holds the trees. The user's declarations hide the library's. `held` is NULL, or owns the
+ * report. */
 void check_unit(struct iec_unit *unit, file_list library, file_list files, struct parse_totals totals,
-		struct report *report);
+		const struct iec_options *options, struct held_messages *held, struct report *report);
 
 /* False if the program cannot run on that kind of resource. Warns of mixed input interfaces on an FS one. */
 bool check_placement(const struct pou *program, struct span span, bool is_failsafe, bool *warned,

@@ -81,9 +81,16 @@ static void declare_library_file(struct checker *checker, const struct namespace
 }
 
 void check_unit(struct iec_unit *unit, file_list library, file_list files, struct parse_totals totals,
-		struct report *report)
+		const struct iec_options *options, struct held_messages *held, struct report *report)
 {
-	struct checker checker = { .unit = unit, .arena = &unit->arena, .report = report, .totals = totals };
+	struct checker checker = { .unit = unit,
+				   .arena = &unit->arena,
+				   .report = report,
+				   .totals = totals,
+				   .options = options,
+				   .held = held };
+	if (held)
+		held->checker = &checker;
 	unit->token_count = totals.tokens;
 	checker.library = scope_create(&checker, NULL, NULL);
 	unit->global = scope_create(&checker, checker.library, NULL);
@@ -102,11 +109,16 @@ void check_unit(struct iec_unit *unit, file_list library, file_list files, struc
 		if (!unit->pous.items[i]->is_dispatcher)
 			check_body(&checker, unit->pous.items[i]);
 	check_configuration(&checker);
+	connect_overlapping_addresses(&checker);
 	for (uint32_t i = 0; i < unit->types.count; i++)
 		layout_of(&checker, unit->types.items[i]);
+	excuse_unused_errors(&checker);
 	check_call_graph(&checker);
 	classify_blocks(&checker);
 	for (uint32_t i = 0; i < unit->pous.count && !report->errors; i++)
-		check_seal(&checker, unit->pous.items[i]);
+		if (!unit->pous.items[i]->is_unusable)
+			check_seal(&checker, unit->pous.items[i]);
 	list_main_programs(unit);
+	if (held)
+		held->checker = NULL;
 }

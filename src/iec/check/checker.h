@@ -1,6 +1,7 @@
 /* What the parts of the checker share. A function that reports an error returns the error node or type. */
 #pragma once
 
+#include "iec/check/held_messages.h"
 #include "iec/check/node.h"
 #include "iec/check/types/kind.h"
 
@@ -18,10 +19,16 @@ struct checker {
 	struct arena *arena;
 	struct report *report;
 	struct parse_totals totals;
+	const struct iec_options *options;
+	struct held_messages *held; /* NULL if every error counts */
+	object_list objects, always_used;
+	variable_list overlapping;               /* the fixed addresses that may overlap */
+	struct variable *pool, *known_addresses; /* NULL until code needs them */
 	struct context context;
 	unsigned depth;
 	uint32_t call_count;
-	bool is_aborted; /* a limit was passed */
+	bool has_lost_code; /* outside all objects */
+	bool is_aborted;    /* a limit was passed */
 
 	struct scope *library;
 	struct members dialect_libraries[DIALECT_COUNT]; /* what hides or adds to the library in one dialect */
@@ -122,7 +129,7 @@ struct found {
 struct found find_name(struct checker *checker, struct scope *scope, struct iec_name name, unsigned wanted);
 struct found find_in_members(const struct members *members, const char *name, unsigned wanted);
 /* The same, but what the dialect adds to the library counts as part of it. */
-struct found find_in_namespace(const struct checker *checker, const struct members *members, const char *name,
+struct found find_in_namespace(struct checker *checker, const struct members *members, const char *name,
 			       unsigned wanted);
 struct found find_in_record(const struct record *record, const char *name, unsigned wanted);
 /* Its own or an inherited one. */
@@ -164,10 +171,46 @@ struct variable *locate_address(struct checker *checker, struct iec_name address
 				struct type **seen_as);
 void resolve_location(struct checker *checker, struct variable *variable);
 
+/* declarations/overlap.c */
+/* `span` is where code or a declaration names the address, in a dialect that may let it overlap others. */
+void allow_overlap(struct checker *checker, struct variable *address, struct span span);
+void note_address_use(struct checker *checker, const struct variable *address);
+/* Once all addresses are known. */
+void connect_overlapping_addresses(struct checker *checker);
+
+/* types/packing.c: returns the size, given that without packing. */
+uint64_t pack_structure(struct checker *checker, struct record *record, uint64_t size, struct layout *layout);
+
+/* declarations/fb_exit.c */
+/* NULL unless the block itself declares one. */
+struct pou *own_exit_method(const struct record *record);
+/* For a place whose type holds such a block, and is its class. */
+struct node *call_exit_methods(struct checker *checker, struct node *place);
+void warn_of_uncalled_method(struct checker *checker, const struct pou *pou);
+
+/* expressions/dynamic_memory.c */
+struct node *check_new(struct checker *checker, const struct expression *expression);
+struct node *delete_pointer(struct checker *checker, struct span span, struct node *variable);
+/* The address as a LINT, which pointer_at() can turn back. */
+struct node *keep_address(struct checker *checker, struct node *reference);
+struct node *pointer_at(struct checker *checker, struct node *address);
+
+/* rules/unused.c */
+/* The scope for a declaration of a file or namespace: one of its own, if its errors may be excused. */
+struct scope *object_scope(struct checker *checker, struct scope *scope, struct iec_name name, struct span extent,
+			   const struct pou_syntax *syntax);
+/* The text in one scope names what is declared in the other. */
+void note_use(struct checker *checker, const struct scope *user, const struct scope *used);
+/* A statement was left out, for which there should be an error. */
+void note_lost_code(struct checker *checker);
+/* Once all is checked: takes out what has errors and is not reached, and turns these errors into warnings. */
+void excuse_unused_errors(struct checker *checker);
+
 /* declarations/relative_address.c */
 
 bool has_relative_addresses(const struct type_syntax *structure);
 void resolve_offset(struct checker *checker, struct variable *field);
+bool is_plain_data(const struct variable *field);
 /* Once the fields are laid out. */
 void check_relative_fields(struct checker *checker, const struct record *record);
 
@@ -370,10 +413,13 @@ struct initial *with_construction(struct checker *checker, const struct variable
 
 /* Whether target := value copies instances that take part in inheritance, and whose classes are known. */
 bool needs_instance_header(struct checker *checker, const struct node *target, const struct node *value);
+struct node *renew_header(struct checker *checker, struct node *instance);
 struct node *copy_with_header(struct checker *checker, struct span span, struct node *target, struct node *value);
 
 /* expressions/generic.c */
 
+/* Of the namespace __SYSTEM. */
+struct type *system_type(struct checker *checker, const char *name);
 /* ANY, ANY_NUM and so on, as the type of an input; NULL for any other name. */
 struct type *generic_type(struct checker *checker, const char *name);
 /* What a generic input receives for a variable. */

@@ -29,8 +29,9 @@ struct layout {
 	bool holds_block;
 	bool holds_safe, holds_standard; /* SAFE data, and any other */
 	bool holds_diagnostic;
-	bool holds_address;     /* a reference, or a part of the process image */
-	bool holds_polymorphic; /* such an instance knows its own address, so a plain copy will not do */
+	bool holds_instance_path, holds_exit; /* a string with that attribute; a block with FB_exit */
+	bool holds_address;                   /* a reference, or a part of the process image */
+	bool holds_polymorphic;               /* such an instance knows its own address, so a plain copy will not do */
 };
 
 struct type {
@@ -83,6 +84,7 @@ struct scope {
 	const expression_list *using_names;
 	LIST_OF(struct members *) usings;
 	enum dialect_id dialect;
+	struct object *object; /* see unused.c; NULL in a dialect where every error counts */
 	struct record *record; /* whose inherited members are visible here */
 	struct pou *pou;
 };
@@ -109,6 +111,7 @@ struct symbol {
 typedef LIST_OF(struct variable *) variable_list;
 typedef LIST_OF(struct record *) record_list;
 typedef LIST_OF(struct pou *) pou_list;
+typedef LIST_OF(struct object *) object_list;
 
 /* A structure, block, class or interface. */
 struct record {
@@ -132,7 +135,7 @@ struct record {
 	bool is_relative; /* its fields state their offsets */
 	bool has_syntax_error, is_polymorphic;
 	bool has_after_init; /* one of its own methods is marked 'call_after_init' */
-	bool wants_packing;
+	uint32_t packing;    /* the most that its fields are aligned to by 'pack_mode'; else 0 */
 	struct layout layout;
 };
 
@@ -167,10 +170,12 @@ struct variable {
 	uint32_t position;           /* among its POU's `passed` */
 	uint32_t last_call;          /* the last call that named it, to find an argument that is given twice */
 	struct configured_instance *configured;
+	struct node *exchange; /* of a fixed address that may overlap others: the block that brings them in line */
 	const struct iec_diagnostic *diagnostic;
 	bool is_constant, is_bit;
 	bool is_borrowed; /* an in-out that stands for the caller's variable directly */
 	bool is_written;
+	bool is_per_call;      /* stands in the root for a local of a recursive function, once for each depth */
 	bool is_library;       /* a global of the library */
 	bool is_address_taken; /* a local whose address is taken, and which therefore lives in the task's memory */
 };
@@ -205,6 +210,8 @@ struct pou {
 	LIST_OF(struct dispatch_target) targets;
 	bool is_dispatcher;
 	bool is_library, is_sealed;
+	bool recurs;      /* it may be called while it runs, and its dialect gives each call all its own locals */
+	bool is_unusable; /* it has errors, or needs what has, and nothing reaches it */
 	pou_list callees;
 	/* The temporaries that it passes to in-outs, but for those that hold a constant. */
 	LIST_OF(struct in_out_copy {
@@ -248,6 +255,7 @@ struct configured_instance {
 struct iec_unit {
 	struct arena arena;
 	uint32_t token_count, variable_count;
+	bool mixes_overflow_rules; /* integers wrap around in some sources, and not in all */
 	LIST_OF(struct type *) types;
 	record_list records;
 	pou_list pous;
@@ -275,6 +283,13 @@ static inline union ir_value first_value(const struct type *type)
 static inline enum ir_kind value_kind(const struct type *type)
 {
 	return type->time_kind ? type->time_kind : type->kind;
+}
+
+static inline bool is_instance_path(const struct variable *field)
+{
+	return field->storage == STORAGE_FIELD && field->declaration &&
+	       (field->declaration->type->attributes & ATTRIBUTE_INSTANCE_PATH) &&
+	       field->stored_type->kind == IR_STRING;
 }
 
 /* Once the type is laid out. */

@@ -39,6 +39,7 @@ struct builder {
 	struct report *report;
 	struct arena arena;
 	bool has_failed;
+	bool wraps_by_dialect; /* the engine may fault on overflows, which the code of some sources must not */
 	unsigned depth;
 	uint64_t steps;
 
@@ -52,6 +53,7 @@ struct builder {
 	/* The function being lowered. Its lists are scratch, and are copied when it is finished. */
 	struct ir_function function;
 	uint32_t index, self, line;
+	uint32_t call_depth; /* the operand that holds it, in a function that recurs; else IR_NONE */
 	struct span span;
 	const struct source_place *element; /* of a diagram, at `line`; or NULL */
 	const char *action;                 /* the place of all of the function, or NULL */
@@ -83,6 +85,8 @@ uint32_t schedule_job(struct builder *builder, uint32_t *slot, struct job job);
 
 uint32_t lower_type(struct builder *builder, const struct type *type);
 uint32_t lower_reference_type(struct builder *builder);
+/* An array with an element for each depth of recursion. */
+uint32_t lower_per_call_type(struct builder *builder, const struct variable *local);
 uint32_t lower_array_type(struct builder *builder, uint32_t element, int64_t low, uint32_t length, bool continues);
 /* A structure whose one field is the bytes of a field at a relative address. */
 uint32_t lower_window_type(struct builder *builder, const struct variable *field);
@@ -144,3 +148,9 @@ void lower_call(struct builder *builder, uint32_t target, const struct node *cal
 void initialise_variable(struct builder *builder, uint32_t owner, struct variable *variable);
 void lower_initialise(struct builder *builder, const struct node *node);
 void lower_initialiser(struct builder *builder, const struct job *job);
+
+/* instance_path.c */
+void fill_instance_paths(struct builder *builder, struct variable *variable);
+
+/* wrapping.c: false, with nothing emitted, if the operation needs nothing special to wrap around. */
+bool lower_wrapping(struct builder *builder, enum ir_opcode opcode, uint32_t target, uint32_t a, uint32_t b);

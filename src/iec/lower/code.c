@@ -107,6 +107,9 @@ static void lower_operation(struct builder *builder, uint32_t target, const stru
 		sources[i] = lower_before(builder, node->operands[i], effects_follow);
 	}
 	set_line(builder, node->span);
+	if (builder->wraps_by_dialect && dialect_at(node->span)->wraps &&
+	    lower_wrapping(builder, node->opcode, target, sources[0], sources[1]))
+		return;
 	struct ir_instruction *instruction = add_instruction(builder, node->opcode, target, sources[0], sources[1]);
 	memcpy(instruction->sources, sources, sizeof(sources));
 	instruction->extra = node->extra;
@@ -208,7 +211,10 @@ static void lower_switch(struct builder *builder, const struct node *node)
 static void lower_jump(struct builder *builder, const struct node *node)
 {
 	set_line(builder, node->span);
-	if (node->a)
+	if (node->opcode == IR_TRY)
+		add_instruction(builder, IR_TRY, lower_operand(builder, node->a), IR_NONE, IR_NONE)->extra =
+			node->extra;
+	else if (node->a)
 		lower_branch(builder, node->a, node->opcode == IR_JUMP_IF, node->extra);
 	else
 		emit_goto(builder, IR_JUMP, IR_NONE, node->extra);

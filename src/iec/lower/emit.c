@@ -13,7 +13,7 @@ void begin_function(struct builder *builder, uint32_t index, const char *name, s
 	function->name = arena_copy_text(&builder->module->arena, name);
 	function->file = file_index(builder, span.source);
 	function->is_library = false;
-	function->result_type = builder->self = IR_NONE;
+	function->result_type = builder->self = builder->call_depth = IR_NONE;
 	function->parameter_count = function->operands.count = function->instructions.count = 0;
 	function->arguments.count = function->cases.count = 0;
 	builder->labels.count = builder->temporaries_in_use.count = builder->temporaries_free.count = 0;
@@ -38,7 +38,7 @@ void end_function(struct builder *builder)
 	if (builder->has_failed)
 		return;
 	LIST_EACH(instruction, function.instructions)
-		if (instruction->opcode >= IR_JUMP && instruction->opcode <= IR_SWITCH)
+		if (ir_has_target(instruction->opcode))
 			instruction->extra = builder->labels.items[instruction->extra];
 	LIST_EACH(choice, function.cases)
 		choice->target = builder->labels.items[choice->target];
@@ -117,6 +117,18 @@ uint32_t view_operand(struct builder *builder, uint32_t base, uint32_t type)
 	return type_of_operand(builder, base) == type ? base : path_operand(builder, IR_VIEW, type, base, 0);
 }
 
+/* The view keeps a reference to it from reaching those of the other calls. */
+static uint32_t per_call_operand(struct builder *builder, uint32_t root, const struct variable *local, uint32_t type)
+{
+	struct variable *all = arena_copy(&builder->arena, local, sizeof(*local));
+	all->is_per_call = true;
+	LIST_PUSH(&builder->arena, builder->roots, all);
+	uint32_t array =
+		path_operand(builder, IR_FIELD, lower_per_call_type(builder, local), root, builder->roots.count - 1);
+	return path_operand(builder, IR_VIEW, type, path_operand(builder, IR_ELEMENT, type, array, builder->call_depth),
+			    0);
+}
+
 uint32_t variable_operand(struct builder *builder, struct variable *variable)
 {
 	struct variable_slot *slot = &builder->variables[variable->id];
@@ -128,6 +140,8 @@ uint32_t variable_operand(struct builder *builder, struct variable *variable)
 		return slot->operand = add_operand(builder, IR_LOCAL, type);
 	/* The root's type is filled in when it is known. */
 	uint32_t root = path_operand(builder, IR_ROOT, 0, 0, 0);
+	if (variable->storage == STORAGE_LOCAL && builder->call_depth != IR_NONE)
+		return slot->operand = per_call_operand(builder, root, variable, type);
 	return slot->operand = path_operand(builder, IR_FIELD, type, root, root_index(builder, variable));
 }
 

@@ -96,6 +96,10 @@ static void receive(struct builder *builder, const struct pou *pou, struct varia
 static void lower_body(struct builder *builder, const struct pou *pou)
 {
 	uint32_t first = pou->self != NULL;
+	if (pou->recurs) {
+		builder->call_depth = add_temporary(builder, IR_DINT);
+		add_instruction(builder, IR_DEPTH, builder->call_depth, IR_NONE, IR_NONE);
+	}
 	for (uint32_t i = 0; i < pou->label_count; i++)
 		make_label(builder);
 	for (uint32_t i = 0; i < pou->passed.count; i++)

@@ -187,7 +187,9 @@ void initialise_variable(struct builder *builder, uint32_t owner, struct variabl
 {
 	const struct type *type = variable->stored_type;
 	bool is_overlaid = variable->alias || (variable->owner && variable->owner->is_union);
-	if (!variable->initial && (is_overlaid || !has_default(builder, type)))
+	if (owner == IR_NONE)
+		fill_instance_paths(builder, variable);
+	if (is_instance_path(variable) || (!variable->initial && (is_overlaid || !has_default(builder, type))))
 		return;
 	set_line(builder, variable->name.span);
 	if (variable->alias)

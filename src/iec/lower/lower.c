@@ -167,6 +167,7 @@ struct ir_module *lower_module(const struct iec_unit *unit, const struct module_
 	assembly->home = unit->pous.items[0]->span;
 	builder->unit = unit;
 	builder->report = report;
+	builder->wraps_by_dialect = unit->mixes_overflow_rules && !plan->is_failsafe;
 	builder->module = ir_module_create();
 	builder->types = ARENA_ARRAY(&builder->arena, uint32_t, unit->types.count);
 	builder->type_initialisers = ARENA_ARRAY(&builder->arena, uint32_t, unit->types.count);

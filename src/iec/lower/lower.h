@@ -19,6 +19,7 @@ struct module_plan {
 	size_t count;
 	/* By variable id: the statics that the root holds and initialises. Lowering adds those that the code uses. */
 	bool *statics;
+	bool is_failsafe;
 };
 
 /* Only what the entries can reach is lowered. NULL after an error. */

@@ -44,6 +44,17 @@ uint32_t lower_array_type(struct builder *builder, uint32_t element, int64_t low
 						     .continues = continues });
 }
 
+uint32_t lower_per_call_type(struct builder *builder, const struct variable *local)
+{
+	uint32_t element = lower_type(builder, local->stored_type);
+	if (local->stored_type->layout.size > IR_MAX_MEMORY_SIZE / (IR_MAX_CALL_DEPTH + 1))
+		lower_error(
+			builder, local->name.span,
+			"with one '%s' for each of %d nested calls, the variables take more than the limit of %d MiB",
+			local->name.name, IR_MAX_CALL_DEPTH, IR_MAX_MEMORY_SIZE >> 20);
+	return lower_array_type(builder, element, 0, IR_MAX_CALL_DEPTH + 1, false);
+}
+
 uint32_t lower_reference_type(struct builder *builder)
 {
 	return share_type(builder, (struct ir_type){ .kind = IR_REFERENCE,
@@ -69,13 +80,20 @@ static uint32_t lower_enumeration(struct builder *builder, const struct enumerat
 	return *slot - 1;
 }
 
+static bool is_packed(const struct type *type)
+{
+	return type->form == FORM_RECORD && type->record->is_relative;
+}
+
 static struct ir_field lower_field(struct builder *builder, const struct variable *variable, const char *name)
 {
 	struct span span = variable->name.span;
 	return (struct ir_field){ .name = arena_copy_text(&builder->module->arena, name),
-				  .type = lower_type(builder, variable->stored_type),
+				  .type = variable->is_per_call ? lower_per_call_type(builder, variable)
+								: lower_type(builder, variable->stored_type),
 				  .offset = variable->alias ? 0 : variable->offset,
-				  .flags = variable->field_flags |
+				  .flags = (variable->field_flags &
+					    ~(is_packed(variable->stored_type) ? IR_FIELD_BASE : 0)) |
 					   (is_safe_data(variable->stored_type) ? IR_FIELD_SAFE : 0),
 				  .link = variable->alias ? root_index(builder, variable->alias) : IR_NONE,
 				  .file = file_index(builder, span.source),

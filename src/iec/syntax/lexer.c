@@ -510,7 +510,7 @@ bool lex_source(const struct source *source, uint32_t limit, struct tokens *toke
 {
 	struct arena arena = { 0 };
 	struct lexer lexer = { source, source->text,        report,
-			       tokens, .starts_line = true, .dialect = &dialects[source_file(source)->dialect] };
+			       tokens, .starts_line = true, .dialect = dialect_at((struct span){ source }) };
 	for (enum token_kind kind = TOKEN_FIRST_KEYWORD; kind < TOKEN_KIND_COUNT; kind++)
 		name_map_put(&lexer.keywords, &arena, spellings[kind], (void *)&spellings[kind]);
 	name_map_put(&lexer.keywords, &arena, "FUNCTIONBLOCK", (void *)&spellings[TOKEN_FUNCTION_BLOCK]);

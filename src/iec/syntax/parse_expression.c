@@ -211,8 +211,24 @@ static struct expression *parse_bracketed(struct parser *parser)
 	return inner;
 }
 
+static struct expression *parse_new(struct parser *parser)
+{
+	struct span start = parser_span(parser);
+	parser_advance(parser);
+	parser_expect(parser, TOKEN_OPEN);
+	struct type_syntax *type = parse_type(parser);
+	struct expression *count = parser_accept(parser, TOKEN_COMMA) ? parse_expression(parser) : NULL;
+	parser_expect(parser, TOKEN_CLOSE);
+	struct expression *expression = create(parser, EXPRESSION_NEW, start);
+	expression->type = type;
+	expression->left = count;
+	return expression;
+}
+
 static struct expression *parse_word(struct parser *parser)
 {
+	if (parser_at_word(parser, "__NEW"))
+		return parse_new(parser);
 	bool is_address = parser_at(parser, TOKEN_ADDRESS);
 	struct expression *word = parser_name_expression(parser, parser_take_text(parser));
 	if (is_address)

@@ -11,6 +11,7 @@ static bool at_statement_keyword(const struct parser *parser)
 	case TOKEN_FOR:
 	case TOKEN_WHILE:
 	case TOKEN_REPEAT:
+	case TOKEN___TRY:
 	case TOKEN_EXIT:
 	case TOKEN_RETURN:
 		return true;
@@ -21,7 +22,7 @@ static bool at_statement_keyword(const struct parser *parser)
 
 static bool ends_statement(enum token_kind kind)
 {
-	return kind >= TOKEN_END_CASE && kind <= TOKEN_END_WHILE;
+	return kind >= TOKEN___ENDTRY && kind <= TOKEN_END_WHILE;
 }
 
 static bool at_end_of_list(const struct parser *parser)
@@ -161,6 +162,23 @@ static void parse_repeat(struct parser *parser, struct statement *statement)
 	recover(parser, TOKEN_SEMICOLON);
 }
 
+static void parse_try(struct parser *parser, struct statement *statement)
+{
+	struct branch caught = { 0 }, final = { 0 };
+	statement->body = parse_statements(parser);
+	if (parser_accept(parser, TOKEN___CATCH)) {
+		if (parser_accept(parser, TOKEN_OPEN) && !parser_accept(parser, TOKEN_CLOSE)) {
+			statement->value = parse_expression(parser);
+			parser_expect(parser, TOKEN_CLOSE);
+		}
+		caught.body = parse_statements(parser);
+	}
+	if (parser_accept(parser, TOKEN___FINALLY))
+		final.body = parse_statements(parser);
+	LIST_PUSH(parser->arena, statement->branches, caught);
+	LIST_PUSH(parser->arena, statement->branches, final);
+}
+
 static const struct compound {
 	enum token_kind keyword;
 	enum statement_kind kind;
@@ -172,6 +190,7 @@ static const struct compound {
 	{ TOKEN_FOR, STATEMENT_FOR, parse_for, { TOKEN_END_FOR } },
 	{ TOKEN_WHILE, STATEMENT_WHILE, parse_while, { TOKEN_END_WHILE } },
 	{ TOKEN_REPEAT, STATEMENT_REPEAT, parse_repeat, { TOKEN_END_REPEAT, TOKEN_UNTIL } },
+	{ TOKEN___TRY, STATEMENT_TRY, parse_try, { TOKEN___ENDTRY, TOKEN___CATCH, TOKEN___FINALLY } },
 };
 
 static bool parse_compound(struct parser *parser, const struct compound *compound, struct statement *statement)

@@ -22,6 +22,7 @@ enum expression_kind {
 	EXPRESSION_ASSIGNMENT,  /* left := right, in one of the forms of enum assignment */
 	EXPRESSION_ARRAY,       /* [arguments] */
 	EXPRESSION_STRUCTURE,   /* (arguments), each with a name */
+	EXPRESSION_NEW,         /* __NEW(`type`, left); `left` may be NULL */
 	EXPRESSION_CHECKED,     /* `node`: lets the checker build syntax around what it has already checked */
 };
 
@@ -70,6 +71,7 @@ struct expression {
 		const char *name;
 		argument_list arguments;
 		struct node *node;
+		struct type_syntax *type;
 	};
 };
 
@@ -93,6 +95,7 @@ enum statement_kind {
 	STATEMENT_FOR,        /* `control` from `value` to `end` by `step`, and `body` */
 	STATEMENT_WHILE,      /* `value` and `body` */
 	STATEMENT_REPEAT,     /* `body` until `value` */
+	STATEMENT_TRY,        /* `body`, then two `branches`: __CATCH, with `value` for the code, and __FINALLY */
 	STATEMENT_EXIT,
 	STATEMENT_CONTINUE,
 	STATEMENT_RETURN, /* only if `value` holds, unless that is NULL */

@@ -12,7 +12,7 @@
 #define LIBRARY_FOLDER "<library>/"
 #define SPECIAL_FLAGS                                                                                \
 	(IR_FIELD_INPUT | IR_FIELD_RETAIN | IR_FIELD_VOLATILE | IR_FIELD_CONSTANT | IR_FIELD_ALIAS | \
-	 IR_FIELD_TRANSIENT | IR_FIELD_INSTANT)
+	 IR_FIELD_TRANSIENT | IR_FIELD_INSTANT | IR_FIELD_PERSISTENT)
 
 struct summary {
 	uint64_t signature;

@@ -1,4 +1,5 @@
 #include "runtime/application/migration.h"
+#include "engine/references.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -325,6 +326,9 @@ void migration_run(struct migration *migration)
 	LIST_EACH(move, migration->references) {
 		struct ir_reference reference;
 		memcpy(&reference, old[move->home].memory + move->from, sizeof(reference));
+		/* The pool starts anew, so a pointer into it keeps what the new program's FB_init gave it. */
+		if (reference_is_pooled(reference))
+			continue;
 		reference = relocate(migration, reference);
 		deliver(migration, move, &reference);
 	}

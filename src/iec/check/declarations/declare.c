@@ -212,11 +212,12 @@ void declare_namespace(struct checker *checker, struct scope *parent, const stru
 	if (!syntax->name && syntax->globals.count)
 		scope = name_list_after_file(checker, scope, syntax);
 	LIST_EACH(type, syntax->types)
-		declare_type(checker, scope, *type);
+		declare_type(checker, object_scope(checker, scope, (*type)->name, (*type)->extent, NULL), *type);
 	LIST_EACH(global, syntax->globals)
-		declare_variable(checker, scope, *global);
+		declare_variable(checker, object_scope(checker, scope, (*global)->name, (*global)->extent, NULL),
+				 *global);
 	LIST_EACH(pou, syntax->pous)
-		declare_pou(checker, scope, *pou);
+		declare_pou(checker, object_scope(checker, scope, (*pou)->name, (*pou)->extent, *pou), *pou);
 	LIST_EACH(inner, syntax->namespaces)
 		declare_namespace(checker, scope, *inner);
 	LIST_EACH(configuration, syntax->configurations) {

@@ -82,6 +82,10 @@ struct variable *locate_address(struct checker *checker, struct iec_name address
 	if (type && (type->form == FORM_ERROR || !suits_address(checker, address, type, natural)))
 		return NULL;
 	struct variable *variable = variable_at(checker, address, natural);
+	allow_overlap(checker, variable, address.span);
+	/* Every module holds it. */
+	if (type && without_arrays(type)->record)
+		note_use(checker, checker->library, without_arrays(type)->record->scope);
 	uint32_t size = layout_of(checker, variable->type)->size;
 	if (type && (type->layout.size > size || (type->layout.size == size && variable->type == natural)))
 		variable->type = variable->stored_type = type;
@@ -109,7 +113,8 @@ void resolve_location(struct checker *checker, struct variable *variable)
 	} else if (is_open) {
 		put_in_process_image(checker, variable, area);
 	} else if ((variable->alias = locate_address(checker, address, variable->type, &variable->type))) {
-		variable->alias->field_flags |= variable->field_flags & (IR_FIELD_RETAIN | IR_FIELD_VOLATILE);
+		variable->alias->field_flags |=
+			variable->field_flags & (IR_FIELD_RETAIN | IR_FIELD_PERSISTENT | IR_FIELD_VOLATILE);
 		variable->field_flags |= IR_FIELD_ALIAS;
 	}
 }

@@ -66,11 +66,11 @@ static int compare_bit_ranges(const void *one, const void *other)
 	return first->field->id < second->field->id ? -1 : 1;
 }
 
-static bool is_plain_data(const struct variable *field)
+bool is_plain_data(const struct variable *field)
 {
 	const struct layout *layout = &field->stored_type->layout;
 	return !layout->holds_block && !layout->holds_safe && !layout->holds_diagnostic && !layout->holds_address &&
-	       !field->declaration->diagnostic;
+	       !(field->declaration && field->declaration->diagnostic);
 }
 
 void check_relative_fields(struct checker *checker, const struct record *record)

@@ -11,7 +11,10 @@ static void declare_structure(struct checker *checker, struct scope *scope, stru
 	record->is_union = syntax->is_union || syntax->may_overlap;
 	record->is_relative = has_relative_addresses(syntax);
 	record->has_syntax_error = syntax->has_syntax_error;
-	record->wants_packing = syntax->attributes & ATTRIBUTE_PACK_MODE;
+	if (syntax->attributes & ATTRIBUTE_PACK_MODE)
+		record->packing = syntax->attributes & ATTRIBUTE_PACK_4   ? 4
+				  : syntax->attributes & ATTRIBUTE_PACK_2 ? 2
+									  : 1;
 	record->base_name = syntax->name;
 	syntax->resolved = record->type;
 	LIST_EACH(field, syntax->fields)

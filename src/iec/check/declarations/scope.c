@@ -10,6 +10,7 @@ struct scope *scope_create(struct checker *checker, struct scope *parent, struct
 {
 	struct scope *scope = ARENA_NEW(checker->arena, struct scope);
 	scope->parent = parent;
+	scope->object = parent ? parent->object : NULL;
 	scope->dialect = parent ? parent->dialect : DIALECT_IEC;
 	scope->members = members ? members : ARENA_NEW(checker->arena, struct members);
 	LIST_PUSH(checker->arena, checker->scopes, scope);
@@ -63,13 +64,24 @@ struct found find_in_members(const struct members *members, const char *name, un
 	return found;
 }
 
-struct found find_in_namespace(const struct checker *checker, const struct members *members, const char *name,
+static struct found used(struct checker *checker, const struct scope *user, struct found found)
+{
+	if (is_found(found))
+		note_use(checker, user,
+			 found.variable          ? found.variable->scope
+			 : found.enumerator      ? found.enumerator->type->enumeration->scope
+			 : found.symbol->members ? NULL
+						 : found.symbol->scope);
+	return found;
+}
+
+struct found find_in_namespace(struct checker *checker, const struct members *members, const char *name,
 			       unsigned wanted)
 {
 	struct found found = { 0 };
 	if (members == checker->library->members)
 		found = find_in_members(&checker->dialect_libraries[checker->context.scope->dialect], name, wanted);
-	return is_found(found) ? found : find_in_members(members, name, wanted);
+	return used(checker, checker->context.scope, is_found(found) ? found : find_in_members(members, name, wanted));
 }
 
 struct found find_in_record(const struct record *record, const char *name, unsigned wanted)
@@ -113,6 +125,7 @@ static struct found find_in_usings(struct checker *checker, const struct scope *
 struct found find_name(struct checker *checker, struct scope *scope, struct iec_name name, unsigned wanted)
 {
 	struct found found = { 0 };
+	const struct scope *user = scope;
 	const struct members *dialect_library = &checker->dialect_libraries[scope->dialect];
 	for (; scope && !is_found(found); scope = scope->parent) {
 		if (scope->members == checker->library->members &&
@@ -126,7 +139,7 @@ struct found find_name(struct checker *checker, struct scope *scope, struct iec_
 		if (!is_found(found))
 			found = find_in_usings(checker, scope, name, wanted);
 	}
-	return found;
+	return used(checker, user, found);
 }
 
 struct variable *find_variable(struct checker *checker, const char *name)
@@ -219,7 +232,8 @@ static bool may_be_hidden(const struct checker *checker)
 	for (const struct scope *scope = checker->context.scope; scope; scope = scope->parent)
 		if (has_syntax_error(scope->record) || (scope->pou && scope->pou->syntax->has_syntax_error))
 			return true;
-	return checker->totals.has_syntax_error;
+	/* The syntax error may yet be excused. */
+	return checker->totals.has_syntax_error && !checker->held;
 }
 
 static void offer_visible(struct checker *checker, struct suggestion *suggestion, unsigned wanted)

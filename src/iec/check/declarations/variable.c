@@ -131,6 +131,8 @@ void declare_variable(struct checker *checker, struct scope *scope, const struct
 	variable->field_flags = (declaration->is_retained ? IR_FIELD_RETAIN : 0) |
 				(declaration->is_volatile ? IR_FIELD_VOLATILE : 0) |
 				(declaration->is_constant && !is_parameter(variable) ? IR_FIELD_CONSTANT : 0);
+	if (declaration->is_persistent && dialects[scope->dialect].keeps_persistent)
+		variable->field_flags |= IR_FIELD_PERSISTENT;
 	choose_storage(checker, variable);
 	check_qualifiers(checker, variable);
 	declare_inline_types(checker, scope, declaration->type, NULL);

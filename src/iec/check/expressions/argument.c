@@ -137,6 +137,10 @@ static void pass_argument(struct checker *checker, struct call *call, struct var
 	call->has_failed |= failed(value);
 	if (parameter->storage == STORAGE_LOCAL)
 		call->passed[parameter->position] = value;
+	else if (!failed(value) && layout_of(checker, parameter->stored_type)->holds_polymorphic)
+		add(checker, call, &call->before,
+		    copy_with_header(checker, value->span, node_field(checker, call->span, call->instance, parameter),
+				     value));
 	else
 		add(checker, call, &call->before,
 		    assign_with_validity(checker, value->span,
@@ -278,6 +282,15 @@ static void connect_in_out(struct checker *checker, struct call *call, struct va
 	pass_argument(checker, call, parameter, variable);
 }
 
+/* An instance that takes part in inheritance gets its header once it has been copied. */
+static struct node *input_value(struct checker *checker, const struct call *call, struct node *value, struct type *type)
+{
+	if (dialect_of(checker)->copies_instances && dialect_at(call->pou->span)->copies_instances &&
+	    layout_of(checker, type)->holds_polymorphic && record_derives(value->type, type))
+		return node_upcast(checker, value, type->record);
+	return coerce(checker, as_generic(checker, call, value), type);
+}
+
 static void connect_input(struct checker *checker, struct call *call, struct variable *parameter,
 			  const struct argument *argument)
 {
@@ -289,7 +302,7 @@ static void connect_input(struct checker *checker, struct call *call, struct var
 		value = describe_variable(
 			checker, follow_implicit(checker, check_expression(checker, argument->value, NULL)), type);
 	else
-		value = coerce(checker, as_generic(checker, call, check_value(checker, argument->value, type)), type);
+		value = input_value(checker, call, check_value(checker, argument->value, type), type);
 	if (parameter->alias)
 		add(checker, call, &call->before,
 		    node_assign(checker, call->span, variable_place(checker, call->span, NULL, parameter), value));

@@ -50,6 +50,7 @@ static struct node *check_address(struct checker *checker, const struct expressi
 		locate_address(checker, (struct iec_name){ expression->name, expression->span }, NULL, &type);
 	if (!variable)
 		return checker->error;
+	note_address_use(checker, variable);
 	if (checker->context.pou)
 		LIST_PUSH(checker->arena, checker->context.pou->globals, variable);
 	return node_create(checker, NODE_VIEW, expression->span, type,
@@ -139,6 +140,8 @@ static struct node *check_form(struct checker *checker, const struct expression 
 	case EXPRESSION_ARRAY:
 	case EXPRESSION_STRUCTURE:
 		return check_aggregate(checker, expression, hint);
+	case EXPRESSION_NEW:
+		return check_new(checker, expression);
 	case EXPRESSION_CHECKED:
 		return expression->node;
 	}

@@ -21,7 +21,7 @@ static const char *const class_names[IR_KIND_COUNT] = {
 	[IR_ARRAY] = "ARRAY",     [IR_STRUCT] = "USERDEF",   [IR_REFERENCE] = "POINTER",
 };
 
-static struct type *system_type(struct checker *checker, const char *name)
+struct type *system_type(struct checker *checker, const char *name)
 {
 	const struct members *system =
 		find_in_members(checker->library->members, "__SYSTEM", WANT_TYPE).symbol->members;

@@ -33,20 +33,41 @@ static struct initial *header_of(struct checker *checker, struct type *type)
 	return for_each_instance(checker, type, record->header_initial);
 }
 
-bool needs_instance_header(struct checker *checker, const struct node *target, const struct node *value)
+static bool has_known_class(const struct node *target)
 {
-	return !failed(target) && !failed(value) && layout_of(checker, target->type)->holds_polymorphic &&
-	       types_equal(target->type, value->type) &&
-	       (target->type->form == FORM_ARRAY || !target->type->record->is_polymorphic || is_exact_instance(target));
+	return target->type->form == FORM_ARRAY || !target->type->record->is_polymorphic || is_exact_instance(target);
 }
 
+bool needs_instance_header(struct checker *checker, const struct node *target, const struct node *value)
+{
+	if (failed(target) || failed(value) || !layout_of(checker, target->type)->holds_polymorphic)
+		return false;
+	if (dialect_of(checker)->copies_instances)
+		return types_equal(target->type, value->type) || record_derives(value->type, target->type);
+	return types_equal(target->type, value->type) && has_known_class(target);
+}
+
+struct node *renew_header(struct checker *checker, struct node *instance)
+{
+	mark_address_taken(checker, instance);
+	return node_initialise(checker, instance, INITIALISE_OVER, header_of(checker, instance->type));
+}
+
+/* A target that may be part of a derived instance keeps the class and the address that it had. */
 struct node *copy_with_header(struct checker *checker, struct span span, struct node *target, struct node *value)
 {
-	node_list statements = { 0 };
+	node_list statements = { 0 }, restoring = { 0 };
 	target = hold_place(checker, &statements, target);
-	mark_address_taken(checker, target);
+	for (size_t i = 0; i < 2 && !has_known_class(target); i++) {
+		const struct record *first = root_ancestor(target->type->record);
+		struct node *field = node_field(checker, span, target, i ? first->this_field : first->class_field);
+		LIST_PUSH(checker->arena, restoring,
+			  node_assign(checker, span, field, hold_value(checker, &statements, field)));
+	}
+	value = target->type->form == FORM_RECORD ? node_upcast(checker, value, target->type->record) : value;
 	LIST_PUSH(checker->arena, statements, node_assign(checker, span, target, value));
-	LIST_PUSH(checker->arena, statements,
-		  node_initialise(checker, target, INITIALISE_OVER, header_of(checker, target->type)));
+	LIST_PUSH(checker->arena, statements, renew_header(checker, target));
+	LIST_EACH(statement, restoring)
+		LIST_PUSH(checker->arena, statements, *statement);
 	return node_block(checker, span, statements, NULL);
 }

@@ -366,6 +366,12 @@ struct node *binary_operation(struct checker *checker, struct span span, enum to
 		return fold_untyped(checker, span, operation.opcode, left, right);
 	if (is_comparison(operation.opcode))
 		return compare(checker, &operation);
+	if (left->type->form == FORM_REFERENCE && operation.opcode > IR_SUBTRACT &&
+	    dialect_of(checker)->has_integer_addresses)
+		return binary_operation(checker, span, symbol,
+					mark_widened(checker, convert_explicitly(checker, left->span, left,
+										 elementary(checker, IR_LWORD))),
+					right, hint);
 	if (left->type->form == FORM_REFERENCE || right->type->form == FORM_REFERENCE)
 		return pointer_arithmetic(checker, &operation);
 	if (type_is(left->type, CLASS_TIME) || type_is(right->type, CLASS_TIME)) {

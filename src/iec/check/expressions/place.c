@@ -67,6 +67,8 @@ struct node *variable_place(struct checker *checker, struct span span, struct no
 	if (variable->alias && variable->section == TOKEN_VAR_GLOBAL && checker->context.pou)
 		LIST_PUSH(checker->arena, checker->context.pou->globals, variable);
 	if (variable->alias)
+		note_address_use(checker, variable->alias);
+	if (variable->alias)
 		return node_create(checker, NODE_VIEW, span, variable->type,
 				   node_variable(checker, span, variable->alias), NULL);
 	struct node *place = stored_place(checker, span, owner, variable);

@@ -10,7 +10,7 @@ struct vertex {
 /* Methods may call each other in a cycle, as vendors allow. */
 static bool counts(const struct pou *callee, bool with_methods)
 {
-	return with_methods || callee->kind != POU_METHOD;
+	return with_methods || (callee->kind != POU_METHOD && !dialect_at(callee->span)->has_recursion);
 }
 
 static struct vertex *build(struct checker *checker, bool with_methods)
@@ -122,8 +122,12 @@ void check_call_graph(struct checker *checker)
 	if (checker->report->errors)
 		return;
 	const struct vertex *graph = find_cycles(checker, true);
-	LIST_EACH(pou, checker->unit->pous)
-		if (!graph[(*pou)->id].is_removed)
+	LIST_EACH(pou, checker->unit->pous) {
+		if (graph[(*pou)->id].is_removed)
+			continue;
+		(*pou)->recurs = dialect_at((*pou)->span)->has_recursion;
+		if (!(*pou)->recurs)
 			report_shared_locals(checker, graph, *pou);
+	}
 	spread_writes(checker, graph);
 }

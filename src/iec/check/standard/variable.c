@@ -1,6 +1,22 @@
 /* The functions about a variable itself: its address, size, bounds and validity. */
 #include "iec/check/standard/standard.h"
 
+/* A pointer to a member that may move within the outermost structure around it. */
+static struct node *point_into_structure(struct checker *checker, struct span span, struct node *member)
+{
+	struct node *whole = member;
+	int64_t offset = 0;
+	for (; whole->kind == NODE_FIELD && !whole->variable->owner->pou; whole = whole->a) {
+		layout_of(checker, whole->variable->owner->type);
+		offset += whole->variable->offset;
+	}
+	struct node *pointer = reference_to(checker, span, whole, STYLE_POINTER);
+	return whole == member
+		       ? pointer
+		       : node_operation(checker, span, IR_OFFSET, type_reference(checker, member->type, STYLE_POINTER),
+					pointer, node_integer(checker, span, IR_LINT, offset));
+}
+
 static struct node *check_address(struct standard_call *call)
 {
 	struct checker *checker = call->checker;
@@ -9,6 +25,8 @@ static struct node *check_address(struct standard_call *call)
 		place = place->a;
 	if (!failed(place) && !is_place(place) && !(place->type->form == FORM_STRING && call->detail == STYLE_POINTER))
 		return check_error(checker, place->span, "%s needs a variable", call->name);
+	if (call->detail == STYLE_POINTER && dialect_of(checker)->points_into_structures)
+		return point_into_structure(checker, call->span, place);
 	return reference_to(checker, call->span, place, (enum reference_style)call->detail);
 }
 
@@ -134,7 +152,15 @@ static struct node *check_query(struct standard_call *call)
 	return node_block(checker, call->span, statements, check_is_bound(call));
 }
 
+static struct node *check_delete(struct standard_call *call)
+{
+	if (!dialect_of(call->checker)->has_dynamic_memory)
+		return check_error(call->checker, call->span, "%s is not supported in this dialect", call->name);
+	return delete_pointer(call->checker, call->span, check_expression(call->checker, call->inputs[0], NULL));
+}
+
 const struct standard_function variable_functions[] = {
+	{ "__DELETE", "IN", check_delete },
 	{ "REF", "IN", check_address, STYLE_REF_TO },
 	{ "ADR", "IN", check_address, STYLE_POINTER },
 	{ "SIZEOF", "IN", check_sizeof, true },

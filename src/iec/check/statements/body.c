@@ -5,8 +5,14 @@
 
 void emit_statement(struct checker *checker, struct node *statement)
 {
-	if (!failed(statement))
-		LIST_PUSH(checker->arena, checker->body->code, statement);
+	struct body *body = checker->body;
+	if (failed(statement))
+		note_lost_code(checker);
+	else
+		LIST_PUSH(checker->arena, body->code, statement);
+	for (uint32_t i = 0; i < body->exchanges.count && statement->kind < NODE_LABEL; i++)
+		LIST_PUSH(checker->arena, body->code, body->exchanges.items[i]);
+	body->exchanges.count = 0;
 }
 
 struct node *emit_held(struct checker *checker, struct node *value)
@@ -40,7 +46,9 @@ void emit_jump(struct checker *checker, struct span span, uint32_t label)
 
 void emit_branch(struct checker *checker, struct node *condition, bool when, uint32_t label)
 {
-	if (!failed(condition))
+	if (failed(condition))
+		note_lost_code(checker);
+	else
 		emit_control(checker, NODE_JUMP, condition->span, when ? IR_JUMP_IF : IR_JUMP_UNLESS, condition, label);
 }
 
@@ -133,6 +141,10 @@ static void emit_prologue(struct checker *checker, struct pou *pou)
 	detect_edges(checker, pou);
 	LIST_EACH(each, pou->variables) {
 		struct variable *variable = *each;
+		if (variable->storage == STORAGE_LOCAL && variable->section == TOKEN_VAR_INPUT &&
+		    dialect_of(checker)->copies_instances && layout_of(checker, variable->type)->holds_polymorphic)
+			emit_statement(checker,
+				       renew_header(checker, node_variable(checker, variable->name.span, variable)));
 		if (variable->storage != STORAGE_LOCAL || variable->alias || variable->section == TOKEN_VAR_INPUT ||
 		    variable->section == TOKEN_VAR_IN_OUT)
 			continue;
@@ -147,6 +159,18 @@ static void emit_prologue(struct checker *checker, struct pou *pou)
 		enable(checker, pou->enable_out);
 }
 
+static void emit_epilogue(struct checker *checker, const struct pou *pou)
+{
+	for (uint32_t i = pou->variables.count; i-- && dialect_of(checker)->calls_fb_exit;) {
+		struct variable *variable = pou->variables.items[i];
+		bool is_own = variable->storage == STORAGE_LOCAL && variable != pou->result &&
+			      (variable->section == TOKEN_VAR || variable->section == TOKEN_VAR_TEMP);
+		if (is_own && layout_of(checker, variable->type)->holds_exit)
+			emit_statement(checker, call_exit_methods(checker, node_variable(checker, variable->name.span,
+											 variable)));
+	}
+}
+
 void check_body(struct checker *checker, struct pou *pou)
 {
 	const struct pou_syntax *syntax = pou->syntax;
@@ -159,12 +183,14 @@ void check_body(struct checker *checker, struct pou *pou)
 	if (pou->kind == POU_TEST)
 		emit_statement(checker, node_assign(checker, pou->span, offline_flag(checker, pou->span),
 						    node_integer(checker, pou->span, IR_BOOL, 1)));
+	warn_of_uncalled_method(checker, pou);
 	emit_prologue(checker, pou);
 	check_instructions(checker, syntax);
 	check_statements(checker, syntax->statements);
 	if (pou->diagram)
 		diagram_check(pou->diagram);
 	emit_label(checker, body.return_label);
+	emit_epilogue(checker, pou);
 	report_undefined_labels(checker, &body);
 	pou->body = node_block(checker, pou->span, body.code, NULL);
 	pou->label_count = body.label_count;

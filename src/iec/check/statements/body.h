@@ -19,6 +19,7 @@ struct body {
 	uint32_t exit_label, continue_label; /* of the innermost loop; IR_NONE outside one */
 	struct name_map labels;
 	LIST_OF(struct label *) label_list;
+	node_list exchanges; /* for the fixed addresses that the next statement names */
 };
 
 void emit_statement(struct checker *checker, struct node *statement);
@@ -34,6 +35,7 @@ struct label *named_label(struct checker *checker, const struct expression *name
 void define_label(struct checker *checker, const struct expression *name);
 
 void check_statements(struct checker *checker, statement_list statements);
+void check_try(struct checker *checker, const struct statement *statement);
 void check_case(struct checker *checker, const struct statement *statement);
 void check_for(struct checker *checker, const struct statement *statement);
 /* Checks a loop's statements, with EXIT and CONTINUE going to the labels. */

@@ -104,6 +104,9 @@ static void check_statement(struct checker *checker, const struct statement *sta
 	case STATEMENT_REPEAT:
 		check_loop(checker, statement);
 		break;
+	case STATEMENT_TRY:
+		check_try(checker, statement);
+		break;
 	case STATEMENT_EXIT:
 		check_leave(checker, statement, checker->body->exit_label);
 		break;

@@ -148,8 +148,10 @@ static struct node *coerce_scalar(struct checker *checker, struct node *value, s
 	if (type_is(type, IR_CLASS_CHARACTER) && is_character_literal(value))
 		return string_to_character(checker, value, type->kind);
 	if (given->form == FORM_REFERENCE && type_is(type, CLASS_INTEGRAL) && kind_bits(type->kind) >= 32) {
-		check_warning(checker, value->span,
-			      "this address becomes a plain number, which cannot be turned back into a pointer");
+		if (!dialect_of(checker)->has_integer_addresses)
+			check_warning(
+				checker, value->span,
+				"this address becomes a plain number, which cannot be turned back into a pointer");
 		return convert_explicitly(checker, value->span, value, type);
 	}
 	bool is_other = type->enumeration && given->enumeration && given->enumeration != type->enumeration;
@@ -200,6 +202,9 @@ static struct node *coerce_reference(struct checker *checker, struct node *value
 		return value->type->form == FORM_RECORD ? reference_to(checker, value->span, value, STYLE_REF_TO)
 							: value;
 	}
+	if (is_pointer(type) && type_is(given, CLASS_INTEGRAL) && kind_bits(given->kind) >= 32 &&
+	    dialect_of(checker)->has_integer_addresses)
+		return pointer_at(checker, value);
 	if (given->form != FORM_REFERENCE)
 		return mismatch(checker, value, type);
 	bool is_free = type->style == STYLE_POINTER || given->style == STYLE_POINTER;

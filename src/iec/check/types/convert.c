@@ -201,7 +201,8 @@ struct node *convert_explicitly(struct checker *checker, struct span span, struc
 	value = node_copy(checker, value);
 	value->span = span;
 	if (type_is_reference(value->type))
-		value = reference_number(checker, value);
+		value = dialect_of(checker)->has_integer_addresses ? keep_address(checker, value)
+								   : reference_number(checker, value);
 	if (value->type->form != FORM_SCALAR && value->type->form != FORM_STRING)
 		return NULL;
 	if (type->form == FORM_STRING)

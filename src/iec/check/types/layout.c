@@ -18,6 +18,8 @@ static void include_part(struct layout *whole, const struct layout *part)
 	whole->holds_standard |= part->holds_standard;
 	whole->holds_diagnostic |= part->holds_diagnostic;
 	whole->holds_address |= part->holds_address;
+	whole->holds_instance_path |= part->holds_instance_path;
+	whole->holds_exit |= part->holds_exit;
 	whole->holds_polymorphic |= part->holds_polymorphic;
 }
 
@@ -53,6 +55,7 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 		size = offset + part->size > size ? offset + part->size : size;
 		include_part(layout, part);
 		layout->holds_diagnostic |= field->declaration && field->declaration->diagnostic;
+		layout->holds_instance_path |= is_instance_path(field);
 		layout->holds_address |= field->field_flags & (IR_FIELD_INPUT | IR_FIELD_OUTPUT);
 	}
 	if (record->is_relative) {
@@ -60,13 +63,16 @@ static uint64_t lay_out_record(struct checker *checker, struct record *record, s
 		layout->alignment = 1;
 	} else if (record->is_union && layout->holds_block) {
 		check_error(checker, record->type->span, "a UNION cannot hold a function block or class");
-	} else if (record->wants_packing && used < round_up(size, layout->alignment)) {
+	} else if (dialects[record->scope->dialect].packs_structures) {
+		size = pack_structure(checker, record, size, layout);
+	} else if (record->packing && used < round_up(size, layout->alignment)) {
 		check_warning(
 			checker, record->type->span,
 			"'pack_mode' has no effect: each field is aligned to its size, so this structure has gaps; give them relative addresses");
 	}
 	layout->holds_block |= record->pou != NULL;
 	layout->holds_polymorphic |= record->is_polymorphic;
+	layout->holds_exit |= own_exit_method(record) != NULL;
 	if (size)
 		return round_up(size, layout->alignment);
 	struct variable *filler = variable_create(checker, (struct iec_name){ "$empty", record->type->span },

@@ -1,6 +1,7 @@
 #include "runtime/device/parts/retain_loading.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void forget_values(struct loading *loading)
 {
@@ -111,6 +112,19 @@ void loading_prepare_start(struct loading *loading, const struct store *store, c
 	loading->restored = (struct restored){ 0 };
 }
 
+/* What a cold start keeps. */
+static void restore_persistent(struct loading *loading, const struct resource *resource,
+			       const struct restoration *order)
+{
+	struct restoration all = *order;
+	all.memory = memory_copy(order->memory, ir_memory_size(resource->module));
+	snapshot_restore(&resource->retained_items, values_of(loading), &all, &(struct restored){ 0 });
+	LIST_EACH(item, resource->retained_items.items)
+		if (item->flags & IR_FIELD_PERSISTENT)
+			memcpy(order->memory + item->offset, all.memory + item->offset, item->size);
+	free(all.memory);
+}
+
 bool loading_apply(struct loading *loading, struct deployment *deployment, struct resource *resource,
 		   struct stored_values *top, struct error *error)
 {
@@ -126,6 +140,8 @@ bool loading_apply(struct loading *loading, struct deployment *deployment, struc
 		stored_values_release(&snapshot->foreign);
 		snapshot->foreign = foreign;
 		order.foreign = NULL;
+	} else if (!snapshot_is_empty(snapshot)) {
+		restore_persistent(loading, resource, &order);
 	}
 	if (top)
 		snapshot_restore(&resource->retained_items, top, &order, &(struct restored){ 0 });
