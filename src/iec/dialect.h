@@ -59,6 +59,7 @@ struct dialect {
 	bool counts_time_in_seconds; /* in conversions between numbers and TIME or TOD */
 	bool time_of_day_passes_midnight;
 	uint32_t string_length;          /* of a plain STRING; 0 for the standard's */
+	uint32_t constant_in_out_length; /* of a plain STRING there, which takes any length; 0 for the usual */
 	bool indexes_strings_as_bytes;   /* from 0 */
 	bool formats_as_c;               /* reals as %.10g, bit strings as 16#ff, and durations in all their units */
 	bool enumerations_start_at_zero; /* if a value is 0 */
@@ -74,6 +75,7 @@ struct dialect {
 	bool points_into_structures; /* ADR of a member may reach the rest of its structure */
 	bool has_dynamic_memory;     /* __NEW and __DELETE */
 	bool calls_fb_exit;          /* on a deleted instance, and on a local one at the end of its call */
+	bool structures_have_this;   /* in the initial values of their fields */
 	bool fills_instance_paths;   /* {attribute 'instance-path'} */
 	bool copies_instances;       /* also those whose class is known only at run time */
 	bool writes_internals;       /* code outside a block may write its outputs and internal variables */
@@ -92,6 +94,7 @@ struct dialect {
 	bool comments_do_not_nest;
 	bool drops_upload_lines; /* (*DBG: and (*FILE: at the start of a line, up to its end */
 	bool pragmas_hold_c;
+	bool closes_pragmas_early;  /* at the first brace, if they do not pair up */
 	bool frees_configuration;   /* the word may be a name */
 	bool ignores_unused_errors; /* those in declarations that nothing reaches are warnings */
 

@@ -70,7 +70,7 @@ static void compile(const char *text)
 		if (is_wanted(file, text))
 			parse_into(&unit, file->path, file->text, &library, &totals, &report);
 	if (parse_into(&unit, "fuzz.st", text, &files, &totals, &report))
-		check_unit(&unit, library, files, totals, &report);
+		check_unit(&unit, library, files, totals, &(struct iec_options){ 0 }, NULL, &report);
 	if (!report.errors)
 		build_everything(&unit, &report);
 	report_release(&report);

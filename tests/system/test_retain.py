@@ -125,3 +125,15 @@ def test_state_directory_of_format_1_opens_whole(daemon):
     assert daemon.get("timer.IN", "timer.Q", "restarted") == ["TRUE", "FALSE", "FALSE"]
     entry = next(entry for entry in daemon.log() if entry["id"] == "C-40-0007")
     assert (entry["change"], entry["priority"], entry["text"], entry["equipment"]) == ("arrived", 2, "Too hot", "-B4")
+
+
+@pytest.mark.parametrize("dialect, kept", [("iec", "1"), ("codesys", "7")])
+def test_persistent_survives_a_cold_reset_in_the_codesys_dialect(daemon, tmp_path, dialect, kept):
+    source = """VAR_GLOBAL PERSISTENT hours : DINT := 1; END_VAR VAR_GLOBAL RETAIN batch : DINT := 1; END_VAR
+        PROGRAM Idle END_PROGRAM"""
+    daemon.launch(write_project(tmp_path, source, {"main": task(a="Idle")}), "--dialect", dialect)
+    for command in "restart", "reset":
+        daemon.set("hours", 7)
+        daemon.set("batch", 7)
+        daemon.ctl(command, "--cold")
+        assert (daemon.get("hours"), daemon.get("batch")) == (kept, "1")

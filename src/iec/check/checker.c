@@ -45,7 +45,7 @@ static void list_main_programs(struct iec_unit *unit)
 	}
 }
 
-/* Vendors spell the inputs of the bistables and counters out. */
+/* Vendors spell the inputs of the bistables and counters out. A dialect's own blocks take both spellings too. */
 static void adopt_into_library(struct checker *checker, struct pou *pou)
 {
 	static const char *const spellings[][2] = {
@@ -56,7 +56,7 @@ static void adopt_into_library(struct checker *checker, struct pou *pou)
 	for (size_t i = 0; i < COUNT_OF(spellings) && pou->record; i++) {
 		struct variable *spelt_out = name_map_get(variables, spellings[i][0]),
 				*brief = name_map_get(variables, spellings[i][1]);
-		if (!spelt_out != !brief)
+		if (!spelt_out != !brief && (brief || pou->scope->parent->members != checker->library->members))
 			name_map_put(variables, checker->arena, spellings[i][!brief], brief ? brief : spelt_out);
 	}
 }

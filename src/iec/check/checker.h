@@ -78,6 +78,8 @@ void checker_abort(struct checker *checker, struct span span, const char *what, 
 /* types/types.c */
 
 void types_create_elementary(struct checker *checker);
+/* As elementary_kind(), with the vendors' names. */
+enum ir_kind kind_named(const char *name, size_t length);
 struct type *type_create(struct checker *checker, enum type_form form, enum ir_kind kind, struct span span);
 struct type *type_copy(struct checker *checker, const struct type *type);
 struct type *type_string(struct checker *checker, enum ir_kind kind, uint64_t length);

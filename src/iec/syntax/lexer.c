@@ -165,6 +165,8 @@ static void skip_comment(struct lexer *lexer, const char *open, const char *clos
 	const char *start = lexer->at,
 		   *end = *open == '{' ? pragma_end(start)
 				       : end_of_comment(start, open, close, !lexer->dialect->comments_do_not_nest);
+	if (!end && *open == '{' && lexer->dialect->closes_pragmas_early && strchr(start, '}'))
+		end = strchr(start, '}') + 1;
 	if (!end) {
 		lexer->at += strlen(open);
 		report_error(lexer->report, span_from(lexer, start), "this %s is never closed with '%s'%s",

@@ -246,6 +246,11 @@ static void mark_sealed_input(struct variable *variable)
 static void resolve_variable(struct checker *checker, struct variable *variable)
 {
 	variable->type = variable->stored_type = resolve_type(checker, variable->scope, variable->declaration->type);
+	uint32_t length = dialects[variable->scope->dialect].constant_in_out_length;
+	if (length && variable->section == TOKEN_VAR_IN_OUT && variable->is_constant &&
+	    variable->type->form == FORM_STRING && variable->declaration->type->kind == TYPE_SYNTAX_NAMED &&
+	    !variable->type->name)
+		variable->type = variable->stored_type = type_string(checker, variable->type->kind, length);
 	if (variable->type->form == FORM_OPEN_ARRAY)
 		resolve_open_array(checker, variable);
 	if (variable->section == TOKEN_VAR_EXTERNAL) {

@@ -17,7 +17,8 @@ static struct record *own_record(const struct checker *checker)
 struct node *own_instance(struct checker *checker, struct span span)
 {
 	struct record *record = own_record(checker);
-	if (!record || !record->pou || !(checker->context.sees_fields || checker->context.is_declaration))
+	if (!record || !(record->pou || dialect_of(checker)->structures_have_this) ||
+	    !(checker->context.sees_fields || checker->context.is_declaration))
 		return check_error(checker, span, "there is no instance to work on here");
 	return node_create(checker, NODE_SELF, span, record->type, NULL, NULL);
 }

@@ -88,7 +88,7 @@ static bool read_type(struct checker *checker, const char *name, size_t length, 
 	if (names_equal_bytes("ANY", name, length))
 		length = 0;
 	size_t prefix = length > 4 && !strncasecmp(name, "SAFE", 4) ? 4 : 0;
-	enum ir_kind kind = length ? elementary_kind(name + prefix, length - prefix) : IR_KIND_COUNT;
+	enum ir_kind kind = length ? kind_named(name + prefix, length - prefix) : IR_KIND_COUNT;
 	*type = kind == IR_KIND_COUNT ? NULL : prefix ? checker->unit->safe[kind] : elementary(checker, kind);
 	return length ? *type && ir_kind_is(kind, classes) : classes & NO_TYPE;
 }

@@ -82,6 +82,14 @@ static const struct {
 	{ "UXINT", IR_ULINT },        { "XWORD", IR_LWORD },
 };
 
+enum ir_kind kind_named(const char *name, size_t length)
+{
+	for (size_t i = 0; i < COUNT_OF(other_names); i++)
+		if (names_equal_bytes(other_names[i].name, name, length))
+			return other_names[i].kind;
+	return elementary_kind(name, length);
+}
+
 /* The elementary types that are others in a dialect. */
 static void create_dialect_types(struct checker *checker, enum dialect_id dialect)
 {
