@@ -18,7 +18,7 @@ static bool is_wanted(const struct library_file *file, const char *text)
 		{ "support", "BCD" },  { "support", "ENDIAN" }, { "support", "DEVICE" },  { "support", "ANY" },
 		{ "support", "__" },   { "support", "STEP" },   { "vendor", "ANY" },      { "vendor", "__" },
 	};
-	for (size_t i = 0; i < COUNT_OF(hints); i++)
+	for (size_t i = 0; i < COUNT_OF(hints) && file->dialect == DIALECT_IEC; i++)
 		if (strstr(file->path, hints[i][0]) && strcasestr(text, hints[i][1]))
 			return true;
 	return false;
@@ -77,13 +77,35 @@ static void compile(const char *text)
 	arena_release(&unit.arena);
 }
 
+/* An input that names a dialect is compiled in it, with all of the library. */
+static bool compile_in_dialect(const char *text)
+{
+	enum dialect_id dialect = DIALECT_IEC + 1;
+	while (dialect_names[dialect] && !strstr(text, dialect_names[dialect]))
+		dialect++;
+	if (!dialect_names[dialect])
+		return false;
+	struct arena arena = { 0 };
+	struct report report = { 0 };
+	const struct source *source = source_create(&arena, "fuzz.st", text, strlen(text));
+	dialect_assign(source, dialect);
+	struct iec_unit *unit = iec_compile(&source, 1, &report);
+	if (unit)
+		build_everything(unit, &report);
+	iec_destroy(unit);
+	report_release(&report);
+	arena_release(&arena);
+	return true;
+}
+
 void fuzz_compile(const char *before, const uint8_t *data, size_t size, const char *after)
 {
 	struct text text = { 0 };
 	text_append(&text, before);
 	if (encoding_decode(data, size, &text, NULL)) {
 		text_append(&text, after);
-		compile(text_string(&text));
+		if (!compile_in_dialect(text_string(&text)))
+			compile(text_string(&text));
 	}
 	text_release(&text);
 }

@@ -1,0 +1,11 @@
+// codesys
+VAR_GLOBAL log : STRING; END_VAR
+INTERFACE Sized METHOD Get : INT END_METHOD END_INTERFACE
+FUNCTION_BLOCK Base IMPLEMENTS Sized VAR n : INT; END_VAR METHOD Get : INT Get := n; END_METHOD
+  METHOD FB_init : BOOL VAR_INPUT bInitRetains, bInCopyCode : BOOL; size : INT; END_VAR n := size; END_METHOD
+  METHOD FB_exit : BOOL VAR_INPUT bInCopyCode : BOOL; END_VAR log := CONCAT(log, 'b'); END_METHOD END_FUNCTION_BLOCK
+FUNCTION_BLOCK Derived EXTENDS Base
+  METHOD FB_exit : BOOL VAR_INPUT bInCopyCode : BOOL; END_VAR log := CONCAT(log, 'd'); END_METHOD END_FUNCTION_BLOCK
+FUNCTION Brief VAR own : Derived(1); END_VAR RETURN; END_FUNCTION
+PROGRAM Main VAR p : POINTER TO Base; i : Sized; size : INT; END_VAR
+p := __NEW(Derived(size := 9)); i := p^; size := i.Get(); __DELETE(p); Brief(); END_PROGRAM
