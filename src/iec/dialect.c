@@ -63,6 +63,7 @@ const struct dialect dialects[DIALECT_COUNT] = {
 		.keeps_persistent = true,
 		.has_integer_addresses = true,
 		.points_into_structures = true,
+		.arrays_are_pointers = true,
 		.has_dynamic_memory = true,
 		.calls_fb_exit = true,
 		.structures_have_this = true,

@@ -73,6 +73,7 @@ struct dialect {
 	/* Pointers and instances. */
 	bool has_integer_addresses;  /* an address that became an integer can become a pointer again */
 	bool points_into_structures; /* ADR of a member may reach the rest of its structure */
+	bool arrays_are_pointers;    /* an array may stand for the address of its first element */
 	bool has_dynamic_memory;     /* __NEW and __DELETE */
 	bool calls_fb_exit;          /* on a deleted instance, and on a local one at the end of its call */
 	bool structures_have_this;   /* in the initial values of their fields */

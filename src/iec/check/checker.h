@@ -202,7 +202,7 @@ struct node *pointer_at(struct checker *checker, struct node *address);
 struct scope *object_scope(struct checker *checker, struct scope *scope, struct iec_name name, struct span extent,
 			   const struct pou_syntax *syntax);
 /* The text in one scope names what is declared in the other. */
-void note_use(struct checker *checker, const struct scope *user, const struct scope *used);
+void note_named(struct checker *checker, const struct scope *user, const struct scope *used);
 /* A statement was left out, for which there should be an error. */
 void note_lost_code(struct checker *checker);
 /* Once all is checked: takes out what has errors and is not reached, and turns these errors into warnings. */

@@ -85,7 +85,7 @@ struct variable *locate_address(struct checker *checker, struct iec_name address
 	allow_overlap(checker, variable, address.span);
 	/* Every module holds it. */
 	if (type && without_arrays(type)->record)
-		note_use(checker, checker->library, without_arrays(type)->record->scope);
+		note_named(checker, checker->library, without_arrays(type)->record->scope);
 	uint32_t size = layout_of(checker, variable->type)->size;
 	if (type && (type->layout.size > size || (type->layout.size == size && variable->type == natural)))
 		variable->type = variable->stored_type = type;

@@ -67,11 +67,11 @@ struct found find_in_members(const struct members *members, const char *name, un
 static struct found used(struct checker *checker, const struct scope *user, struct found found)
 {
 	if (is_found(found))
-		note_use(checker, user,
-			 found.variable          ? found.variable->scope
-			 : found.enumerator      ? found.enumerator->type->enumeration->scope
-			 : found.symbol->members ? NULL
-						 : found.symbol->scope);
+		note_named(checker, user,
+			   found.variable          ? found.variable->scope
+			   : found.enumerator      ? found.enumerator->type->enumeration->scope
+			   : found.symbol->members ? NULL
+						   : found.symbol->scope);
 	return found;
 }
 

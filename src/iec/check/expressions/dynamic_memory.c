@@ -132,7 +132,7 @@ static void add_exit_calls(struct checker *checker, node_list *statements, struc
 	LIST_EACH(each, type->record->classes) {
 		if (!layout_of(checker, (*each)->type)->holds_exit)
 			continue;
-		note_use(checker, checker->context.scope, (*each)->scope);
+		note_named(checker, checker->context.scope, (*each)->scope);
 		struct node *matches = binary_operation(checker, span, TOKEN_EQUAL, class,
 							node_integer(checker, span, IR_UDINT, (*each)->id), NULL);
 		LIST_PUSH(checker->arena, *statements,

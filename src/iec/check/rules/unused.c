@@ -26,7 +26,7 @@ struct scope *object_scope(struct checker *checker, struct scope *scope, struct 
 	return scope;
 }
 
-void note_use(struct checker *checker, const struct scope *user, const struct scope *used)
+void note_named(struct checker *checker, const struct scope *user, const struct scope *used)
 {
 	struct object *object = used ? used->object : NULL;
 	object_list *uses = user->object ? &user->object->uses : &checker->always_used;

@@ -205,6 +205,9 @@ static struct node *coerce_reference(struct checker *checker, struct node *value
 	if (is_pointer(type) && type_is(given, CLASS_INTEGRAL) && kind_bits(given->kind) >= 32 &&
 	    dialect_of(checker)->has_integer_addresses)
 		return pointer_at(checker, value);
+	if (is_pointer(type) && given->form == FORM_ARRAY && is_place(value) &&
+	    types_equal(without_arrays(given), type->element) && dialect_of(checker)->arrays_are_pointers)
+		return reference_to(checker, value->span, value, STYLE_POINTER);
 	if (given->form != FORM_REFERENCE)
 		return mismatch(checker, value, type);
 	bool is_free = type->style == STYLE_POINTER || given->style == STYLE_POINTER;
