@@ -118,7 +118,7 @@ static struct diagram_state *drawn_transition(struct diagram_state *state, const
 	const struct symbol *symbol = condition && condition->kind == EXPRESSION_NAME
 					      ? find_in_record(state->pou->self, condition->name, WANT_SYMBOL).symbol
 					      : NULL;
-	return is_property(symbol) ? symbol->pou->diagram : NULL;
+	return symbol && is_property(symbol) ? symbol->pou->diagram : NULL;
 }
 
 /* `tip` is the rising edge of SFCTip, which moves the chart on by hand. */

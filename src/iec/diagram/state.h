@@ -132,7 +132,7 @@ bool is_typed_by_use(struct checker *checker, const struct expression *expressio
 void run_block(struct diagram_state *state, struct element_state *block);
 void run_code(struct diagram_state *state, struct element_state *box);
 /* What an output gave when its block last ran. */
-struct signal earlier_output(struct diagram_state *state, struct element_state *block, uint32_t output);
+struct signal earlier_output(struct diagram_state *state, struct element_state *block, uint32_t index);
 /* NULL after an error. */
 struct callee *callee_of(struct diagram_state *state, struct element_state *block);
 /* The declared variable behind a pin; NULL if there is none. */
