@@ -1,6 +1,7 @@
 sources = files(
   'connect.c',
   'inputs.c',
+  'last_messages.c',
   'outputs.c',
   'payload.c',
   'plugin.c',

@@ -57,10 +57,10 @@ static int publish_if_due(struct mqtt_outputs *outputs, struct mosquitto *client
 	return status;
 }
 
-int mqtt_outputs_publish(struct mqtt_outputs *outputs, struct mosquitto *client)
+int mqtt_outputs_publish_now(struct mqtt_outputs *outputs, struct mosquitto *client)
 {
 	size_t count = outputs->settings->publish.count;
-	if (!count || outputs->unfinished > count)
+	if (!count)
 		return MOSQ_ERR_SUCCESS;
 	struct pss4k_view view = outputs->host->fetch(outputs->host, outputs->settings->output_area);
 	int64_t now_ns = clock_monotonic_ns();
@@ -70,10 +70,14 @@ int mqtt_outputs_publish(struct mqtt_outputs *outputs, struct mosquitto *client)
 	return status;
 }
 
-int mqtt_outputs_announce(struct mqtt_outputs *outputs, struct mosquitto *client, bool is_online)
+int mqtt_outputs_publish(struct mqtt_outputs *outputs, struct mosquitto *client)
+{
+	return outputs->unfinished > outputs->settings->publish.count ? MOSQ_ERR_SUCCESS
+								      : mqtt_outputs_publish_now(outputs, client);
+}
+
+int mqtt_outputs_announce(struct mqtt_outputs *outputs, struct mosquitto *client)
 {
 	const struct mqtt_will *will = outputs->settings->will;
-	return will ? send_message(outputs, client, will->topic, is_online ? will->online : will->offline,
-				   is_online ? 0 : 1, true)
-		    : MOSQ_ERR_SUCCESS;
+	return will ? send_message(outputs, client, will->topic, will->online, 0, true) : MOSQ_ERR_SUCCESS;
 }

@@ -23,5 +23,7 @@ void mqtt_outputs_forget(struct mqtt_outputs *outputs);
 
 /* Publishes what is due, unless the broker lags behind. */
 int mqtt_outputs_publish(struct mqtt_outputs *outputs, struct mosquitto *client);
-/* On the topic of the will, if there is one. */
-int mqtt_outputs_announce(struct mqtt_outputs *outputs, struct mosquitto *client, bool is_online);
+/* Even if it does. */
+int mqtt_outputs_publish_now(struct mqtt_outputs *outputs, struct mosquitto *client);
+/* Publishes `online` on the topic of the will, if there is one. */
+int mqtt_outputs_announce(struct mqtt_outputs *outputs, struct mosquitto *client);

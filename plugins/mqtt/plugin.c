@@ -1,18 +1,19 @@
 /* The MQTT section: one connection to a broker, which it keeps making again. */
-#include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
 
+#include "base/log.h"
 #include "common/loop_events.h"
+#include "common/shutdown_job.h"
 #include "mqtt/connect.h"
 #include "mqtt/inputs.h"
+#include "mqtt/last_messages.h"
 #include "mqtt/outputs.h"
 
 #define FIRST_PAUSE_NS MS(250)
 #define LONGEST_PAUSE_NS SECONDS(10)
 #define UPKEEP_NS SECONDS(1)
-#define LAST_MESSAGES_NS MS(1800) /* less than the loop may stand still before other sections' inputs expire */
-#define LAST_SILENCE_NS SECONDS(1)
+#define LAST_MESSAGES_POLL_NS MS(10)
 
 enum {
 	SUBSCRIPTION_FAILED = 0x80
@@ -143,19 +144,24 @@ static void on_connect_done(void *context, struct mosquitto *client, const char 
 	mqtt_outputs_forget(&section->outputs);
 	int status = mqtt_inputs_subscribe(section->inputs, client);
 	status = status ?: mqtt_outputs_publish(&section->outputs, client);
-	handle_status(section, status ?: mqtt_outputs_announce(&section->outputs, client, true));
+	handle_status(section, status ?: mqtt_outputs_announce(&section->outputs, client));
 }
 
+/* The last messages of an earlier instance must not overwrite the new ones. */
 static void start_connect(void *context)
 {
 	struct mqtt_section *section = context;
-	mqtt_connect(section->host, section->settings, on_connect_done, section);
+	if (shutdown_job_is_pending())
+		timer_set_after(&section->reconnect, LAST_MESSAGES_POLL_NS);
+	else
+		mqtt_connect(section->host, section->settings, on_connect_done, section);
 }
 
 /* It is never cleaned up, as a worker may still be connecting. */
 static void init_library(void)
 {
 	mosquitto_lib_init();
+	log_never_wait();
 }
 
 static void *start(const void *settings, struct pss4k_host *host)
@@ -174,49 +180,13 @@ static void *start(const void *settings, struct pss4k_host *host)
 	return section;
 }
 
-/* Blocks until the broker has acknowledged every message. False if it falls silent, or at the deadline. */
-static bool await_acknowledgements(struct mqtt_section *section, int64_t deadline_ns)
-{
-	struct mosquitto *client = section->client;
-	while (section->outputs.unfinished) {
-		int64_t wait_ns = earlier(deadline_ns - clock_monotonic_ns(), LAST_SILENCE_NS);
-		struct pollfd ready = { mosquitto_socket(client),
-					POLLIN | (mosquitto_want_write(client) ? POLLOUT : 0) };
-		if (wait_ns <= 0 || ready.fd < 0 || !poll(&ready, 1, (int)(wait_ns / MS(1)) + 1) ||
-		    mosquitto_loop_read(client, 1) || mosquitto_loop_write(client, 1))
-			return false;
-	}
-	return true;
-}
-
-/*
- * The library holds messages back while 20 are unacknowledged, and a broker keeps one of QoS 2 only after a second
- * exchange. If any of this fails, the connection just ends, and so the broker publishes the will.
- */
-static void send_last_messages(struct mqtt_section *section)
-{
-	struct mosquitto *client = section->client;
-	int64_t deadline_ns = clock_monotonic_ns() + LAST_MESSAGES_NS;
-	mosquitto_message_callback_set(client, NULL);
-	mosquitto_subscribe_callback_set(client, NULL);
-	if (await_acknowledgements(section, deadline_ns) && !mqtt_outputs_publish(&section->outputs, client) &&
-	    await_acknowledgements(section, deadline_ns) && !mqtt_outputs_announce(&section->outputs, client, false) &&
-	    await_acknowledgements(section, deadline_ns))
-		mosquitto_disconnect(client);
-	else
-		section->host->note(
-			section->host,
-			"the MQTT broker has not acknowledged the last messages, so it may retain old values");
-}
-
 static void stop(void *instance)
 {
 	struct mqtt_section *section = instance;
 	watch_stop(&section->reading);
 	watch_stop(&section->writing);
 	if (section->client)
-		send_last_messages(section);
-	disconnect(section);
+		mqtt_last_messages_begin(&section->outputs, section->client);
 	timer_release(&section->reconnect);
 	mqtt_outputs_release(&section->outputs);
 	mqtt_inputs_destroy(section->inputs);

@@ -146,6 +146,23 @@ def test_a_frozen_broker_does_not_hold_up_the_end(daemon, broker, tmp_path):
     broker.expect("plc/status", "offline")
 
 
+def test_a_reset_waits_for_no_broker_and_its_last_messages_come_before_the_new_ones(daemon, broker, tmp_path):
+    broker.start()
+    daemon.launch(write_mqtt(tmp_path, broker.port))
+    broker.expect("plc/status", "online")
+    broker.process.send_signal(signal.SIGSTOP)
+    daemon.api("reset", mode="warm")
+    assert "has not acknowledged" not in daemon.stderr
+    wait_for(lambda: "has not acknowledged" in daemon.stderr)
+    broker.process.send_signal(signal.SIGCONT)
+    cross_both_ways(daemon, broker, 1)
+    with subprocess.Popen(broker.command("mosquitto_sub", "plc/status", "-C", "3", "-W", "30"),
+                          stdout=subprocess.PIPE) as reader:
+        assert reader.stdout.readline() == b"online\n"
+        daemon.api("reset", mode="warm")
+        assert reader.stdout.read() == b"offline\nonline\n"
+
+
 def test_a_topic_is_reported_as_silent_without_ever_having_had_a_value(daemon, broker, tmp_path):
     broker.start()
     daemon.launch(write_mqtt(tmp_path, broker.port, setpoint={"timeout": "100ms"}))
