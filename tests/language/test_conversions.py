@@ -2,11 +2,13 @@
 import dataclasses
 import itertools
 import math
+import os
+import platform
 
 import pytest
 
 import model
-from compiler import ENGINES, Fault
+from compiler import ENGINES, Fault, simulate
 from model import (BITS, CHARACTERS, DAY, DURATIONS, ELEMENTARY, INTEGERS, MS, NUMBERS, OVERFLOW, REALS, SECOND,
                    STRINGS, TIMES, WHOLE, WIDTH, row)
 
@@ -152,3 +154,16 @@ def test_every_pair_in_native_code():
 def test_family(engine, family):
     rows = list(family())
     model.assert_rows(rows[::7] if engine == "native" and len(rows) > 100 else rows, "--engine", engine)
+
+
+@pytest.mark.parametrize("overflow", ["fault", "wrap"])
+def test_roundings_side_by_side_survive_the_c_compilers_vectoriser(monkeypatch, overflow):
+    """It needs a comparison of 64-bit vectors, which x86-64 has only from SSE 4.2."""
+    if platform.machine() == "x86_64" and "CC" not in os.environ:
+        monkeypatch.setenv("CC", "cc -msse4.2")
+    run = simulate("""PROGRAM Main
+        VAR a : LREAL := 0.1; b : LREAL := 0.2; c : LREAL := 0.1; d : LREAL := 0.2; x, y : LINT; END_VAR
+        x := BOOL_TO_LINT(REAL_TO_LREAL(LREAL_TO_REAL(a)) > c);
+        y := BOOL_TO_LINT(REAL_TO_LREAL(LREAL_TO_REAL(b)) > d);
+        END_PROGRAM""", 1, ["x", "y"], "--engine", "native", "--overflow", overflow)
+    assert run.stdout.split() == ["1", "1"], run.stderr

@@ -55,15 +55,24 @@ static const char *transcode(struct emitter *emitter, const struct operation *op
 	return result;
 }
 
+/* Without `volatile`, GCC 12 vectorises two of these and their conversions back into no rounding at all. */
+static const char *lreal_to_real(struct emitter *emitter, const struct operation *operation)
+{
+	const char *a = operation->a;
+	if (!operation->wraps)
+		fail_if(emitter, c_text(emitter, "__builtin_isinf((F32)%s) && !__builtin_isinf(%s)", a, a),
+			IR_FAULT_OVERFLOW);
+	return c_text(emitter, "({ volatile F32 rounded = %s; rounded; })", a);
+}
+
 static const char *convert(struct emitter *emitter, const struct operation *operation)
 {
 	const char *a = operation->a;
 	union ir_value low, high;
 	if (operation->result == IR_BOOL)
 		return c_text(emitter, "%s != 0", a);
-	if (operation->result == IR_REAL && operation->kind == IR_LREAL && !operation->wraps)
-		fail_if(emitter, c_text(emitter, "__builtin_isinf((F32)%s) && !__builtin_isinf(%s)", a, a),
-			IR_FAULT_OVERFLOW);
+	if (operation->result == IR_REAL && operation->kind == IR_LREAL)
+		return lreal_to_real(emitter, operation);
 	if (ir_kind_is(operation->result, IR_CLASS_REAL))
 		return a;
 	if (ir_kind_is(operation->kind, IR_CLASS_REAL))
