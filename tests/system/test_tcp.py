@@ -141,6 +141,18 @@ def test_a_server_takes_its_partners_new_connection_and_refuses_others(daemon, p
             assert order(daemon, "yes") == 0 and receive_exactly(new, 4) == b"yes\r"
 
 
+def test_a_server_reports_a_partner_that_never_comes_unless_it_is_on_demand(daemon, port):
+    ports = {"scanner": free_port(), "met": free_port(), "missed": port}
+    connections = {name: {"listen": f"127.0.0.1:{number}", "on_demand": name == "scanner"}
+                   for name, number in ports.items()}
+    daemon.launch(write_project(daemon.folder, {"tcp": {"connections": connections}}))
+    with connect(ports["met"]):
+        wait_message(daemon, f"no partner has connected to port {port}")
+        assert len(texts(daemon)) == 1
+        with connect(port):
+            wait_for(lambda: not texts(daemon))
+
+
 def test_a_port_that_is_taken_is_tried_again(daemon, port):
     with listen(port):
         launch(daemon, listen=f"127.0.0.1:{port}")
