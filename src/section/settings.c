@@ -123,7 +123,10 @@ static void read_collection(struct settings_reader *reader, const struct pss4k_s
 			    const struct tree *tree, struct pss4k_list *list)
 {
 	bool named = row->type == PSS4K_SETTING_NAMED;
-	bool single = !named && tree->kind == TREE_TEXT && !is_empty(tree); /* stands for a list of one */
+	/* An item stands for a list of one. */
+	bool single =
+		!named && !is_empty(tree) &&
+		(tree->kind == TREE_TEXT || (tree->kind == TREE_MAP && row->members->type == PSS4K_SETTING_GROUP));
 	if (tree->kind != (named ? TREE_MAP : TREE_LIST) && !is_empty(tree) && !single) {
 		report_error(reader->report, tree->span, "'%s' takes %s", key,
 			     named ? "a map from names to settings" : "a list, such as [a, b]");

@@ -55,7 +55,7 @@ static json_t *list_schema(const struct pss4k_plugin *plugin, const struct pss4k
 	json_t *item = setting_schema(plugin, row->members);
 	json_t *list =
 		bounded(json_pack("{s[ss] so}", "type", "array", "null", "items", item), row, "minItems", "maxItems");
-	bool takes_lone_item = row->members->type < PSS4K_SETTING_GROUP && row->min <= 1;
+	bool takes_lone_item = row->members->type <= PSS4K_SETTING_GROUP && row->min <= 1;
 	return takes_lone_item ? json_pack("{s[oO]}", "anyOf", list, item) : list;
 }
 
