@@ -6,6 +6,7 @@
 #include "common/loop_events.h"
 
 #define ECHO_MESSAGE_NS SECONDS(10)
+#define LIFETIME_SPREAD_NS MS(500)
 /* Lets the loop read what has come while it stood still. */
 #define LOOP_TURN_NS MS(1)
 
@@ -13,6 +14,7 @@ enum {
 	LATE_WINDOW =
 		4096, /* a reply with the number of one of this many earlier requests is late, rather than wrong */
 	MISSES_OF_A_DEAD_UNIT = 2,
+	LIKE_LIFETIMES_OF_A_HABIT = 2,
 	MOST_DOUBLINGS = 4 /* a dead unit rests for at most 16 times as long as it takes to ask it */
 };
 
@@ -45,6 +47,7 @@ void channel_add(struct channel *channel, const struct client_settings *settings
 	if (!channel->count) {
 		reply_reader_init(&channel->reader, settings);
 		channel->received_ns = -DAYS(1);
+		channel->lifetime_ns = NEVER;
 	}
 	uint32_t unit = add_unit(channel, (uint8_t)settings->unit);
 	channel->units[unit].pause_ns = MAX(channel->units[unit].pause_ns, settings->pause_ns);
@@ -66,34 +69,72 @@ void channel_release(struct channel *channel)
 void channel_opened(struct channel *channel, int64_t now_ns)
 {
 	channel->state = CONNECTION_OPEN;
+	channel->opened_ns = now_ns;
 	channel->ready_ns = MAX(channel->ready_ns, now_ns + channel->connect_delay_ns);
 	EACH_MEMBER(member, channel)
 		member->silent = false;
 }
 
+/* A server that closes after each request or after an idle time does so regularly, and one that restarts does not. */
+static bool note_lifetime(struct channel *channel, bool is_orderly, int64_t now_ns)
+{
+	int64_t lifetime_ns = now_ns - channel->opened_ns;
+	bool is_alike = is_orderly && channel->lifetime_ns != NEVER &&
+			llabs(lifetime_ns - channel->lifetime_ns) <= MAX(lifetime_ns / 4, LIFETIME_SPREAD_NS);
+	channel->like_lifetimes = is_alike ? MIN(channel->like_lifetimes + 1, LIKE_LIFETIMES_OF_A_HABIT) : 0;
+	channel->lifetime_ns = is_orderly ? lifetime_ns : NEVER;
+	return channel->like_lifetimes == LIKE_LIFETIMES_OF_A_HABIT;
+}
+
 /*
- * A server may close a connection that is not in use; that is no fault unless it then refuses the next one. A line
- * stays held, since a converter hands a late reply to whoever connects next.
+ * A request may cross the server's closing. It keeps its place in the queue, so even with one reply for each connection
+ * it needs no more attempts than there are clients.
  */
-void channel_closed(struct channel *channel, uint8_t error, const char *reason, int64_t now_ns)
+static bool repeat_request(const struct channel *channel, struct member *member)
+{
+	if (member->repeats == channel->count)
+		return false;
+	member->repeats++;
+	member->turn = member->earlier_turn;
+	poller_repeat(&member->poller);
+	return true;
+}
+
+/*
+ * A server may close a connection on which it has answered; that is no fault unless the next one fails. A line stays
+ * held, since a converter hands a late reply to whoever connects next.
+ */
+static void end_connection(struct channel *channel, bool is_by_server, uint8_t error, const char *reason,
+			   int64_t now_ns)
 {
 	bool was_usable =
 		channel->state == CONNECTION_OPEN && (!channel->connect_delay_ns || now_ns >= channel->ready_ns);
+	bool is_orderly = is_by_server && channel->has_answered && !channel->connection->character_ns;
+	bool is_habit = note_lifetime(channel, is_orderly, now_ns);
 	EACH_MEMBER(member, channel) {
-		poller_forget_writes(&member->poller);
+		if (!is_habit)
+			poller_forget_writes(&member->poller);
 		if (!was_usable)
 			poller_fail(&member->poller, error, reason, now_ns);
-		else if (poller_is_waiting(&member->poller))
+		else if (poller_is_waiting(&member->poller) && !(is_orderly && repeat_request(channel, member)))
 			poller_retry(&member->poller, error, reason, now_ns);
+		if (!member->poller.current)
+			member->repeats = 0;
 	}
 	reply_reader_clear(&channel->reader);
 	channel->state = CONNECTION_CLOSED;
+	channel->has_answered = false;
+}
+
+void channel_closed(struct channel *channel, uint8_t error, const char *reason, int64_t now_ns)
+{
+	end_connection(channel, true, error, reason, now_ns);
 }
 
 static void abort_connection(struct channel *channel, uint8_t error, const char *reason, int64_t now_ns)
 {
 	channel->connection->close(channel->connection);
-	channel_closed(channel, error, reason, now_ns);
+	end_connection(channel, false, error, reason, now_ns);
 }
 
 static bool has_other_live_unit(const struct channel *channel, const struct member *member)
@@ -127,8 +168,7 @@ static void note_miss(struct channel *channel, const struct member *member, int6
 static bool is_gateway_exception(struct reader pdu)
 {
 	bool is_exception = read_u8(&pdu) & EXCEPTION_FLAG;
-	uint8_t code = read_u8(&pdu);
-	return is_exception && (code == MODBUS_EXCEPTION_GATEWAY_PATH || code == MODBUS_EXCEPTION_GATEWAY_TARGET);
+	return is_exception && exception_is_gateways(read_u8(&pdu));
 }
 
 static bool deliver(struct channel *channel, struct member *member, const struct frame *frame, int64_t now_ns)
@@ -136,6 +176,8 @@ static bool deliver(struct channel *channel, struct member *member, const struct
 	if (!poller_receive(&member->poller, frame, now_ns))
 		return false;
 	member->silent = false;
+	member->repeats = 0;
+	channel->has_answered = true;
 	unit_of(channel, member)->answered_ns = now_ns;
 	if (is_gateway_exception(frame->pdu))
 		note_miss(channel, member, now_ns);
@@ -350,6 +392,7 @@ static void send_telegram(struct channel *channel, struct member *sender, int64_
 	uint8_t buffer[LONG_PDU_LENGTH];
 	struct writer pdu = writer_of(buffer, sizeof(buffer));
 	struct error error;
+	sender->earlier_turn = sender->turn;
 	sender->turn = ++channel->transactions;
 	poller_send(&sender->poller, (uint16_t)sender->turn, &pdu, now_ns);
 	channel->last_sender = unit->last_sender = (uint32_t)(sender - channel->members);
@@ -360,7 +403,8 @@ static void send_telegram(struct channel *channel, struct member *sender, int64_
 	struct frame request = { (uint16_t)sender->turn, unit->identifier, reader_of(buffer, pdu.length) };
 	struct reader bytes = reply_reader_request(&channel->reader, &request);
 	if (!channel->connection->send(channel->connection, bytes, &error)) {
-		abort_connection(channel, CLIENT_ERROR_TIMEOUT, error.message, now_ns);
+		channel->connection->close(channel->connection);
+		channel_closed(channel, CLIENT_ERROR_TIMEOUT, error.message, now_ns);
 	} else if (settings->broadcast) {
 		struct frame confirmation = reply_reader_confirmation(&channel->reader);
 		poller_receive(&sender->poller, &confirmation, now_ns);

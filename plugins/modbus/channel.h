@@ -23,8 +23,10 @@ struct unit {
 struct member {
 	struct poller poller;
 	uint32_t unit;
-	uint64_t turn; /* the channel's `transactions` after its last request */
-	bool silent;   /* its last request on this connection went unanswered */
+	uint64_t turn;         /* the channel's `transactions` after its last request */
+	uint64_t earlier_turn; /* and after the one before */
+	uint32_t repeats;      /* of its request, because the server closed the connection */
+	bool silent;           /* its last request on this connection went unanswered */
 };
 
 /* A zeroed struct with a connection is a channel without clients. */
@@ -32,6 +34,9 @@ struct channel {
 	struct connection *connection;
 	enum connection_state state;
 	int64_t opening_deadline_ns, connect_delay_ns;
+	int64_t opened_ns, lifetime_ns; /* of this connection, and how long the one before lasted */
+	unsigned like_lifetimes;        /* how many in a row the server has closed after as long as the one before */
+	bool has_answered;              /* on this connection */
 	struct reply_reader reader;
 	struct member *members;
 	struct unit *units;

@@ -34,7 +34,7 @@ static const struct pss4k_setting range_setting = { .type = PSS4K_SETTING_GROUP,
 						    .item_size = sizeof(struct cycle_range) };
 
 static const char *const transports[] = { "tcp", "udp", NULL };
-static const char *const deviations[] = { "unit", "transaction", "length", "trailing_bytes", NULL };
+static const char *const deviations[] = { "unit", "transaction", "length", "trailing_bytes", "confirmation", NULL };
 static const struct pss4k_setting deviation_setting = { .type = PSS4K_SETTING_CHOICE, .choices = deviations };
 
 const struct pss4k_setting client_setting_table[] = {

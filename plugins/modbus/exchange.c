@@ -119,7 +119,7 @@ uint8_t exchange_decode(struct exchange *exchange, const struct telegram *telegr
 	uint8_t written[LONG_PDU_LENGTH];
 	const uint8_t *data;
 	struct request request = load_request(exchange, telegram, written);
-	uint8_t error = reply_decode(&request, pdu, &data);
+	uint8_t error = error_unless_tolerated(reply_decode(&request, pdu, &data), exchange->settings->tolerated);
 	if (error)
 		return error;
 	set_confirmed(exchange, telegram, true);

@@ -151,6 +151,8 @@ static const char *remedy_for(const struct client_settings *settings, uint8_t er
 		return "; if the device always answers so, set 'tolerate: unit'";
 	if (error == CLIENT_ERROR_TRANSACTION)
 		return "; if the device always answers so, set 'tolerate: transaction'";
+	if (error == CLIENT_ERROR_WRONG_ECHO)
+		return "; if the device takes the value all the same, set 'tolerate: confirmation'";
 	if (error == CLIENT_ERROR_DAMAGED && settings->framing == FRAMING_MBAP)
 		return "; check 'framing', or set 'tolerate: [length, trailing_bytes]'";
 	return "";
@@ -197,6 +199,11 @@ void poller_retry(struct poller *poller, uint8_t error, const char *reason, int6
 	}
 	poller->attempts_left--;
 	poller->counts.errors++;
+	poller_repeat(poller);
+}
+
+void poller_repeat(struct poller *poller)
+{
 	struct telegram *telegrams = poller->current->exchange.telegrams;
 	for (uint32_t i = poller->next; i--;)
 		if (telegrams[i].state == TELEGRAM_AWAITED) {
@@ -355,13 +362,17 @@ static struct telegram *find_awaited(const struct poller *poller, uint16_t trans
 	return NULL;
 }
 
-static void note_exception(struct poller *poller, const struct telegram *telegram, uint8_t exception)
+static void note_exception(struct poller *poller, const struct telegram *telegram, uint8_t exception, struct reader pdu)
 {
 	poller->counts.errors++;
 	if (poller->exception)
 		return;
 	poller->exception = exception;
-	describe_fault(poller->settings, exception, NULL, telegram, &poller->current->fault);
+	struct error own;
+	read_u8(&pdu);
+	error_set(&own, "the device's own exception 0x%02X", read_u8(&pdu));
+	describe_fault(poller->settings, exception, exception > MODBUS_EXCEPTION_GATEWAY_TARGET ? own.message : NULL,
+		       telegram, &poller->current->fault);
 }
 
 bool poller_receive(struct poller *poller, const struct frame *reply, int64_t now_ns)
@@ -377,14 +388,14 @@ bool poller_receive(struct poller *poller, const struct frame *reply, int64_t no
 				? exchange_decode(exchange, telegram, reply->pdu)
 				: CLIENT_ERROR_WRONG_UNIT;
 	bool is_busy = error == MODBUS_EXCEPTION_SLAVE_OR_SERVER_BUSY;
-	if (error >= MODBUS_EXCEPTION_GATEWAY_PATH || (is_busy && poller->attempts_left)) {
+	if (error >= CLIENT_ERROR_DAMAGED || exception_is_gateways(error) || (is_busy && poller->attempts_left)) {
 		poller_retry(poller, error, NULL, now_ns);
 		return true;
 	}
 	telegram->state = TELEGRAM_DONE;
 	poller->awaited--;
 	if (error)
-		note_exception(poller, telegram, error);
+		note_exception(poller, telegram, error, reply->pdu);
 	if ((error && !client_is_derived(settings)) || (!poller->awaited && poller->next == exchange->count))
 		end_exchange(poller, now_ns);
 	return true;

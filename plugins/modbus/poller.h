@@ -72,6 +72,8 @@ bool poller_receive(struct poller *poller, const struct frame *reply, int64_t no
 void poller_fail(struct poller *poller, uint8_t error, const char *reason, int64_t now_ns);
 /* The same, but it repeats the unanswered telegrams if `retries` allows. */
 void poller_retry(struct poller *poller, uint8_t error, const char *reason, int64_t now_ns);
+/* Repeats them without counting a failure. */
+void poller_repeat(struct poller *poller);
 
 /* Visits the PDUs that write the current outputs, unless the unit is lost. Only poller_release() may follow. */
 void poller_final_writes(struct poller *poller, void (*visit)(void *context, struct reader pdu), void *context);

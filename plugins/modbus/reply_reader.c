@@ -185,7 +185,7 @@ uint8_t reply_reader_check(const struct reply_reader *reader, const struct frame
 		return CLIENT_ERROR_WRONG_UNIT;
 	if (request_decode(reader_of(reader->pdu, reader->pdu_length), true, &request))
 		return CLIENT_ERROR_UNEXPECTED;
-	return reply_decode(&request, frame->pdu, &data);
+	return error_unless_tolerated(reply_decode(&request, frame->pdu, &data), reader->tolerated);
 }
 
 struct frame reply_reader_confirmation(struct reply_reader *reader)

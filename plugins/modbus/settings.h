@@ -82,6 +82,7 @@ enum {
 	TOLERATE_TRANSACTION = 1 << 1,
 	TOLERATE_LENGTH = 1 << 2,
 	TOLERATE_TRAILING_BYTES = 1 << 3,
+	TOLERATE_CONFIRMATION = 1 << 4,
 };
 
 struct client_settings {
@@ -121,7 +122,13 @@ static inline bool client_may_be_idle(const struct client_settings *client)
 
 static inline bool replies_are_numbered(enum framing framing, unsigned tolerated)
 {
-	return framing == FRAMING_MBAP && !(tolerated & ~(unsigned)TOLERATE_UNIT);
+	return framing == FRAMING_MBAP && !(tolerated & ~(unsigned)(TOLERATE_UNIT | TOLERATE_CONFIRMATION));
+}
+
+/* For the result of reply_decode(). */
+static inline uint8_t error_unless_tolerated(uint8_t error, unsigned tolerated)
+{
+	return error == CLIENT_ERROR_WRONG_ECHO && tolerated & TOLERATE_CONFIRMATION ? CLIENT_ERROR_NONE : error;
 }
 
 /* A client's status area is little-endian, with room for any integer type at each address. */

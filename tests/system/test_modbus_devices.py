@@ -1,4 +1,5 @@
 """Modbus with devices as they are: scattered registers, converters, ASCII mode, echoes and shared lines."""
+import socket
 import struct
 import sys
 
@@ -9,7 +10,7 @@ from pymodbus.utilities import computeCRC
 
 from daemons import PATIENCE, wait_for
 from offline import Folder
-from plants import EXAMPLES, PEERS, ask, links, texts, wait_message, write_project
+from plants import EXAMPLES, PEERS, ask, links, receive_exactly, texts, wait_message, write_project
 from serial_lines import Cable, Line
 
 CLIENT = "plc1.Modbus.Client.a"
@@ -67,6 +68,25 @@ def test_ascii_mode_works_on_a_serial_line(lan, daemon, tmp_path):
         server = start_server(lan.plc, "serial", tmp_path / "server.tty", "ascii")
         daemon.launch(scattered(tmp_path, {"serial": {"port": "plc.tty", "framing": "ascii", "data_bits": 8}}))
         check_scattered(daemon, server)
+
+
+def test_a_device_that_closes_after_each_reply_is_read_and_not_worn_out(daemon, tmp_path, port):
+    client = {**PATIENT, "remote": f"127.0.0.1:{port}", "on_change": True, "ranges": {"start": 30001, "cycle": "10ms"}}
+    mapping = [f"{CLIENT}.Receive.30001 -> p.a", f"{CLIENT}.Receive.40001 -> p.b", f"p.q -> {CLIENT}.Send.40011"]
+    functions = []
+    with socket.create_server(("127.0.0.1", port)) as listener:
+        listener.settimeout(PATIENCE)
+        daemon.launch(write_project(tmp_path, {"modbus": {"clients": {"a": client}}},
+                                    "a AT %I* : INT; b AT %I* : INT; q AT %Q* : INT := 7;", "", mapping))
+        while len(functions) < 30 or 6 in functions[-20:]:
+            assert len(functions) < 300
+            with listener.accept()[0] as connection:
+                request = receive_exactly(connection, 12)
+                functions.append(request[7])
+                connection.sendall(request if request[7] == 6 else request[:5] + bytes([5, 1, request[7], 2, 0, 9]))
+        assert 6 in functions and not texts(daemon)
+        daemon.wait_value("p.a", 9)
+        daemon.wait_value("p.b", 9)
 
 
 def test_the_meter_example_reads_what_it_can_and_writes_its_limit(lan, daemon):

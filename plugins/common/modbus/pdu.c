@@ -188,7 +188,9 @@ uint8_t reply_decode(const struct request *request, struct reader pdu, const uin
 		uint8_t exception = read_u8(&pdu);
 		if (!reader_is_done(&pdu))
 			return CLIENT_ERROR_DAMAGED;
-		return exception && exception < CLIENT_ERROR_DAMAGED ? exception : CLIENT_ERROR_UNEXPECTED;
+		if (!exception)
+			return CLIENT_ERROR_UNEXPECTED;
+		return exception < CLIENT_ERROR_OTHER_EXCEPTION ? exception : CLIENT_ERROR_OTHER_EXCEPTION;
 	}
 	if (code != function->code)
 		return CLIENT_ERROR_UNEXPECTED;
@@ -239,6 +241,11 @@ bool request_is_its_own_reply(struct reader pdu)
 {
 	const struct function *function = function_by_code(read_u8(&pdu), false);
 	return function && (function->form == FORM_WRITE_SINGLE || function->form == FORM_MASK);
+}
+
+bool exception_is_gateways(uint8_t exception)
+{
+	return exception == MODBUS_EXCEPTION_GATEWAY_PATH || exception == MODBUS_EXCEPTION_GATEWAY_TARGET;
 }
 
 const char *client_error_text(uint8_t error)

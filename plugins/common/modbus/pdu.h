@@ -25,6 +25,7 @@ enum {
 /* What a client's program sees. The values from 1 to 0x0F are the server's exception codes. */
 enum client_error {
 	CLIENT_ERROR_NONE,
+	CLIENT_ERROR_OTHER_EXCEPTION = 0x0F, /* also stands for all higher codes, which makers define */
 	CLIENT_ERROR_DAMAGED = 0x10,
 	CLIENT_ERROR_TRANSACTION = 0x11,
 	CLIENT_ERROR_UNEXPECTED = 0x12,
@@ -87,4 +88,5 @@ size_t reply_measure(struct reader start);
 /* Whether the reply to this request is a copy of it, and so cannot be told from an echo. */
 bool request_is_its_own_reply(struct reader pdu);
 
+bool exception_is_gateways(uint8_t exception);
 const char *client_error_text(uint8_t error);

@@ -130,6 +130,8 @@ TEST(each_wrong_reply_has_its_error_code)
 		uint8_t unit, state, error;
 	} cases[] = {
 		{ "86 02", 1, 1, POLLER_CONNECTED, 0x02 },
+		{ "86 0c", 1, 1, POLLER_CONNECTED, 0x0C },
+		{ "86 80", 1, 1, POLLER_CONNECTED, 0x0F },
 		{ "86 0b", 1, 1, POLLER_NOT_CONNECTED, 0x0B },
 		{ "86 02 00", 1, 1, POLLER_NOT_CONNECTED, 0x10 },
 		{ "06 0007 0000", 99, 1, POLLER_NOT_CONNECTED, 0x11 },
@@ -441,6 +443,92 @@ TEST(deviating_replies_are_refused_with_the_remedy_or_tolerated)
 	}
 }
 
+TEST(a_server_may_answer_one_request_for_each_connection)
+{
+	begin_mapped("clients: {a: &a {remote: plc, unit: 1, cycle: 1ms, receive: {start: 4x00000}},"
+		     " b: {<<: *a, unit: 2}, c: {<<: *a, unit: 3}}",
+		     (const struct address_use[]){ { 0 } });
+	unsigned answers[4] = { 0 };
+	for (int64_t now_ns = 0; now_ns < SECONDS(3); now_ns += MS(100)) {
+		unsigned first = fake.sent;
+		channel_advance(&fake.channel, now_ns);
+		answers[sent(first)->unit]++;
+		reply_properly(first, now_ns + MS(2));
+		channel_advance(&fake.channel, now_ns + MS(20));
+		channel_advance(&fake.channel, now_ns + MS(40));
+		channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", now_ns + MS(40));
+	}
+	for (unsigned unit = 1; unit <= 3; unit++)
+		assert_int_equal(answers[unit], 10);
+	assert_int_equal(rig->diagnostics.length, 0);
+	finish();
+}
+
+TEST(a_unit_that_only_ever_gets_the_connection_closed_fails)
+{
+	begin("receive: {start: 4x00000}, cycle: 10ms", "receive: {start: 4x00000}, cycle: 10ms");
+	unsigned seen = 0;
+	for (int64_t now_ns = 0; now_ns < MS(300); now_ns += MS(1)) {
+		for (channel_advance(&fake.channel, now_ns); seen < fake.sent; seen++)
+			if (sent(seen)->unit == 2)
+				reply_properly(seen, now_ns);
+		if (now_ns % MS(50) == MS(45))
+			channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed", now_ns);
+	}
+	assert_status("a", POLLER_NOT_CONNECTED, 0xFF);
+	assert_status("b", POLLER_CONNECTED, 0);
+	finish();
+}
+
+TEST(regular_closings_cause_no_writes_on_change_but_an_irregular_one_does)
+{
+	begin_mapped("clients: {a: {remote: plc, on_change: true, cycle: 1m}}",
+		     (const struct address_use[]){ { OUT "40001", 0, 16 }, { IN "30001", 0, 16 }, { 0 } });
+	make_valid("Client.a.Send", 2);
+	for (int minute = 0; minute < 8; minute++) {
+		assert_string_equal(answer_all(SECONDS(60) * minute),
+				    minute < 3 || minute == 7 ? "6:0+1 4:0+1" : "4:0+1");
+		channel_closed(&fake.channel, CLIENT_ERROR_TIMEOUT, "closed",
+			       SECONDS(60) * minute + SECONDS(minute == 6 ? 10 : 30));
+	}
+	finish();
+}
+
+TEST(a_makers_own_exception_is_named_and_leaves_the_other_ranges_valid)
+{
+	begin_mapped("clients: {a: {remote: plc}}",
+		     (const struct address_use[]){ { OUT "40002", 0, 16 }, { IN "30001", 0, 16 }, { 0 } });
+	make_valid("Client.a.Send", 2);
+	channel_advance(&fake.channel, 0);
+	reply(0, hex("86 21"), 0);
+	reply_properly(1, 0);
+	assert_int_equal(rig_area(rig, "Client.a.Receive")->valid[0], 0xFF);
+	assert_contains(rig->diagnostics.bytes, "own exception 0x21 (error 0x0F) on writing 4x00001");
+	finish();
+}
+
+TEST(a_wrong_confirmation_is_refused_with_the_remedy_or_tolerated)
+{
+	static const char *const cases[][2] = { { "mbap", "10 00" },
+						{ "mbap", "10 0007 0002 04 0000 0000" },
+						{ "rtu", "10 0007 0001" },
+						{ "ascii", "10 0000 0002" } };
+	for (size_t i = 0; i < 2 * COUNT_OF(cases); i++) {
+		char keys[100];
+		snprintf(keys, sizeof(keys),
+			 "send: {start: 4x00007, length: 2}, cycle: 1h, framing: %s, tolerate: [%s]", cases[i / 2][0],
+			 i % 2 ? "confirmation" : "");
+		begin(keys, NULL);
+		reply(0, hex(cases[i / 2][1]), 0);
+		channel_advance(&fake.channel, SECONDS(1));
+		if (i % 2)
+			assert_status("a", POLLER_CONNECTED, 0);
+		else
+			assert_contains(text_string(&rig->diagnostics), "'tolerate: confirmation'");
+		finish();
+	}
+}
+
 TEST(an_illegal_function_comes_with_its_remedy)
 {
 	begin("send: {start: 4x00000}, receive: {start: 4x00009}", NULL);
@@ -533,6 +621,11 @@ int main(void)
 		cmocka_unit_test(a_unit_gets_one_request_at_a_time_after_its_delay_and_pause),
 		cmocka_unit_test(retries_hide_a_gateways_exception_and_a_lost_connection_on_tcp),
 		cmocka_unit_test(deviating_replies_are_refused_with_the_remedy_or_tolerated),
+		cmocka_unit_test(a_server_may_answer_one_request_for_each_connection),
+		cmocka_unit_test(a_unit_that_only_ever_gets_the_connection_closed_fails),
+		cmocka_unit_test(regular_closings_cause_no_writes_on_change_but_an_irregular_one_does),
+		cmocka_unit_test(a_makers_own_exception_is_named_and_leaves_the_other_ranges_valid),
+		cmocka_unit_test(a_wrong_confirmation_is_refused_with_the_remedy_or_tolerated),
 		cmocka_unit_test(an_illegal_function_comes_with_its_remedy),
 		cmocka_unit_test(only_the_right_reply_frees_a_line_early),
 		cmocka_unit_test(a_dead_unit_barely_delays_the_others_on_a_line),
