@@ -18,6 +18,17 @@ bool input_file_find(struct plan *plan, const char *pattern, struct path_list *f
 	return done;
 }
 
+const char *input_file_suggest(struct plan *plan, const char *pattern, const char *kind,
+			       char hint[SUGGESTION_TEXT_SIZE])
+{
+	struct path_list neighbours = { 0 };
+	struct suggestion suggestion = { .wanted = pattern };
+	input_file_find(plan, path_join(&plan->arena, path_directory(&plan->arena, pattern), kind), &neighbours, NULL);
+	LIST_EACH(neighbour, neighbours.paths)
+		suggestion_offer(&suggestion, *neighbour);
+	return suggestion_format(&suggestion, hint);
+}
+
 const char *input_file_path(struct plan *plan, const char *stored_path)
 {
 	return *stored_path == '/' && plan->root_folder

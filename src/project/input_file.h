@@ -2,11 +2,15 @@
  */
 #pragma once
 
+#include "base/names.h"
 #include "project/file_pattern.h"
 #include "project/plan.h"
 
 /* As file_pattern_expand() in the project's directory. It gives stored paths. */
 bool input_file_find(struct plan *plan, const char *pattern, struct path_list *found, struct error *error);
+/* The hint for a pattern that matches nothing, from the files of its folder that match `kind`, such as "*.csv". */
+const char *input_file_suggest(struct plan *plan, const char *pattern, const char *kind,
+			       char hint[SUGGESTION_TEXT_SIZE]);
 /* Where the file of a stored path is. */
 const char *input_file_path(struct plan *plan, const char *stored_path);
 

@@ -293,15 +293,10 @@ static void read_file(struct plan *plan, const char *stored_path, struct span na
 
 static void report_no_match(struct plan *plan, const char *pattern, struct span span)
 {
-	struct path_list neighbours = { 0 };
-	struct suggestion suggestion = { .wanted = pattern };
-	file_pattern_expand(&plan->arena, plan->directory,
-			    path_join(&plan->arena, path_directory(&plan->arena, pattern), "*.csv"), &neighbours, NULL);
-	LIST_EACH(neighbour, neighbours.paths)
-		suggestion_offer(&suggestion, *neighbour);
 	char hint[SUGGESTION_TEXT_SIZE];
 	report_error(plan->report, span, "there is no I/O list '%s'%s",
-		     path_join(&plan->arena, plan->directory, pattern), suggestion_format(&suggestion, hint));
+		     path_join(&plan->arena, plan->directory, pattern),
+		     input_file_suggest(plan, pattern, "*.csv", hint));
 }
 
 /* `seen` holds the files that were read, as two patterns may match the same one. */

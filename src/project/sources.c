@@ -57,15 +57,9 @@ static bool report_no_match(struct plan *plan, const char *pattern, struct span 
 	if (path_is_directory(path))
 		return report_error(plan->report, span, "'%s' is a folder; name its files, as in '%s'", pattern,
 				    path_join(&plan->arena, pattern, "*.st"));
-	struct path_list neighbours = { 0 };
-	struct suggestion suggestion = { .wanted = pattern };
-	file_pattern_expand(&plan->arena, plan->directory,
-			    path_join(&plan->arena, path_directory(&plan->arena, pattern), "*"), &neighbours, NULL);
-	LIST_EACH(neighbour, neighbours.paths)
-		suggestion_offer(&suggestion, *neighbour);
 	char hint[SUGGESTION_TEXT_SIZE];
 	return report_error(plan->report, span, "no source file matches '%s'%s", path,
-			    suggestion_format(&suggestion, hint));
+			    input_file_suggest(plan, pattern, "*", hint));
 }
 
 static bool add_matches(struct plan *plan, const struct tree *node)

@@ -132,18 +132,6 @@ static enum step_result check_saved(struct operation *operation)
 					      &operation->error));
 }
 
-static enum step_result pause_saving(struct operation *operation)
-{
-	retain_saver_pause(&device_of(operation)->retain, operation, true);
-	return STEP_DONE;
-}
-
-static enum step_result resume_saving(struct operation *operation)
-{
-	retain_saver_pause(&device_of(operation)->retain, operation, false);
-	return STEP_DONE;
-}
-
 /* Closing a large file may take long too. */
 static void add_rest(void *context)
 {
@@ -179,9 +167,9 @@ void backup_request(struct device *device, struct worker *worker, bool is_partia
 {
 	/* clang-format off */
 	static const struct step steps[] = {
-		{ describe }, { flush_logs }, { await_logs, STEP_AWAITS_DISK }, { pause_saving }, SAVE_STEPS, { check_saved },
-		{ add_retained, STEP_USES_DISK }, { resume_saving, STEP_EVEN_IF_FAILED }, { add_projects, STEP_USES_DISK },
-		{ 0 } };
+		{ describe }, { flush_logs }, { await_logs, STEP_AWAITS_DISK }, { step_pause_saving }, SAVE_STEPS,
+		{ check_saved }, { add_retained, STEP_USES_DISK }, { step_resume_saving, STEP_EVEN_IF_FAILED },
+		{ add_projects, STEP_USES_DISK }, { 0 } };
 	/* clang-format on */
 	struct backup *backup = memory_allocate(1, sizeof(*backup));
 	*backup = (struct backup){ device, worker, completion, { is_partial, .writer.descriptor = -1 } };

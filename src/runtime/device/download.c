@@ -225,22 +225,10 @@ static enum step_result install(struct operation *operation)
 	return step_from(download->is_installed);
 }
 
-static enum step_result pause_saving(struct operation *operation)
-{
-	retain_saver_pause(&device_of(operation)->retain, operation, true);
-	return STEP_DONE;
-}
-
-static enum step_result resume_saving(struct operation *operation)
-{
-	retain_saver_pause(&device_of(operation)->retain, operation, false);
-	return STEP_DONE;
-}
-
 /* The swap may take a while. But a further save of the old project would overwrite what a rollback brings back. */
 static enum step_result save_until_swap(struct operation *operation)
 {
-	return is_rollback(download_of(operation)) ? STEP_DONE : resume_saving(operation);
+	return is_rollback(download_of(operation)) ? STEP_DONE : step_resume_saving(operation);
 }
 
 /* The values have moved on since they were first looked at. */
@@ -311,7 +299,7 @@ static enum step_result swap(struct operation *operation)
 		return result;
 	download->next = NULL;
 	retain_change_capture(&download->retained, device_of(operation), download->plan.old);
-	return pause_saving(operation);
+	return step_pause_saving(operation);
 }
 
 /* The old program has run on until the swap, and only now is it certain what has fitted. It is too late to fail. */
@@ -416,17 +404,18 @@ static const struct step boot_steps[] = {
 	{ read_values_at_boot, STEP_USES_DISK }, { load, STEP_BLOCKS }, { switch_sections }, { adopt }, { step_resume_tasks },
 	UNDO_STEPS, { 0 } };
 static const struct step left_running_steps[] = {
-	PREDICT_STEPS, { end_dry_run }, { install, STEP_USES_DISK }, { pause_saving }, KEEP_STEPS, { confirm, STEP_USES_DISK },
-	REVERT_STEP, { resume_saving, STEP_EVEN_IF_FAILED }, { 0 } };
+	PREDICT_STEPS, { end_dry_run }, { install, STEP_USES_DISK }, { step_pause_saving }, KEEP_STEPS,
+	{ confirm, STEP_USES_DISK }, REVERT_STEP, { step_resume_saving, STEP_EVEN_IF_FAILED }, { 0 } };
 static const struct step offline_steps[] = {
 	PREDICT_STEPS, { plan, STEP_BLOCKS }, { end_dry_run }, { install, STEP_USES_DISK }, { step_stop_tasks },
 	FORCING_END_STEPS, KEEP_STEPS, { load, STEP_BLOCKS }, { switch_sections }, { adopt }, UNDO_STEPS,
 	{ step_resume_tasks, STEP_EVEN_IF_FAILED }, SAVE_STEPS, { confirm, STEP_USES_DISK }, { 0 } };
 static const struct step online_steps[] = {
 	PREDICT_STEPS, { plan, STEP_BLOCKS }, { try_variables }, { list_variables, STEP_BLOCKS }, { end_dry_run },
-	{ install, STEP_USES_DISK }, { pause_saving }, KEEP_STEPS, { save_until_swap }, { load, STEP_BLOCKS },
+	{ install, STEP_USES_DISK }, { step_pause_saving }, KEEP_STEPS, { save_until_swap }, { load, STEP_BLOCKS },
 	{ switch_sections }, { swap }, AWAIT_SAVE_STEP, { keep_last_values, STEP_USES_DISK }, UNDO_STEPS,
-	{ resume_saving, STEP_EVEN_IF_FAILED }, SAVE_STEPS, { confirm, STEP_USES_DISK }, { list_variables, STEP_BLOCKS }, { 0 } };
+	{ step_resume_saving, STEP_EVEN_IF_FAILED }, SAVE_STEPS, { confirm, STEP_USES_DISK },
+	{ list_variables, STEP_BLOCKS }, { 0 } };
 /* clang-format on */
 
 /* Chooses the steps. */

@@ -91,6 +91,18 @@ enum step_result step_report_stored_stop(struct operation *operation)
 	return STEP_DONE;
 }
 
+enum step_result step_pause_saving(struct operation *operation)
+{
+	retain_saver_pause(&device_of(operation)->retain, operation, true);
+	return STEP_DONE;
+}
+
+enum step_result step_resume_saving(struct operation *operation)
+{
+	retain_saver_pause(&device_of(operation)->retain, operation, false);
+	return STEP_DONE;
+}
+
 enum step_result step_flush_retained(struct operation *operation)
 {
 	return retain_saver_flush(&device_of(operation)->retain, operation);

@@ -25,6 +25,10 @@ enum step_result step_note_stop(struct operation *operation);
 enum step_result step_store_stop(struct operation *operation);
 enum step_result step_report_stored_stop(struct operation *operation);
 
+/* See retain_saver_pause(). */
+enum step_result step_pause_saving(struct operation *operation);
+enum step_result step_resume_saving(struct operation *operation);
+
 /* See retain_saver_flush(). */
 enum step_result step_flush_retained(struct operation *operation);
 enum step_result step_await_retained(struct operation *operation);
