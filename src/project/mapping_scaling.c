@@ -6,6 +6,8 @@
 #include "engine/value.h"
 #include "project/field.h"
 
+#define ELLIPSIS "…"
+
 struct range {
 	const struct tree *node; /* NULL if it is not given */
 	double first, last;
@@ -22,10 +24,10 @@ struct reader {
 	struct image_scaling scaling;
 };
 
-/* "4..20" as the two items of [4, 20]. */
+/* "4..20" as the two items of [4, 20]. Data sheets print three dots or an ellipsis; a third dot is no decimal point. */
 static bool split_range(struct reader *reader, const struct tree *node, struct tree ends[2])
 {
-	const char *dots = strstr(node->text, "..");
+	const char *dots = strstr(node->text, "..") ?: strstr(node->text, ELLIPSIS);
 	if (node->kind == TREE_LIST && node->count == 2) {
 		memcpy(ends, node->items, 2 * sizeof(*ends));
 		return true;
@@ -39,7 +41,8 @@ static bool split_range(struct reader *reader, const struct tree *node, struct t
 		length--;
 	ends[0] = ends[1] = *node;
 	ends[0].text = arena_copy(&reader->plan->arena, node->text, length);
-	ends[1].text = dots + 2 + strspn(dots + 2, " ");
+	const char *rest = dots + (*dots == '.' ? strspn(dots, ".") : strlen(ELLIPSIS));
+	ends[1].text = rest + strspn(rest, " ");
 	return true;
 }
 

@@ -28,6 +28,8 @@ def read_input(folder, kind, keys, raw):
     ("REAL", LOOP, -4000, "-50.0"),
     ("REAL", LOOP + ", valid: 3600..21000", 3600, "-2.5"),
     ("REAL", "raw: [0, 65535], scaled: [10, -10]", 65535, "-10.0"),
+    ("REAL", "raw: 4000..20000, scaled: 0...10", 20000, "10.0"),
+    ("REAL", "raw: 4000…20000, scaled: -5 ... 5, valid: 3600...", 20000, "5.0"),
     ("INT", LOOP, 4080, "1"),
     ("INT", LOOP, 3920, "-1"),
     ("LREAL", "raw_type: UINT, factor: 0.1", 2304, "230.4"),
