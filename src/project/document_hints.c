@@ -120,6 +120,8 @@ const char *document_hint_syntax(const yaml_parser_t *parser, struct span span)
 		return "; between braces or brackets, put text that contains [ in quotes";
 	if (strstr(parser->problem, "mapping values"))
 		return "; check the indentation, and put text that contains \": \" in quotes";
+	if (strstr(context, "simple key"))
+		return "; a key needs a colon and a space after it, as in 'unit: 1'";
 	if (strstr(context, "flow"))
 		return "; between braces or brackets, put text that contains : ? # { or } in quotes";
 	return strstr(context, "block") ? "; check the indentation" : "";

@@ -78,7 +78,12 @@ static void settle(struct plan *plan, struct plan_device *device, struct section
 	struct image *image = device->image;
 	source->origin.uses = image_section_uses(image, source->index, &plan->arena);
 	struct section **place = &device->sections.items[source->index];
-	struct section *section = section_create(&source->origin, &source->settings, plan->report);
+	struct report report = { 0 };
+	struct section *section = section_create(&source->origin, &source->settings, &report);
+	/* After an error, mappings may be missing, and warnings would blame the section for that. */
+	if (report.errors || !plan->report->errors)
+		report_append(plan->report, &report);
+	report_release(&report);
 	if (!section)
 		return;
 	struct error error;

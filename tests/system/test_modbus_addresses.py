@@ -101,6 +101,10 @@ def test_check_names_settings_that_cannot_work(check, keys, code, message):
     assert check(client(**keys), code=code).count(message) == 1
 
 
+def test_a_wrong_mapping_brings_no_warning_that_the_client_lacks_one(check):
+    assert "warning" not in check(client(), "a AT %I* : INT;", [f"{IN}.100 -> p.a"], code=1)
+
+
 def test_derived_requests_share_the_checks_of_other_mappings(check):
     variables = "a AT %Q* : DINT; b AT %Q* : INT;"
     assert "overlaps" in check(client(), variables, [f"p.a -> {OUT}.40001", f"p.b -> {OUT}.40002"], code=1)

@@ -110,6 +110,7 @@ def test_a_file_with_tabs_shows_its_real_error(folder):
     ("main.st", r'"src\m.st"', 1, "2:15: error", "write / or use single quotes"),
     ("main.st", r'"C:\Users\m.st"', 1, "2:16: error", "write / or use single quotes"),
     ("main.st", r'"src\tank.st"', 1, "2:11: warning", r"\t is read as a control character"),
+    ("priority: 3", "priority:3", 1, "19:9: error", "a colon and a space"),
     ("priority: 900", "priority: hihg", 1, "13:79: error", "did you mean 'high'?"),
 ])
 def test_a_message_gives_the_cause_and_the_remedy(folder, old, new, code, place, message):
