@@ -2,6 +2,7 @@
 
 #include "base/encoding.h"
 #include "image/alarm_chunks.h"
+#include "image/drawing_chunk.h"
 #include "image/file_chunk.h"
 #include "image/module_codec.h"
 
@@ -290,6 +291,7 @@ const struct chunk image_chunks[] = {
 	{ "METR", metrics_chunk_describe, metrics_chunk_is_needed },
 	{ "SCAL", codec_scalings, has_scaled_mapping },
 	{ "PLAC", codec_places, has_places },
+	{ "DRAW", drawing_chunk_describe, drawing_chunk_is_needed },
 	{ "natv", codec_native },
 	{ "file", file_chunk_describe, file_chunk_is_needed },
 	{ 0 },

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/names.h"
+
 struct image *image_create(const char *project, const char *device)
 {
 	struct image *image = memory_allocate(1, sizeof(*image));
@@ -66,4 +68,18 @@ uint64_t image_end_bits(const struct image_end *end, const struct image_run *run
 	if (run->kind == IR_BOOL && end->kind == IMAGE_END_AREA)
 		return run->count;
 	return (uint64_t)run->count * ir_kinds[image_end_run_kind(end, run)].size * 8;
+}
+
+const struct image_drawing *image_find_drawing(const struct image *image, const char *name, struct error *error)
+{
+	struct suggestion suggestion = { .wanted = name };
+	LIST_EACH(drawing, image->drawings) {
+		if (names_equal(drawing->name, name))
+			return drawing;
+		suggestion_offer(&suggestion, drawing->name);
+	}
+	char hint[SUGGESTION_TEXT_SIZE];
+	error_set(error, "the project has no LD, FBD, CFC or SFC diagram '%.128s'%s", name,
+		  suggestion_format(&suggestion, hint));
+	return NULL;
 }

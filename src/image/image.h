@@ -188,6 +188,22 @@ struct image_file {
 	size_t size;
 };
 
+/* Where the running code records a value that a drawing shows. Whoever reads it checks it against the instance. */
+struct image_drawing_probe {
+	enum ir_kind kind;       /* a scalar */
+	uint32_t offset;         /* in an instance of the drawing's owner */
+	uint8_t mask;            /* a BOOL is TRUE if its byte has one of these bits */
+	const char *enumeration; /* the name of its type, if that is one; else NULL */
+};
+
+/* A diagram, laid out. */
+struct image_drawing {
+	const char *name, *language;
+	const char *owner; /* the type of the program or block; NULL for a FUNCTION */
+	const char *svg;   /* without styles. It names the probes by their numbers */
+	LIST_OF(struct image_drawing_probe) probes;
+};
+
 struct image {
 	struct arena arena; /* owns all but the modules */
 	const char *project, *device;
@@ -207,6 +223,7 @@ struct image {
 	int64_t retain_interval_ns;
 	struct image_realtime realtime;
 	struct image_forcing forcing;
+	LIST_OF(struct image_drawing) drawings;
 	/* The checksum leaves these two out, and an image of release 0.1.0 has neither. */
 	LIST_OF(struct image_file) files; /* ordered by path */
 	LIST_OF(const char *) arguments;  /* that built it: paths from the project's directory, and --OPTION=VALUE */
@@ -215,6 +232,9 @@ struct image {
 /* An image without resources, and with the default settings. */
 struct image *image_create(const char *project, const char *device);
 void image_destroy(struct image *image);
+
+/* NULL if there is none of this name, with a suggestion in the error. */
+const struct image_drawing *image_find_drawing(const struct image *image, const char *name, struct error *error);
 
 /* "st" or "fs". */
 const char *image_resource_name(enum image_resource_kind kind);

@@ -42,6 +42,6 @@ project_lib = static_library('project',
   'timing/subpath.c',
   'type_name.c',
   'whitespace.c',
-  dependencies: [image_dep, iec_dep, section_dep, json_dep, dependency('yaml-0.1')])
+  dependencies: [drawing_dep, image_dep, iec_dep, section_dep, json_dep, dependency('yaml-0.1')])
 
-project_dep = declare_dependency(link_with: project_lib, dependencies: [image_dep, iec_dep, section_dep, json_dep])
+project_dep = declare_dependency(link_with: project_lib, dependencies: [drawing_dep, image_dep, iec_dep, section_dep, json_dep])

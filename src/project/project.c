@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "drawing/drawing.h"
 #include "project/assemble.h"
 #include "project/build_arguments.h"
 #include "project/connections.h"
@@ -46,6 +47,8 @@ static struct image *take_image(struct plan *plan, struct plan_device *device, c
 	struct image *image = device->image;
 	if (image->resources.count)
 		sources_store(plan, image, sibling);
+	if (image->resources.count && plan->unit)
+		drawings_add(image, plan->unit);
 	input_file_store(plan, image, sibling);
 	LIST_EACH(resource, image->resources)
 		sources_rename(plan, resource->module);

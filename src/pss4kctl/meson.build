@@ -19,6 +19,7 @@ offline_sources = files(
   'offline/build.c',
   'offline/check.c',
   'offline/common.c',
+  'offline/draw.c',
   'offline/generate.c',
   'offline/junit.c',
   'offline/new.c',

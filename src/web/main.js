@@ -7,6 +7,7 @@ import { call, reason, session, signOut } from "./api.js";
 import { busView } from "./bus.js";
 import { connectionsView } from "./connections.js";
 import { diagnosticsView } from "./diagnostics.js";
+import { diagramsView } from "./diagrams.js";
 import { h, render } from "./dom.js";
 import { timeOfDay } from "./format.js";
 import { overviewView, recordExecutions } from "./overview.js";
@@ -36,6 +37,7 @@ const PAGES = new Map(Object.entries(/** @type {Record<string, Page>} */ ({
   variables: { label: "Variables", make: variablesView, needsProject: true },
   trends: { label: "Trends", make: trendsView, needsProject: true },
   traces: { label: "Traces", make: tracesView },
+  diagrams: { label: "Diagrams", make: diagramsView, needsProject: true },
   source: { label: "Source", make: sourceView, needsProject: true },
   alarms: { label: "Alarms", make: alarmsView, troubles: ({ alarms }) => alarms.length },
   diagnostics: {

@@ -14,7 +14,7 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--d
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--window-size=1280,900"]
 
 FIND = """return [...document.querySelectorAll(arguments[0])]
-    .find(each => each.innerText.includes(arguments[1]) && !each.disabled)"""
+    .find(each => (each.innerText ?? each.textContent).includes(arguments[1]) && !each.disabled)"""
 
 
 class Browser:

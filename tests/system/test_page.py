@@ -7,7 +7,8 @@ from selenium.webdriver.common.keys import Keys
 
 import safety
 from browser import Browser
-from daemons import wait_for
+from daemons import ROOT, wait_for
+from plcopen import Body, pou, project
 from projects import ECHO, task, write_echo, write_project
 from remote import PASSWORD, Remote
 
@@ -33,8 +34,8 @@ def page(chromium, daemon):
 
 @pytest.fixture
 def visit(page, daemon, port):
-    def launch(*project, role="engineer", extra=""):
-        Remote(daemon, port).launch(*project)
+    def launch(*arguments, role="engineer", extra=""):
+        Remote(daemon, port).launch(*arguments)
         link = daemon.api("link", role=role)["url"]
         page.driver.get(link + extra)
         page.find("header", role)
@@ -223,3 +224,34 @@ def test_a_viewer_has_no_controls_sees_stale_data_as_such_and_cannot_reuse_the_l
     page.driver.execute_script("sessionStorage.clear()")
     page.driver.get(link)
     page.find(".sign-in", "has already been used")
+
+
+def test_a_rung_lights_up_when_its_contact_is_forced(page, daemon, visit):
+    visit(ROOT / "configs/ladder")
+    page.view("Diagrams")
+    page.find('[data-variable="start"][role=button]')
+    assert not page.has('.on[data-variable="mains"]')
+    page.click('[data-variable="start"]')
+    page.find("dialog [name=value]").send_keys("T")
+    page.choose("Force")
+    page.find('.on[data-variable="mains"]')
+    page.find('[data-variable="start"] .remark', "forced")
+    page.find(".diagram .value", "T#")
+    widths = page.wait("""return ['.wire.on', '.wire[data-on]:not(.on)']
+        .map(each => parseFloat(getComputedStyle(document.querySelector(each)).strokeWidth))""")
+    assert widths[0] >= 3 * widths[1], "the state must not be shown by colour alone"
+
+
+def test_a_diagram_marks_its_faulting_element_and_keeps_text_as_text(page, daemon, visit, tmp_path):
+    body = Body("FBD", has_positions=False)
+    body.write("same", body.block("EQ", {"IN1": f"'{MARKUP}'", "IN2": "''"}))
+    body.write("ratio", body.block("DIV", {"IN1": "1.0", "IN2": "divisor"}))
+    (tmp_path / "plc.xml").write_text(project(pou("Main", "same : BOOL; ratio : REAL; divisor : REAL := 4.0", body)))
+    visit("--dialect", "iec", tmp_path / "plc.xml")
+    page.view("Diagrams")
+    page.find(".diagram text", MARKUP)
+    page.find(".diagram .value", "0.25")
+    daemon.set("main.divisor", "0.0")
+    page.find(".diagram .faulted", "DIV")
+    page.find(".card-head", "division by zero")
+    assert not page.has(".diagram img")

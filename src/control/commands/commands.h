@@ -20,6 +20,7 @@ command_function command_openapi, command_certificate, command_whoami, command_l
 command_function command_users, command_user_add, command_user_change, command_user_remove;
 command_function command_token_add, command_token_remove, command_link;
 command_function command_watch, command_browse, command_sources, command_mappings;
+command_function command_diagrams, command_diagram_state;
 command_function command_trace_start, command_trace_stop, command_trace, command_traces;
 
 /* The names of a variable's flags. */

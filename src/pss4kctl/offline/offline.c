@@ -25,6 +25,13 @@ static const struct command_option build_options[] = {
 	{ 0 },
 };
 
+static const struct command_option draw_options[] = {
+	{ "output", "FILE.svg", "output file (default: POU.svg)", 'o' },
+	DEVICE_OPTION,
+	DIALECT_OPTION,
+	{ 0 },
+};
+
 static const struct command_option generate_options[] = {
 	{ "output", "DIR", "output directory (default: the current directory)", 'o' },
 	DEVICE_OPTION,
@@ -74,6 +81,8 @@ const struct command offline_commands[] = {
 	  offline_build },
 	{ "generate", "PROJECT", "export the register map (CSV) and device descriptions (EDS, GSD)", 1, ANY_NUMBER,
 	  generate_options, offline_generate },
+	{ "draw", "PROJECT POU", "export a ladder, block diagram or chart as SVG", 2, ANY_NUMBER, draw_options,
+	  offline_draw },
 	{ "schema", "", "print the JSON Schema of project files, including the installed plugins", 0, 0, NULL,
 	  offline_schema },
 	{ "openapi", "", "print the OpenAPI description of the daemon's API", 0, 0, NULL, offline_openapi },

@@ -8,6 +8,7 @@ extern const struct command offline_commands[];
 enum exit_code offline_new(const struct invocation *invocation);
 enum exit_code offline_check(const struct invocation *invocation);
 enum exit_code offline_build(const struct invocation *invocation);
+enum exit_code offline_draw(const struct invocation *invocation);
 enum exit_code offline_generate(const struct invocation *invocation);
 enum exit_code offline_schema(const struct invocation *invocation);
 enum exit_code offline_openapi(const struct invocation *invocation);
