@@ -115,10 +115,19 @@ class Disturbances:
         for peer in peers:
             peer.start()
 
+    def save_on_full_disk(self, device):
+        self.oracles.saved_count(device)
+        device.fill_disk()
+        saved = self.oracles.saved_count(device)
+        assert not device.has_message("S-300-0004"), f"{device.name} had no space reserved for its retained values"
+        return saved
+
     def fill_disk(self, device):
-        """The resource stops with its values, a download is refused, and a reset goes on from the same cycle."""
+        """Saves go on in their reserved space. Without it the resource stops with its values, a download is
+        refused, and a reset goes on from the same cycle."""
         image = self.plant.next_image(device)
-        self.oracles.wait(lambda: device.fill_disk() or not device.has_message("S-300-0004"), "S-300-0004")
+        self.save_on_full_disk(device)
+        self.oracles.wait(lambda: device.take_reserved_space() or not device.has_message("S-300-0004"), "S-300-0004")
         self.oracles.wait(lambda: device.status()["resources"]["st"]["state"] != "stop", "the resource to stop")
         self.oracles.wait_invalid([place for place in fed_by(device.name) if place[1] == "rtfn"])
         device.fill_disk()
@@ -130,8 +139,7 @@ class Disturbances:
 
     def kill_on_full_disk(self, device):
         """The daemon must start on the full disk too, and have the values of its last save."""
-        saved = self.oracles.saved_count(device)
-        self.oracles.wait(lambda: device.fill_disk() or not device.has_message("S-300-0004"), "S-300-0004")
+        saved = self.save_on_full_disk(device)
         device.kill()
         device.fill_disk()
         self.launch(device)

@@ -108,6 +108,11 @@ class Device(Daemon):
             except OSError as error:
                 assert error.errno == errno.ENOSPC, error
 
+    def take_reserved_space(self):
+        """As a copy-on-write file system does."""
+        (self.state / "retain.st.spare").unlink(missing_ok=True)
+        self.fill_disk()
+
     def make_room(self):
         (self.state / "ballast").unlink()
 
