@@ -31,7 +31,7 @@ def name_of(value):
 
 @functools.cache
 def is_sanitized():
-    return b"__asan_init" in PSS4KCTL.read_bytes()
+    return bool(re.search(b"__[at]san_init", PSS4KCTL.read_bytes()))
 
 
 def capped(mebibytes=512):

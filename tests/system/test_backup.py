@@ -43,6 +43,7 @@ def events(daemon):
     return daemon.api("events", limit=1000)["events"]
 
 
+@pytest.mark.threads
 def test_a_replacement_goes_on_where_the_backup_was_made(plant, spare):
     plant.set("echo.note", 9)
     wait_for(lambda: plant.api("alarms")["alarms"], "the alarm")
@@ -90,6 +91,7 @@ def test_the_file_is_private_and_replaced_only_by_a_whole_one(plant, tmp_path):
     assert saved["file"].startswith("plc1-") and (tmp_path / saved["file"]).stat().st_size == saved["size"]
 
 
+@pytest.mark.threads
 def test_project_and_values_belong_together_during_downloads(plant, tmp_path):
     images = []
     for name in "left", "right":

@@ -47,6 +47,7 @@ def test_the_machine_obeys_behind_a_download_that_hangs(daemon, plan, tmp_path):
     assert daemon.get("cycles", "memo", "added") == [str(cycles), "5", "FALSE"]
 
 
+@pytest.mark.threads
 def test_a_stop_outranks_the_restart_that_it_overtakes(daemon, plan):
     plan.write_text("1 hang")
     with concurrent.futures.ThreadPoolExecutor() as pool:
@@ -60,6 +61,7 @@ def test_a_stop_outranks_the_restart_that_it_overtakes(daemon, plan):
     assert (daemon.task()["state"], daemon.get("cycles")) == ("stop", "0")
 
 
+@pytest.mark.threads
 def test_a_signal_stops_the_tasks_behind_a_command_that_hangs(daemon, plan):
     plan.write_text("1 hang")
     with concurrent.futures.ThreadPoolExecutor() as pool:

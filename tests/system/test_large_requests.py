@@ -142,6 +142,7 @@ def test_clients_that_do_not_read_hold_up_neither_memory_nor_small_requests(plan
     assert len(plant.get("pairs")) > 500000
 
 
+@pytest.mark.threads
 def test_many_large_bodies_at_once_are_all_answered(daemon, port, tmp_path):
     remote = Remote(daemon, port).launch(write(tmp_path), prefix=capped(256), env=PARTNER)
     token, body = remote.token("viewer"), b'{"names": ["n"]' + b" " * 12000000 + b"}"
@@ -164,6 +165,7 @@ def test_an_answer_that_a_download_cuts_short_is_not_taken_for_whole(plant, tmp_
             response.read()
 
 
+@pytest.mark.threads
 def test_the_daemon_ends_cleanly_in_the_middle_of_an_answer(plant):
     with contextlib.closing(UnixConnection(plant.socket)) as connection:
         assert post(connection, "get", {"names": ["flags"]}).status == 200

@@ -48,6 +48,7 @@ def gpio_project(folder, kind="S", **settings):
                          sections={"modulebus": bus})
 
 
+@pytest.mark.threads
 def test_gpio_lines_follow_the_program_and_go_off_at_the_end(daemon, tmp_path, chip):
     daemon.launch(gpio_project(tmp_path), env=PRELOAD)
     wait_reading(daemon, BUS + "2.I0.Data", "0")
@@ -70,6 +71,7 @@ def test_gpio_lines_follow_the_program_and_go_off_at_the_end(daemon, tmp_path, c
     assert chip.levels(5) == "0"
 
 
+@pytest.mark.threads
 def test_a_counter_also_counts_the_edges_that_the_kernel_dropped(daemon, tmp_path, chip):
     daemon.launch(gpio_project(tmp_path), env=PRELOAD)
     for line, number in ((7, 1), (6, 1), (7, 2), (7, 5000)):
@@ -84,6 +86,7 @@ def test_a_counter_also_counts_the_edges_that_the_kernel_dropped(daemon, tmp_pat
     assert reading(daemon, BUS + "2.I0.Data") == "1"
 
 
+@pytest.mark.threads
 def test_an_unplugged_chip_is_a_module_error_until_it_is_back(daemon, tmp_path, chip):
     daemon.launch(gpio_project(tmp_path), env=PRELOAD)
     wait_for(lambda: chip.levels(5) == "1")
@@ -198,6 +201,7 @@ def test_a_chip_that_cannot_read_its_outputs_does_without(daemon, tmp_path, chip
     assert texts(daemon) == []
 
 
+@pytest.mark.threads
 def test_a_chip_that_hangs_holds_up_neither_the_loop_nor_a_reset(daemon, tmp_path, chip):
     daemon.launch(gpio_project(tmp_path, timeout="200ms"), env=PRELOAD)
     wait_reading(daemon, "s.i", "TRUE")
@@ -218,6 +222,7 @@ def test_inputs_stay_valid_while_they_do_not_change(daemon, tmp_path, chip):
 
 
 @pytest.mark.parametrize("kind", ["S", "F"])
+@pytest.mark.threads
 def test_a_late_chip_is_awaited_while_the_other_modules_work(daemon, tmp_path, chip, kind):
     chip.path.rename(tmp_path / "away")
     daemon.launch(gpio_project(tmp_path, kind) if kind == "S" else output_project(tmp_path, kind), env=PRELOAD)
@@ -256,6 +261,7 @@ def launch_on_files(daemon, folder, slot, values, files, mapping=(), st=None, **
     return folder / "device"
 
 
+@pytest.mark.threads
 def test_iio_values_are_scaled_and_their_errors_pass(daemon, tmp_path):
     values = {"in_voltage0_raw": 1000, "in_voltage1_raw": 10, "in_voltage0-voltage1_raw": 8, "in_current0_input": 4.4,
               "in_voltage_scale": "0.805664062", "in_voltage1_scale": 2, "in_voltage1_offset": -110,
@@ -342,6 +348,7 @@ def test_an_iio_output_is_scaled_and_ends_at_zero(daemon, tmp_path):
     assert (device / "out_voltage0_raw").read_text() == "0\n"
 
 
+@pytest.mark.threads
 def test_an_output_that_hangs_holds_up_no_reset_and_is_not_overtaken(daemon, tmp_path):
     file = launch_on_files(daemon, tmp_path, "S AO", {"out_voltage0_raw": 77}, ["out_voltage0_raw"],
                            [f"s.o -> {BUS}0.O0.Data"], ("o AT %Q* : INT := 120;", ""),
@@ -369,6 +376,7 @@ def test_hwmon_temperatures_have_their_states(daemon, tmp_path):
     wait_reading(daemon, BUS + "0.I0.State", "255")
 
 
+@pytest.mark.threads
 def test_a_sensor_that_hangs_delays_nothing(daemon, tmp_path):
     device = launch_on_files(daemon, tmp_path, "S TEMP", {"temp1_input": 45000}, ["temp1_input"])
     wait_reading(daemon, BUS + "0.I0.Data", "450")

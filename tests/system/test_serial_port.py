@@ -36,6 +36,7 @@ def test_a_port_is_exclusive_hangs_up_and_keeps_the_boards_rs485_settings(daemon
     assert log() == ["hangs up: 1", "rs485: 0x25, delay 7", "exclusive: 1", "exclusive: 0"]
 
 
+@pytest.mark.threads
 def test_a_telegram_that_an_adapter_holds_is_dropped_by_reopening(daemon, line):
     log = launch_on_uart(daemon, line, send={"timeout": "100ms"})
     line.path.with_suffix(".stuck").touch()
@@ -45,6 +46,7 @@ def test_a_telegram_that_an_adapter_holds_is_dropped_by_reopening(daemon, line):
     assert "dropped 6 bytes, interrupted: 1" in log() and texts(daemon) == []
 
 
+@pytest.mark.threads
 def test_an_adapter_that_cannot_send_does_not_hold_up_the_exit(daemon, line):
     log = launch_on_uart(daemon, line, send={"timeout": "1h"})
     line.path.with_suffix(".stuck").touch()
