@@ -52,6 +52,7 @@ const struct api_command api_commands[] = {
 	  .answer = "`events`, and `last`, the number to go on after." },
 	{ "ack", PSS4K_ROLE_OPERATOR, command_ack,
 	  PARAMETERS({ "names", PARAMETER_TEXTS }, { "all", PARAMETER_BOOLEAN }, { "until", PARAMETER_INTEGER }),
+	  .takes_many_names = true, .drops_repeated_names = true,
 	  .summary = "Acknowledge some alarms, or all", .answer = "`acknowledged`, their names." },
 	{ "set", PSS4K_ROLE_OPERATOR, command_set, PARAMETERS(NAME_AND_VALUE), .summary = "Write a value once" },
 	{ "stop", PSS4K_ROLE_OPERATOR, command_stop, PARAMETERS(RESOURCE), .summary = "Stop the tasks" },

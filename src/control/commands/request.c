@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "base/json.h"
+#include "base/names.h"
+#include "control/transfer/json_body.h"
 
 enum {
 	SHORT_LIST_ITEMS = 200
@@ -61,6 +63,27 @@ const struct text *request_names(struct request *request)
 		text_append_bytes(&request->names, json_string_value(name), json_string_length(name) + 1);
 	}
 	return &request->names;
+}
+
+bool request_drop_repeated_names(struct request *request, struct error *error)
+{
+	json_t *list = json_object_get(request->arguments, "names");
+	if (json_array_size(list) != 1 || !request->names.length)
+		return true; /* nothing was taken out, or the list is malformed */
+	struct arena arena = { 0 };
+	struct name_map seen = { 0 };
+	char *end = request->names.bytes + request->names.length;
+	json_array_clear(list);
+	for (char *name = request->names.bytes; name < end && seen.count <= MOST_REQUEST_VALUES;
+	     name += strlen(name) + 1)
+		if (!name_map_get(&seen, name)) {
+			name_map_put(&seen, &arena, name, name);
+			json_array_append_new(list, json_text(name));
+		}
+	arena_release(&arena);
+	text_release(&request->names);
+	return json_array_size(list) <= MOST_REQUEST_VALUES ||
+	       error_set(error, "the request has more than %d values", MOST_REQUEST_VALUES);
 }
 
 void request_release(struct request *request)

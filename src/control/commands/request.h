@@ -84,6 +84,7 @@ struct api_command {
 	bool is_personal; /* it changes the caller's own credentials, which a viewer may */
 	bool is_http_only;
 	bool takes_many_names; /* of its one list, servers may put all but the first in the request's `names` alone */
+	bool drops_repeated_names; /* with that: servers then call request_drop_repeated_names() */
 	/* If set, it tells a request that changes nothing after all, and which a viewer may therefore make. */
 	bool (*only_looks)(const struct request *request);
 	const char *summary, *answer; /* for the OpenAPI description; `answer` is NULL if it is empty */
@@ -111,6 +112,8 @@ const char **request_texts(const struct request *request, const char *name, uint
 
 /* The parameter `names`: one after the other, each with its zero byte. They last as long as the request. */
 const struct text *request_names(struct request *request);
+/* For the server, on any thread: moves `names` back into the arguments, each once. False if they are too many. */
+bool request_drop_repeated_names(struct request *request, struct error *error);
 /* For the server, when it has answered. */
 void request_release(struct request *request);
 

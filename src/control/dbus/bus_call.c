@@ -107,6 +107,8 @@ void bus_call_read(struct bus_call *call)
 	while (!*call->error.message && sd_bus_message_enter_container(call->message, 'e', "sv") > 0 &&
 	       read_option(call))
 		sd_bus_message_exit_container(call->message);
+	if (!*call->error.message && call->command->drops_repeated_names)
+		request_drop_repeated_names(request, &call->error);
 	if (call->size > MOST_JSON_BYTES)
 		error_set(&call->error, "the call's texts are larger than the limit of %d MiB", MOST_JSON_BYTES >> 20);
 	call->size += request->payload_size;

@@ -227,6 +227,8 @@ static enum api_status read_body(struct call *call)
 	bool done = json_body_read(bytes, size, request->arguments, command->takes_many_names ? &request->names : NULL,
 				   &call->error);
 	free(bytes);
+	if (done && command->drops_repeated_names)
+		done = request_drop_repeated_names(request, &call->error);
 	return done ? API_DONE : API_MALFORMED;
 }
 

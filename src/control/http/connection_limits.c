@@ -59,14 +59,15 @@ static void trust(struct connection *connection, enum pss4k_role role)
 		wind_clock(connection);
 }
 
-/* Sees the bytes before libevent does, so that a first request with a good token may have a large body. */
+/* Sees the bytes before libevent does, so that a request with a good token may have a large body, whoever sent the one
+ * before. */
 static void peek(struct evbuffer *input, const struct evbuffer_cb_info *change, void *context)
 {
 	struct connection *connection = context;
 	struct text *head = &connection->head;
 	struct evbuffer_ptr start;
 	char bytes[PEEKED_BYTES], token[SECRET_TEXT_SIZE] = "";
-	if (connection->is_trusted || !change->n_added || head->length >= PEEKED_BYTES ||
+	if (connection->is_engineer || !change->n_added || head->length >= PEEKED_BYTES ||
 	    evbuffer_ptr_set(input, &start, evbuffer_get_length(input) - change->n_added, EVBUFFER_PTR_SET))
 		return;
 	ssize_t size = evbuffer_copyout_from(input, &start, bytes, MIN(change->n_added, PEEKED_BYTES - head->length));
@@ -76,7 +77,8 @@ static void peek(struct evbuffer *input, const struct evbuffer_cb_info *change, 
 	size_t length = strcspn(value, "\r\n");
 	memcpy(token, value, MIN(length, sizeof(token) - 1));
 	struct caller caller;
-	if (value[length] && accounts_check_token(connection->limits->accounts, token, "", &caller))
+	if (value[length] && accounts_check_token(connection->limits->accounts, token, "", &caller) &&
+	    (!connection->is_trusted || caller.role >= PSS4K_ROLE_ENGINEER))
 		trust(connection, caller.role);
 }
 
@@ -117,6 +119,7 @@ static void forget_input(struct connection *connection)
 	limits->received -= connection->received;
 	connection->received = 0;
 	connection->is_paused = false;
+	text_cut(&connection->head, 0);
 	for (size_t index = 0; index < COUNT_OF(limits->favoured); index++)
 		if (limits->favoured[index] == connection)
 			limits->favoured[index] = NULL;
