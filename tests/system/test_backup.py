@@ -307,3 +307,22 @@ def test_restore_is_all_or_nothing_at_every_write(daemon, tmp_path, mode):
         if len(plan.read_text().split()) == 2:
             break
     assert seen == {old, new}
+
+
+def test_a_spare_pc_with_fewer_cpus_and_no_compiler_takes_the_backup(daemon, spare, tmp_path):
+    daemon.state.mkdir(mode=0o700)
+    daemon.ctl("build", write_echo(tmp_path, realtime={"cpus": [63]}), "--engine", "interpreter", "-o",
+               daemon.state / "project.p4k")
+    daemon.launch().set("echo.memo", 1234)
+    spare.launch(engine="native", env={"CC": "/nonexistent", "PATH": "/nonexistent"}).ctl("restore", back_up(daemon))
+    spare.wait_cycles()
+    assert spare.get("echo.memo") == "1234"
+
+
+def test_a_link_to_an_outer_folder_is_named_and_not_followed(plant):
+    (plant.state / "recipes").mkdir()
+    for name in "up", "back":
+        (plant.state / "recipes" / name).symlink_to("..")
+    assert "recipes/back cannot be backed up: it links to a folder that contains it" in plant.ctl(
+        "backup", "-o", plant.folder / "plant.p4b", code=1)
+    assert back_up(plant, "--partial").exists()

@@ -65,11 +65,17 @@ const struct state_rule *state_rule_of(const char *name)
 	return of_top->kind == STATE_LOCAL ? of_top : find_rule(name);
 }
 
+struct open_folder {
+	struct stat status;
+	const struct open_folder *outer;
+};
+
 struct listing {
 	const char *directory;
 	struct arena *arena;
 	struct state_files *files;
 	uint32_t visited;
+	const struct open_folder *folders; /* those that are being listed, the innermost first */
 };
 
 static bool list_folder(struct listing *listing, const char *name);
@@ -86,6 +92,14 @@ static void add_unreadable(struct listing *listing, const char *name)
 	struct error error;
 	error_set_errno(&error, "cannot read it");
 	add_file(listing, name, arena_copy_text(listing->arena, error.message));
+}
+
+static bool is_being_listed(const struct listing *listing, const struct stat *status)
+{
+	for (const struct open_folder *folder = listing->folders; folder; folder = folder->outer)
+		if (folder->status.st_dev == status->st_dev && folder->status.st_ino == status->st_ino)
+			return true;
+	return false;
 }
 
 /* Links are followed. Sockets and the like are passed over, and so is a file that has just been removed. */
@@ -105,6 +119,8 @@ static void list_entry(struct listing *listing, int folder, const char *own_name
 		listing->files->size += (uint64_t)status.st_size;
 	} else if (kind != STATE_PLAIN) {
 		add_file(listing, name, "it is no file");
+	} else if (is_being_listed(listing, &status)) {
+		add_file(listing, name, "it links to a folder that contains it");
 	} else if (S_ISDIR(status.st_mode) && !list_folder(listing, name)) {
 		add_unreadable(listing, name);
 	}
@@ -115,6 +131,9 @@ static bool list_folder(struct listing *listing, const char *name)
 	DIR *folder = opendir(path_join(listing->arena, listing->directory, name));
 	if (!folder)
 		return false;
+	struct open_folder own = { .outer = listing->folders };
+	fstat(dirfd(folder), &own.status);
+	listing->folders = &own;
 	for (const struct dirent *entry; listing->visited <= ARCHIVE_MAX_FILES && (errno = 0, entry = readdir(folder));)
 		if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
 			listing->visited++;
@@ -122,6 +141,7 @@ static bool list_folder(struct listing *listing, const char *name)
 				   path_join(listing->arena, name, entry->d_name));
 		}
 	int failure = listing->visited <= ARCHIVE_MAX_FILES ? errno : 0;
+	listing->folders = own.outer;
 	closedir(folder);
 	errno = failure;
 	return !failure;

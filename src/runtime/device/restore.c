@@ -52,7 +52,10 @@ static bool check_project(struct restore *restore)
 		return false;
 	}
 	image->directory = restore->folder;
-	struct resource_options options = { device->options.engine, device->store.cache, .retains = true };
+	/* A spare PC may have fewer processors, or no C compiler. Neither keeps a stored project from running. */
+	struct resource_options options = { device->options.engine == ENGINE_NATIVE ? ENGINE_AUTO
+										    : device->options.engine,
+					    device->store.cache, .retains = true, .tolerates_missing_cpus = true };
 	struct deployment *deployment = deployment_create(image, &options, &restore->error);
 	if (!deployment)
 		return error_prefix(&restore->error, "the backup's project cannot run here");

@@ -66,7 +66,9 @@ static void spool(void *context)
 	struct upload *upload = context;
 	struct file_transfer *transfer = upload->transfer;
 	struct image *image = image_decode(upload->bytes.bytes, upload->bytes.length, &transfer->error);
-	if (image && prepare(upload, image))
+	if (!image)
+		error_prefix(&transfer->error, "the stored project");
+	else if (prepare(upload, image))
 		transfer->answer =
 			json_pack("{so so}", "project", json_text(image->project), "device", json_text(image->device));
 	image_destroy(image);
