@@ -3,6 +3,8 @@ import concurrent.futures
 import contextlib
 import http.client
 import json
+import os
+import random
 import socket
 import struct
 import subprocess
@@ -19,8 +21,11 @@ from remote import Remote
 from safety import PARTNER
 
 sys.path.append(str(ROOT / "bench"))
-from opcua_wire import BROWSE, READ, Wire, array, node, query, string  # noqa: E402
+from opcua_wire import BROWSE, CREATE_ITEMS, READ, Wire, array, node, query, string  # noqa: E402
+from opcua_wire import Refused as WireRefused  # noqa: E402
 
+THOROUGH = bool(os.environ.get("PSS4K_THOROUGH"))
+DELETE_SUBSCRIPTIONS = 847
 INSTANCES = 3000
 SOURCE = """
 TYPE Pair : STRUCT on : BOOL := TRUE; text : STRING[3] := 'a"b'; END_STRUCT END_TYPE
@@ -107,12 +112,56 @@ def test_bodies_that_are_large_or_wrong_are_refused(plant, body, said):
 def test_limits_of_parameters(plant):
     figure = limit("Values in a request, apart from the names of `get`")
     with pytest.raises(Refused) as refusal:
-        plant.api("ack", names=["a"] * (figure + 1))
+        plant.api("ack", names=[f"a{number}" for number in range(figure + 1)])
     assert_names(str(refusal.value), "more than {} values", figure)
     figure = limit("Text in a request that only reads")
     with pytest.raises(Refused) as refusal:
         plant.api("events", name="*" * (figure + 1))
     assert_names(str(refusal.value), "longer than {} KiB", figure)
+
+
+def test_what_release_0_1_0_took_is_within_the_limits(daemon, port, tmp_path):
+    alarms = {name: {"when": "p.raised", "text": "up", "ack": True} for name in ("One", "Two", "Three")}
+    project = write(tmp_path)
+    project.write_text(json.dumps({"format": 1, "sources": ["plant.st"], "devices": {"plc1": {
+        "resources": {"st": {"tasks": {"main": task("10ms", p="Main")}}}, "sections": {"partner": {}},
+        "alarms": alarms}}}))
+    remote = Remote(daemon, port).launch(project, env=PARTNER)
+    operator, engineer = remote.token("operator"), remote.token("engineer")
+    wait_for(lambda: len(daemon.api("alarms")["alarms"]) == len(alarms))
+    with free_loop(daemon):
+        assert remote.api("ack", operator, names=["One", "Two", "one"] * 100000) == (
+            200, {"acknowledged": ["One", "Two"]})
+    assert any('ack names=["One","Two"]' in entry["text"] for entry in daemon.log())
+    assert remote.api("ack", operator, names=["Three", "Three", 1])[0] == 400
+    literal = ("[" + "1," * 99999 + "1]").ljust(limit("JSON body of a request") - 100)
+    assert remote.api("set", operator, name="flags", value=literal)[0] == 200
+    assert daemon.get("flags[99999]", "flags[100000]") == ["TRUE", "FALSE"]
+    with contextlib.closing(remote.connect()) as connection:  # a reverse proxy uses one for several users
+        for token, command, size, status in (operator, "status", 0, 200), (engineer, "download", 18 << 20, 409):
+            connection.request("POST", f"/api/v1/{command}", bytes(size), {"Authorization": token})
+            response = connection.getresponse()
+            assert response.status == status and response.read()
+
+
+def test_backup_restore_and_upload_of_a_large_state_directory(daemon, tmp_path):
+    source = SOURCE.replace("END_PROGRAM", "VAR RETAIN kept : ARRAY[1..1000000] OF DINT; END_VAR END_PROGRAM")
+    daemon.launch(env=PARTNER)
+    subprocess.run(daemon.command("download", write(tmp_path, source + "(* remark *)\n" * 300000)), check=True,
+                   env={**os.environ, **PARTNER})
+    (daemon.state / "recipes").mkdir()
+    for number in range(2000 if THOROUGH else 50):
+        (daemon.state / f"recipes/{number}.csv").write_text("1,2")
+    (daemon.state / "manual.pdf").write_bytes(random.Random(1).randbytes((32 if THOROUGH else 4) << 20))
+    with free_loop(daemon):
+        daemon.ctl("backup", "-o", tmp_path / "large.p4b")
+    with free_loop(daemon):
+        daemon.ctl("restore", "--dry-run", tmp_path / "large.p4b")
+    with free_loop(daemon):
+        offer = daemon.api("upload")
+        for offset in range(0, offer["size"], 512 << 10):
+            part = daemon.api("transfer", transfer=offer["transfer"], offset=offset)
+    assert part["last"] and offer["size"] > 3 << 20
 
 
 def test_large_writes(plant):
@@ -226,3 +275,25 @@ def test_the_largest_requests_of_opc_ua(daemon, port, tmp_path):
         assert wire.call(translate, array(paths)).count(b".t.ET") == most
         wire.post(translate, array(paths))
     daemon.ctl("reset", "--warm")
+
+
+def test_many_monitored_items_come_and_go(daemon, port, tmp_path):
+    opcua = {"listen": f"127.0.0.1:{port}", "anonymous": "read", "max_items": 200000}
+    wait_ready(daemon.launch(write(tmp_path, opcua=opcua), env=PARTNER))
+    names = [f"prj::plant.user_prg.app.p.c{number % INSTANCES}.t.ET"
+             for number in range(limit("Operations in an OPC UA request"))]
+    with Wire(port) as wire:
+        subscription = wire.open().create_session().activate().subscribe(1000)
+        for _ in range(20 if THOROUGH else 2):
+            with free_loop(daemon):
+                assert not any(status for status, *_ in wire.monitor(subscription, names))
+        with free_loop(daemon):
+            assert wire.call(DELETE_SUBSCRIPTIONS, array([subscription])) == array([bytes(4)]) + bytes(4)
+        subscription = wire.subscribe(1000)
+        items = [query(name) + struct.pack("<IId3xI?", 2, 0, -1, 1, True) for name in names]
+        wire.post(CREATE_ITEMS, subscription + bytes(4) + array(items))
+        wire.post(DELETE_SUBSCRIPTIONS, array([subscription]))  # it may overtake the rest of the items
+        for _ in range(2):
+            with contextlib.suppress(WireRefused):
+                wire.receive()
+        assert wire.monitor(wire.subscribe(1000), names[:1])[0][0] == 0

@@ -15,7 +15,7 @@ enum {
 /* The state of a request, with its present operation. */
 struct item_request {
 	struct ua_subscription *subscription;
-	uint32_t timestamps, mode, item_id;
+	uint32_t subscription_id, timestamps, mode, item_id;
 	struct ua_query query;
 	uint32_t client_handle, queue_size;
 	double interval_ms;
@@ -183,13 +183,26 @@ static ua_status run(struct ua_request *request, const struct ua_operations *ope
 
 static struct item_request begin_item_request(struct ua_request *request)
 {
-	return (struct item_request){ ua_subscription_find(request->session, read_le32(&request->in)) };
+	uint32_t id = read_le32(&request->in);
+	return (struct item_request){ ua_subscription_find(request->session, id), id };
+}
+
+/* The subscription may have ended since the last turn. */
+static ua_status resume(struct ua_request *request, void *operation)
+{
+	struct item_request *item_request = operation;
+	item_request->subscription = ua_subscription_find(request->session, item_request->subscription_id);
+	if (!item_request->subscription)
+		return UA_BAD_SUBSCRIPTION_ID_INVALID;
+	ua_subscription_wake(item_request->subscription);
+	return UA_GOOD;
 }
 
 ua_status ua_create_items(struct ua_request *request)
 {
 	static const struct ua_operations operations = { read_creation, create_item,
-							 2 * sizeof(uint32_t) + REVISION_SIZE };
+							 2 * sizeof(uint32_t) + REVISION_SIZE,
+							 .state_size = sizeof(struct item_request), .resume = resume };
 	struct item_request item_request = begin_item_request(request);
 	item_request.timestamps = read_le32(&request->in);
 	return run(request, &operations, &item_request);
@@ -198,7 +211,8 @@ ua_status ua_create_items(struct ua_request *request)
 ua_status ua_modify_items(struct ua_request *request)
 {
 	static const struct ua_operations operations = { read_modification, modify_item,
-							 sizeof(ua_status) + REVISION_SIZE };
+							 sizeof(ua_status) + REVISION_SIZE,
+							 .state_size = sizeof(struct item_request), .resume = resume };
 	struct item_request item_request = begin_item_request(request);
 	item_request.timestamps = read_le32(&request->in);
 	return run(request, &operations, &item_request);

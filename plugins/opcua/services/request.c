@@ -161,8 +161,11 @@ static void run_remainder(void *context)
 	struct ua_request *request = &rest->request;
 	request->channel = rest->job.channel;
 	request->session = ua_session_find(request->server, &rest->token);
-	if (!request->channel || !request->session) {
-		ua_job_finish(&rest->job, UA_BAD_SESSION_ID_INVALID, &request->out);
+	ua_status status = request->channel && request->session ? UA_GOOD : UA_BAD_SESSION_ID_INVALID;
+	if (!status && rest->operations->resume)
+		status = rest->operations->resume(request, rest->operation);
+	if (status) {
+		ua_job_finish(&rest->job, status, &request->out);
 		return;
 	}
 	int64_t began_ns = ua_cpu_time_ns();

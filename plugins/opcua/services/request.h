@@ -37,6 +37,8 @@ struct ua_operations {
 	size_t result_size;                                       /* the least, in bytes */
 	/* If not 0, a long list goes on in later turns of the loop, with a copy of so many bytes of `operation`. */
 	size_t state_size;
+	/* Unless NULL, it renews the state before each later turn. A bad status ends the request. */
+	ua_status (*resume)(struct ua_request *request, void *operation);
 };
 
 /* Reads the list's length, and checks the whole list without moving past it. So a bad request changes nothing. */

@@ -73,7 +73,8 @@ static bool add_changes(struct writing *writing, const struct ua_node *node, con
 {
 	const char *path = arena_copy_text(&writing->job.arena, node->path);
 	struct pss4k_change *run = NULL;
-	for (uint32_t i = 0; i < selection->count; i++) {
+	uint32_t rank = selection->shape.rank, row_length = rank ? selection->shape.lengths[rank - 1] : 1;
+	for (uint32_t i = 0; i < selection->count; i += row_length) {
 		uint32_t place = ua_selected(selection, i);
 		if (!run || place != run->first + run->item_count) {
 			if (writing->changes.count == MAX_CHANGES)
@@ -81,7 +82,7 @@ static bool add_changes(struct writing *writing, const struct ua_node *node, con
 			run = LIST_APPEND(&writing->job.arena, writing->changes);
 			*run = (struct pss4k_change){ path, node->kind, place, 0, &items[i] };
 		}
-		run->item_count++;
+		run->item_count += row_length;
 	}
 	return true;
 }
