@@ -77,6 +77,7 @@ struct pss4k_address {
 	/* If not NULL, the one type that can be mapped here, and only in the area's order: "INT" or "STRING[80]". */
 	const char *type;
 	int64_t delay_ns; /* for reaction times: the longest that a module takes between its terminal and the area */
+	const char *missing_timeout; /* From version 2. As the area's, for this row alone. */
 };
 
 /* Fixed. The elements of a row that one mapped value takes. */

@@ -157,8 +157,9 @@ static uint32_t place_topics(struct pss4k_layout *layout, const struct pss4k_lis
 	return size;
 }
 
-static void add_addresses(struct pss4k_layout *layout, const struct pss4k_list *list, const char *prefix, uint32_t area)
+static void add_addresses(struct pss4k_layout *layout, const struct pss4k_list *list, bool is_input, uint32_t area)
 {
+	const char *prefix = is_input ? "Subscribe" : "Publish";
 	const struct mqtt_topic *items = list->items;
 	for (size_t index = 0; index < list->count; index++) {
 		const struct mqtt_form *form = &items[index].form;
@@ -170,7 +171,8 @@ static void add_addresses(struct pss4k_layout *layout, const struct pss4k_list *
 			&(struct pss4k_address){
 				layout->format(layout, "%s.%s", prefix, items[index].name), area,
 				8 * items[index].offset, is_string ? 8 : bits, .reach_bits = bits,
-				.type = is_string ? layout->format(layout, "STRING[%d]", (int)form->length) : type });
+				.type = is_string ? layout->format(layout, "STRING[%d]", (int)form->length) : type,
+				.missing_timeout = is_input && !items[index].timeout_ns ? "timeout" : NULL });
 	}
 }
 
@@ -183,14 +185,14 @@ static void add_areas(struct pss4k_layout *layout, struct mqtt_settings *setting
 				      .holds_invalid = true, .expiry_count = (uint32_t)settings->subscribe.count + 1 });
 	layout->add_address(layout, &(struct pss4k_address){ "Connected", settings->input_area,
 							     8 * MQTT_CONNECTED_OFFSET, 1, .type = "BOOL" });
-	add_addresses(layout, &settings->subscribe, "Subscribe", settings->input_area);
+	add_addresses(layout, &settings->subscribe, true, settings->input_area);
 	settings->output_size = place_topics(layout, &settings->publish, 0);
 	if (!settings->output_size)
 		return;
 	settings->output_area =
 		layout->add_area(layout, &(struct pss4k_area){ "Publish", PSS4K_OUTPUT, settings->output_size,
 							       PSS4K_ORDER_DCBA, .cycle_ns = settings->cycle_ns });
-	add_addresses(layout, &settings->publish, "Publish", settings->output_area);
+	add_addresses(layout, &settings->publish, false, settings->output_area);
 }
 
 void mqtt_describe(void *settings, struct pss4k_layout *layout)

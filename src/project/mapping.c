@@ -43,7 +43,7 @@ static void warn_of_missing_timeout(struct report *report, const struct mapping_
 {
 	if (mapping_end_is_variable(source) || mapping_end_is_variable(sink))
 		return;
-	const char *setting = area_of(source)->missing_timeout;
+	const char *setting = source->place.missing_timeout;
 	if (setting && area_of(sink)->substitute == PSS4K_SUBSTITUTE_ZERO)
 		report_warning(
 			report, source->span,

@@ -112,6 +112,7 @@ static bool place_match(const struct section *section, const struct pss4k_addres
 								     : section_area(section, row->area)->order,
 					 .type = row->type,
 					 .is_signed = row->is_signed };
+	place->missing_timeout = row->missing_timeout ?: section_area(section, row->area)->missing_timeout;
 	if (match->has_bit) {
 		if (match->bit >= row->element_bits)
 			return error_set(error, "this element has the bits 0 to %u", row->element_bits - 1);
@@ -288,6 +289,9 @@ static void append_hint(const struct section *section, const char *address, cons
 bool section_resolve(const struct section *section, const char *address, struct section_place *place,
 		     struct error *error)
 {
+	if (section_unusable_cause(section))
+		return error_set(error, "the section %s has no addresses: %s", section_plugin(section)->name,
+				 section_unusable_cause(section));
 	char buffer[PSS4K_SPELLING_SIZE];
 	const char *own = address_own_spelling(section, address, buffer);
 	const struct pss4k_address *same_form = NULL;

@@ -273,6 +273,10 @@ static void allocate_masks(struct section_instance *instance)
 struct section_instance *section_start(const struct section *section, struct event_base *events,
 				       const struct section_owner *owner, void *context, struct error *error)
 {
+	if (section_unusable_cause(section)) {
+		error_set(error, "%s", section_unusable_cause(section));
+		return NULL;
+	}
 	struct offloader *offloader = offloader_create(events, error);
 	if (!offloader)
 		return NULL;

@@ -18,6 +18,7 @@ struct section {
 	LIST_OF(struct pss4k_address) addresses;
 	struct address_index index;
 	bool is_provisional;
+	const char *unusable_cause;
 	struct text mapped; /* all that find_mapped() has answered */
 };
 
@@ -71,7 +72,11 @@ static void add_address(struct pss4k_layout *layout, const struct pss4k_address 
 {
 	struct builder *builder = (struct builder *)layout;
 	struct section *section = builder->section;
-	struct pss4k_address row = *given;
+	struct pss4k_address row = { 0 };
+	memcpy(&row, given,
+	       section->plugin->api_version < 2 ? offsetof(struct pss4k_address, missing_timeout) : sizeof(row));
+	if (row.missing_timeout)
+		row.missing_timeout = arena_copy_text(&section->arena, row.missing_timeout);
 	row.name = arena_copy_text(&section->arena, row.name ? row.name : "");
 	row.type = row.type ? arena_copy_text(&section->arena, row.type) : NULL;
 	row.count += !row.count;
@@ -193,6 +198,28 @@ struct section *section_create(const struct section_origin *origin, const struct
 		return section_create_with(plugin, origin, settings, report);
 	report_error(report, origin->span, "%s", error.message);
 	return NULL;
+}
+
+struct section *section_create_unusable(const struct section_origin *origin, const struct pss4k_area *areas,
+					uint32_t area_count, const char *cause)
+{
+	struct section *section = memory_allocate(1, sizeof(*section));
+	struct pss4k_plugin *plugin = ARENA_NEW(&section->arena, struct pss4k_plugin);
+	plugin->name = arena_copy_text(&section->arena, origin->name);
+	section->plugin = plugin;
+	section->device = arena_copy_text(&section->arena, origin->device);
+	section->unusable_cause = arena_copy_text(&section->arena, cause);
+	for (uint32_t index = 0; index < area_count; index++) {
+		struct pss4k_area area = areas[index];
+		area.name = arena_copy_text(&section->arena, area.name);
+		LIST_PUSH(&section->arena, section->areas, area);
+	}
+	return section;
+}
+
+const char *section_unusable_cause(const struct section *section)
+{
+	return section->unusable_cause;
 }
 
 void section_destroy(struct section *section)

@@ -22,8 +22,13 @@ struct section *section_create(const struct section_origin *origin, const struct
 /* The same for a plugin that is already at hand. */
 struct section *section_create_with(const struct pss4k_plugin *plugin, const struct section_origin *origin,
 				    const struct tree *settings, struct report *report);
+/* In place of a section whose plugin cannot be used: it has areas but no addresses, and never starts. */
+struct section *section_create_unusable(const struct section_origin *origin, const struct pss4k_area *areas,
+					uint32_t area_count, const char *cause);
 void section_destroy(struct section *section);
 
+/* The cause that section_create_unusable() was given; else NULL. */
+const char *section_unusable_cause(const struct section *section);
 /* Its plugin has asked for the mappings, which were not known: it is to be made again when they are. */
 bool section_is_provisional(const struct section *section);
 /* Whether both plugins have learnt the same about their mappings. */
@@ -52,7 +57,8 @@ struct section_place {
 	uint32_t room_bits;     /* the most that a value at this address may take */
 	enum pss4k_order order; /* the default; among bits it is little-endian, so that bit 0 comes first */
 	bool is_signed;
-	const char *type; /* the one that it takes, or NULL */
+	const char *type;            /* the one that it takes, or NULL */
+	const char *missing_timeout; /* of its row or else its area, or NULL */
 };
 
 /*

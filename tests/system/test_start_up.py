@@ -1,11 +1,13 @@
 """Nothing but its own program and store keeps a stored project from running, and a fault is told to everybody."""
 import json
 import os
+import shutil
 import socket
+import subprocess
 
 import pytest
 
-from daemons import wait_for
+from daemons import BUILD, wait_for
 from lan import PEER, PLC
 from plants import links, texts, wait_message, write_project
 from projects import write_echo
@@ -87,6 +89,33 @@ def test_the_stored_project_outlasts_the_loss_of_its_cpu_and_of_the_compiler(dae
     daemon.wait_cycles()
     assert daemon.status()["resources"]["st"]["engine"] == "interpreter"
     assert 63 in os.sched_getaffinity(0) or "'cpus'" in texts(daemon)[0]
+
+
+@pytest.mark.parametrize("damage, cause", [(None, "there is no plugin"), (b"junk", "cannot load the plugin")])
+def test_the_stored_project_runs_without_a_plugin(daemon, tmp_path, damage, cause):
+    original, plugin = BUILD / "tests/system/partner.so", tmp_path / "partner.so"
+    plugins = {"PSS4K_PLUGIN_PATH": str(tmp_path)}
+    shutil.copy(original, plugin)
+    for name, body in ("first", ""), ("second", "n := 1;"):
+        project = write_project(tmp_path, {"partner": {}}, "given AT %I* : BYTE; sent AT %Q* : BYTE; n : INT;",
+                                "sent := 5;" + body, ["plc1.Partner.StIn -> p.given", "p.sent -> plc1.Partner.StOut"])
+        subprocess.run(daemon.command("build", project, "--engine", "interpreter", "-o", tmp_path / f"{name}.p4k"),
+                       check=True, env={**os.environ, **plugins})
+    store(daemon, tmp_path / "first.p4k", env=plugins)
+    plugin.unlink()
+    if damage:
+        plugin.write_bytes(damage)
+    daemon.launch(env=plugins).ctl("reset", "--warm")
+    daemon.wait_cycles()
+    assert daemon.status()["sections"]["partner"]["state"] == "stop" and cause in texts(daemon)[0]
+    assert daemon.get("sent") == "16#05" and not daemon.api("get", names=["given"])["values"][0]["valid"]
+    assert cause in daemon.ctl("get", "plc1.Partner.StIn", code=1) and "p.given" in daemon.ctl("list")
+    assert cause in daemon.ctl("download", tmp_path / "second.p4k", code=1)
+    shutil.copy(original, plugin)
+    daemon.ctl("download", "--online", tmp_path / "second.p4k")
+    daemon.ctl("section", "partner", "receive", "StIn", "7")
+    wait_for(lambda: daemon.get("given") == "16#07")
+    assert not waiting(daemon)
 
 
 @pytest.mark.parametrize("name, value, cause, identifier, remedy", [

@@ -350,3 +350,14 @@ def test_check_warns_where_server_data_that_never_expires_reaches_an_output(tmp_
     said = subprocess.run([PSS4KCTL, "check", project], capture_output=True, text=True, check=True,
                           env={**os.environ, **PARTNER}).stderr
     assert ("set 'write_timeout'" in said) == (not timeout)
+
+
+def test_check_warns_of_each_mqtt_topic_without_a_timeout_that_reaches_an_output(tmp_path):
+    topics = {"lasting": {"topic": "a", "type": "BOOL"}, "timed": {"topic": "b", "type": "BOOL", "timeout": "1s"}}
+    sections = {"mqtt": {"broker": "127.0.0.1", "subscribe": topics},
+                "modulebus": {"driver": "simulated", "slots": ["S 4DO"]}}
+    mapping = [{"from": f"plc1.MQTT.{source}", "to": f"plc1.ModuleBus.0.O{number}.Data", "type": "BOOL"}
+               for number, source in enumerate(("Subscribe.lasting", "Subscribe.timed", "Connected"))]
+    said = subprocess.run([PSS4KCTL, "check", write_project(tmp_path, sections, mapping=mapping)],
+                          capture_output=True, text=True, check=True).stderr
+    assert re.findall(r"'([^']+)' stays valid.*set 'timeout'", said) == ["plc1.MQTT.Subscribe.lasting"]

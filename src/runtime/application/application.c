@@ -49,6 +49,8 @@ uint32_t application_find_unchanged_section(const struct application *applicatio
 		const struct image_section *candidate = &other->image->sections.items[counterpart];
 		if (strcmp(section->name, candidate->name) == 0 &&
 		    tree_equal(&section->settings, &candidate->settings) &&
+		    !section_unusable_cause(application->sections[index].section) &&
+		    !section_unusable_cause(other->sections[counterpart].section) &&
 		    section_has_same_mapped(application->sections[index].section, other->sections[counterpart].section))
 			return counterpart;
 	}

@@ -31,23 +31,44 @@ static struct section *configure_section(const struct image *image, const struct
 	struct report report = { 0 };
 	struct section *section = section_create(&origin, &wanted->settings, &report);
 	arena_release(&arena);
-	if (!section && !report_explain(&report, error))
-		error_prefix(error, "section '%s'", wanted->name);
+	if (!section)
+		report_explain(&report, error);
 	report_release(&report);
+	if (!section || has_areas_of(section, wanted))
+		return section;
+	section_destroy(section);
+	error_set(error, "the plugin here lays out its data differently; build the image again");
+	return NULL;
+}
+
+/* The image says enough of the areas for their inputs to be zero and invalid. */
+static struct section *configure_unusable_section(const struct image *image, const struct image_section *wanted,
+						  const struct error *cause)
+{
+	struct arena arena = { 0 };
+	struct pss4k_area *areas = ARENA_ARRAY(&arena, struct pss4k_area, wanted->areas.count);
+	for (uint32_t index = 0; index < wanted->areas.count; index++) {
+		const struct image_area *area = &wanted->areas.items[index];
+		areas[index] = (struct pss4k_area){ area->name, area->is_source ? PSS4K_INPUT : PSS4K_OUTPUT,
+						    area->size, .failsafe = area->is_failsafe };
+	}
+	struct section *section =
+		section_create_unusable(&(struct section_origin){ .name = wanted->name, .device = image->device },
+					areas, wanted->areas.count, cause->message);
+	arena_release(&arena);
 	return section;
 }
 
-static bool open_section(struct application *application, const struct image_section *wanted, struct error *error)
+static bool open_section(struct application *application, const struct image_section *wanted,
+			 const struct resource_options *options, struct error *error)
 {
 	struct section *section = configure_section(application->image, wanted, error);
+	if (!section && !options->tolerates_missing_plugins)
+		return error_prefix(error, "section '%s'", wanted->name);
 	if (!section)
-		return false;
+		section = configure_unusable_section(application->image, wanted, error);
 	struct section_data *data = &application->sections[application->section_count++];
 	data->section = section;
-	if (!has_areas_of(section, wanted))
-		return error_set(error,
-				 "section '%s': the plugin here lays out its data differently; build the image again",
-				 wanted->name);
 	data->area_count = wanted->areas.count;
 	data->areas = ARENA_ARRAY(&application->arena, struct area, data->area_count);
 	for (uint32_t index = 0; index < data->area_count; index++) {
@@ -121,7 +142,7 @@ static bool open_parts(struct application *application, const struct resource_op
 	const struct image *image = application->image;
 	application->sections = ARENA_ARRAY(&application->arena, struct section_data, image->sections.count);
 	for (uint32_t index = 0; index < image->sections.count; index++)
-		if (!open_section(application, &image->sections.items[index], error))
+		if (!open_section(application, &image->sections.items[index], options, error))
 			return false;
 	for (uint32_t index = 0; index < image->resources.count; index++) {
 		struct resource *resource = &application->resources[application->resource_count++];

@@ -7,9 +7,10 @@
 
 struct resource_options {
 	enum engine_choice engine;
-	const char *cache_directory; /* see struct engine_options */
-	bool retains;                /* tasks publish their retained variables */
-	bool tolerates_missing_cpus; /* a task whose `cpus` the host lacks runs on any */
+	const char *cache_directory;    /* see struct engine_options */
+	bool retains;                   /* tasks publish their retained variables */
+	bool tolerates_missing_cpus;    /* a task whose `cpus` the host lacks runs on any */
+	bool tolerates_missing_plugins; /* a section whose plugin is missing or does not suit the image stays stopped */
 };
 
 struct resource {

@@ -111,8 +111,8 @@ static void build(void *context)
 		if (resource->kind == IMAGE_RESOURCE_ST && device->options.overflow)
 			resource->wrap = device->options.overflow == DEVICE_OVERFLOW_WRAP;
 	struct resource_options options = { device->options.engine, device->store.cache, .retains = true };
-	/* The stored project runs even if the host has since lost a processor or its C compiler. */
-	options.tolerates_missing_cpus = download->origin == ORIGIN_STORED;
+	/* The stored project runs even if the host has since lost a processor, a plugin or its C compiler. */
+	options.tolerates_missing_cpus = options.tolerates_missing_plugins = download->origin == ORIGIN_STORED;
 	if (download->origin == ORIGIN_STORED && options.engine == ENGINE_NATIVE)
 		options.engine = ENGINE_AUTO;
 	download->next = deployment_create(image, &options, &operation->error);
