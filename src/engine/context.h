@@ -28,11 +28,9 @@ struct services {
 	/* From the other kind of string to that with characters of `width` bytes. */
 	uint32_t (*transcode)(struct context *context, void *result, uint32_t room, struct string_view text,
 			      unsigned width);
-	/* Runs the part. After a fault that can be caught, which it stores at `fault`, it returns `handler`. */
-	uint32_t (*guard)(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at,
-			  void *fault, uint32_t handler);
 };
 
+/* Images of release 0.1.0 hold code that uses it, so members are added only at its end. */
 struct context {
 	int interrupted;
 	uint32_t depth; /* of calls that recur */
@@ -40,6 +38,9 @@ struct context {
 	struct services services;
 	char *scratch; /* holds the module's longest string */
 	char *frames;  /* the first free byte of the executor's stack */
+	/* Runs the part. After a fault that can be caught, which it stores at `fault`, it returns `handler`. */
+	uint32_t (*guard)(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at,
+			  void *fault, uint32_t handler);
 };
 
 static inline int context_is_interrupted(const struct context *context)

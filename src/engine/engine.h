@@ -22,6 +22,8 @@ struct engine_options {
 	const char *cache_directory; /* for compiled code; NULL for the user's cache */
 	const void *prebuilt;        /* from engine_prebuild(); used if it fits this module, `wrap` and this host */
 	size_t prebuilt_size;
+	/* Release 0.1.0 built it from this module and `wrap`. Its C differed, but numbered sites and frames alike. */
+	bool is_prebuilt_by_first_release;
 };
 
 /* A module that is ready to run. It does not change, so any number of threads may share it. */

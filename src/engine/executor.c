@@ -40,6 +40,7 @@ struct executor *executor_create(const struct engine *engine, void *memory)
 	executor->memory = memory;
 	executor->stack = allocate_touched(stack_size);
 	executor->context.services = executor_services;
+	executor->context.guard = executor_guard;
 	executor->context.scratch = allocate_touched(longest_string(engine->module));
 	return executor;
 }

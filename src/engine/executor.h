@@ -27,3 +27,5 @@ struct executor {
 };
 
 extern const struct services executor_services;
+uint32_t executor_guard(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at,
+			void *fault, uint32_t handler);

@@ -86,8 +86,8 @@ static uint32_t transcode(struct context *context, void *result, uint32_t room, 
 	return string_assign(result, room, (struct string_view){ context->scratch, length }, width);
 }
 
-static uint32_t guard(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at, void *fault,
-		      uint32_t handler)
+uint32_t executor_guard(struct context *context, native_part *part, uint32_t site, char *frame, uint32_t at,
+			void *fault, uint32_t handler)
 {
 	struct executor *executor = executor_of(context);
 	sigjmp_buf on_fault, *const outer = executor->on_guarded_fault;
@@ -107,5 +107,6 @@ static uint32_t guard(struct context *context, native_part *part, uint32_t site,
 	return next;
 }
 
-const struct services executor_services = { raise_fault, set_message, evaluate,  evaluate_real,
-					    format,      parse,       transcode, guard };
+const struct services executor_services = {
+	raise_fault, set_message, evaluate, evaluate_real, format, parse, transcode
+};

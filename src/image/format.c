@@ -146,6 +146,15 @@ static bool read_chunks(struct reader body, struct image *image, struct error *e
 	return !expected->tag || error_set(error, "the image is invalid: its part %s is missing", expected->tag);
 }
 
+/* Every later release stores the project's files. */
+static void note_release(struct image *image)
+{
+	LIST_EACH(resource, image->resources) {
+		resource->is_of_first_release = !image->files.count;
+		resource->stored_wrap = resource->wrap;
+	}
+}
+
 struct image *image_decode(const void *bytes, size_t size, struct error *error)
 {
 	const uint8_t *start = bytes;
@@ -153,8 +162,10 @@ struct image *image_decode(const void *bytes, size_t size, struct error *error)
 		return NULL;
 	struct image *image = image_create("", "");
 	if (read_chunks(reader_of(start + HEADER_SIZE, size - HEADER_SIZE - SHA256_SIZE), image, error) &&
-	    (image_verify(image, error) || error_prefix(error, "the image is invalid")))
+	    (image_verify(image, error) || error_prefix(error, "the image is invalid"))) {
+		note_release(image);
 		return image;
+	}
 	image_destroy(image);
 	return NULL;
 }

@@ -73,6 +73,8 @@ struct image_resource {
 	LIST_OF(struct image_task) tasks;
 	const void *native; /* from engine_prebuild(), or NULL */
 	size_t native_size;
+	/* Not stored: release 0.1.0 wrote the image, and `wrap` as it stood there. */
+	bool is_of_first_release, stored_wrap;
 };
 
 /* A data area, as the section's plugin described it when the image was built. */

@@ -1,9 +1,10 @@
 """Today's build keeps what each release has promised, and opens what that release stored."""
 import shutil
+from platform import machine
 
 import pytest
 
-from daemons import ROOT
+from daemons import ROOT, wait_for
 from plants import compile_plugin, wait_message, write_project
 from promises import observe
 from record_release import RELEASES
@@ -35,3 +36,19 @@ def test_its_plugins_run_as_built_then_and_as_built_now(release, daemon, tmp_pat
     daemon.wait_value("n", "[0, 42]")
     assert daemon.ctl("section", "inspector", "find", "n") == "p.n|n|ARRAY[3..4] OF INT|128|2|2|3+2 \n"
     assert "task main 1 5000000" in daemon.ctl("section", "inspector", "survey")
+
+
+def test_native_code_of_the_first_release_runs_without_a_compiler(daemon):
+    """On another kind of processor it is interpreted, with the same results."""
+    daemon.launch(ROOT / "tests/fixtures/image/native-0.1.0.p4k", env={"CC": "false"}, engine="auto")
+    assert daemon.status()["resources"]["st"]["engine"] == ("native" if machine() == "x86_64" else "interpreter")
+    daemon.set("count", 7)
+    daemon.wait_value("text", "'part 7 of 4.0'")
+    daemon.set("count", 1000)
+    assert "native.st:5: " in wait_for(lambda: daemon.task()["fault"])
+
+
+def test_that_code_is_not_used_in_another_overflow_mode(daemon):
+    daemon.launch(ROOT / "tests/fixtures/image/native-0.1.0.p4k", "--overflow", "wrap", env={"CC": "false"},
+                  engine="auto")
+    assert daemon.status()["resources"]["st"]["engine"] == "interpreter"

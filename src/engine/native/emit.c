@@ -191,8 +191,7 @@ static void emit_dispatch(struct emitter *emitter, const uint32_t *parts)
 			text_printf(emitter->source, "f%u_%u(x, m, %s, frame, at); break;\n", emitter->index, start,
 				    site);
 		else
-			text_printf(emitter->source,
-				    "x->services.guard(x, f%u_%u, %s, frame, at, frame + %u, %u); break;\n",
+			text_printf(emitter->source, "x->guard(x, f%u_%u, %s, frame, at, frame + %u, %u); break;\n",
 				    emitter->index, start, site, emitter->frame_offsets[instructions[guard].result],
 				    instructions[guard].extra);
 	}

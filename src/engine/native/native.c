@@ -86,8 +86,9 @@ static bool load(struct build *build, const struct engine_options *options, stru
 		 struct error *error)
 {
 	struct error misfit, failure;
+	const uint8_t *digest = options->is_prebuilt_by_first_release ? NULL : build->digest;
 	bool has_prebuilt = options->prebuilt && options->prebuilt_size;
-	if ((has_prebuilt && object_load(options->prebuilt, options->prebuilt_size, build->digest, library, &misfit)) ||
+	if ((has_prebuilt && object_load(options->prebuilt, options->prebuilt_size, digest, library, &misfit)) ||
 	    load_own(build, options, library, &failure))
 		return true;
 	if (has_prebuilt)

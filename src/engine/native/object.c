@@ -39,7 +39,7 @@ static const char *processor_name(unsigned machine)
 	return machine < COUNT_OF(names) && names[machine] ? names[machine] : "another kind of processor";
 }
 
-static bool check(const uint8_t *object, size_t size, const uint8_t source_digest[SHA256_SIZE], struct error *error)
+static bool check(const uint8_t *object, size_t size, const uint8_t *source_digest, struct error *error)
 {
 	uint8_t digest[SHA256_SIZE];
 	ElfW(Ehdr) header;
@@ -52,7 +52,7 @@ static bool check(const uint8_t *object, size_t size, const uint8_t source_diges
 	if (header.e_machine != own_header.e_machine || memcmp(header.e_ident, own_header.e_ident, EI_DATA + 1))
 		return error_set(error, "is for %s, not for this %s", processor_name(header.e_machine),
 				 processor_name(own_header.e_machine));
-	return !memcmp(source_digest, object + size - TRAILER_SIZE, SHA256_SIZE) ||
+	return !source_digest || !memcmp(source_digest, object + size - TRAILER_SIZE, SHA256_SIZE) ||
 	       error_set(error, "was built for another overflow mode, program or version of pss4k");
 }
 
@@ -60,7 +60,7 @@ static bool check(const uint8_t *object, size_t size, const uint8_t source_diges
  * Loading from memory runs exactly the bytes that were checked, and works where the disks are
  * mounted noexec. The file stays open, because the loader would take another of its name for the same.
  */
-bool object_load(const void *object, size_t size, const uint8_t source_digest[SHA256_SIZE], struct library *library,
+bool object_load(const void *object, size_t size, const uint8_t *source_digest, struct library *library,
 		 struct error *error)
 {
 	if (!check(object, size, source_digest, error))

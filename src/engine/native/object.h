@@ -20,7 +20,10 @@ struct library {
 	int file;
 };
 
-/* Loads an object, if it is whole, was made from that source, and suits this processor. Errors go on from "it". */
-bool object_load(const void *object, size_t size, const uint8_t source_digest[SHA256_SIZE], struct library *library,
+/*
+ * Loads an object, if it is whole, suits this processor, and was made from that source, unless its digest is NULL.
+ * Errors go on from "it".
+ */
+bool object_load(const void *object, size_t size, const uint8_t *source_digest, struct library *library,
 		 struct error *error);
 void object_unload(struct library *library);

@@ -83,8 +83,10 @@ bool resource_open(struct resource *resource, const struct image_resource *image
 	resource->name = image_resource_name(image->kind);
 	if (!image->tasks.count)
 		return error_set(error, "the resource '%s' has no task", resource->name);
-	struct engine_options engine_options = { options->engine, image->wrap, options->cache_directory, image->native,
-						 image->native_size };
+	struct engine_options engine_options = {
+		options->engine, image->wrap,        options->cache_directory,
+		image->native,   image->native_size, image->is_of_first_release && image->wrap == image->stored_wrap
+	};
 	resource->engine = engine_create(image->module, &engine_options, error);
 	if (!resource->engine)
 		return false;
