@@ -79,6 +79,7 @@ struct dialect {
 	bool structures_have_this;   /* in the initial values of their fields */
 	bool fills_instance_paths;   /* {attribute 'instance-path'} */
 	bool copies_instances;       /* also those whose class is known only at run time */
+	bool locates_constants;      /* one with a fixed address is a variable that the program cannot write */
 	bool writes_internals;       /* code outside a block may write its outputs and internal variables */
 
 	/* Statements and calls. */
@@ -86,6 +87,7 @@ struct dialect {
 	bool for_keeps_last_value;         /* afterwards, the variable is as in the last pass */
 	bool disabled_function_gives_zero; /* with EN FALSE, the target is assigned */
 	bool disabled_block_is_connected;  /* with EN FALSE, inputs and outputs are still copied */
+	bool copies_in_outs;               /* a block keeps them, and each call copies them in and out */
 	bool mixes_named_arguments;        /* one without a name may follow, and goes by its position */
 	bool has_open_pins;                /* MOVE needs no input, and a task's program no variable for an in-out */
 	bool has_recursion;                /* of functions and blocks, and with locals of any kind */

@@ -174,6 +174,7 @@ struct variable {
 	const struct iec_diagnostic *diagnostic;
 	bool is_constant, is_bit;
 	bool is_borrowed; /* an in-out that stands for the caller's variable directly */
+	bool is_copied;   /* an in-out that is a plain field, and so an input and an output at once */
 	bool is_written;
 	bool is_per_call;      /* stands in the root for a local of a recursive function, once for each depth */
 	bool is_library;       /* a global of the library */

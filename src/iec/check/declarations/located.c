@@ -99,11 +99,11 @@ void resolve_location(struct checker *checker, struct variable *variable)
 	size_t length = strlen(address.name);
 	char area = (char)toupper((unsigned char)address.name[1]);
 	bool is_open = address.name[length - 1] == '*' && length <= 4 && strchr("IQM", area);
-	if (variable->is_constant || variable->section == TOKEN_VAR_IN_OUT ||
+	bool is_constant = variable->is_constant && (is_open || !dialects[variable->scope->dialect].locates_constants);
+	if (is_constant || variable->section == TOKEN_VAR_IN_OUT ||
 	    (variable->storage == STORAGE_LOCAL && (is_open || variable->section != TOKEN_VAR))) {
 		check_error(checker, address.span, "'%s' cannot have this address, because it is %s",
-			    variable->name.name,
-			    variable->is_constant ? "a constant" : "not kept from one call to the next");
+			    variable->name.name, is_constant ? "a constant" : "not kept from one call to the next");
 	} else if (!is_open && variable->section == TOKEN_STRUCT) {
 		check_error(checker, address.span,
 			    "a field of a structure cannot have a fixed address; write %%I* or %%Q*");

@@ -131,6 +131,8 @@ void declare_variable(struct checker *checker, struct scope *scope, const struct
 	variable->field_flags = (declaration->is_retained ? IR_FIELD_RETAIN : 0) |
 				(declaration->is_volatile ? IR_FIELD_VOLATILE : 0) |
 				(declaration->is_constant && !is_parameter(variable) ? IR_FIELD_CONSTANT : 0);
+	if (declaration->address.name && dialects[scope->dialect].locates_constants)
+		variable->field_flags &= ~(uint32_t)IR_FIELD_CONSTANT;
 	if (declaration->is_persistent && dialects[scope->dialect].keeps_persistent)
 		variable->field_flags |= IR_FIELD_PERSISTENT;
 	choose_storage(checker, variable);
@@ -184,11 +186,23 @@ static void resolve_edge(struct checker *checker, struct variable *variable)
 				       : variable_create(checker, variable->name, STORAGE_LOCAL, variable->type);
 }
 
+/* Instances have their identity, and safe data its rules, so these are never copied. */
+static bool copies(struct checker *checker, const struct variable *variable, const struct pou *pou)
+{
+	struct type *element = without_arrays(variable->type);
+	return dialects[variable->scope->dialect].copies_in_outs && pou->kind == POU_FUNCTION_BLOCK &&
+	       !pou->is_library && !variable->is_constant && variable->type->form != FORM_OPEN_ARRAY &&
+	       !type_block(element) && !element->is_safe && !layout_of(checker, variable->type)->holds_block;
+}
+
 static void resolve_in_out(struct checker *checker, struct variable *variable)
 {
 	struct pou *pou = variable->scope->pou;
-	variable->is_borrowed = borrows(variable, pou);
-	if (variable->is_borrowed) {
+	variable->is_copied = copies(checker, variable, pou);
+	variable->is_borrowed = !variable->is_copied && borrows(variable, pou);
+	if (variable->is_copied) {
+		LIST_PUSH(checker->arena, variable->owner->fields, variable);
+	} else if (variable->is_borrowed) {
 		variable->storage = STORAGE_LOCAL;
 		variable->pou = pou;
 	} else if (variable->storage == STORAGE_FIELD) {
@@ -302,7 +316,7 @@ static void add_parameter(struct checker *checker, struct pou *pou, struct varia
 	if (variable != pou->enable_in && variable != pou->enable_out) {
 		LIST_PUSH(checker->arena, pou->parameters, variable);
 		pou->input_count += variable->section != TOKEN_VAR_OUTPUT;
-		pou->in_out_count += variable->section == TOKEN_VAR_IN_OUT;
+		pou->in_out_count += variable->section == TOKEN_VAR_IN_OUT && !variable->is_copied;
 	}
 	if (variable->storage != STORAGE_LOCAL)
 		return;

@@ -111,7 +111,7 @@ static void bind_arguments(struct checker *checker, struct call *call, argument_
 		if (!parameter || !argument->value)
 			continue;
 		parameter->last_call = stamp;
-		in_outs += parameter->section == TOKEN_VAR_IN_OUT;
+		in_outs += parameter->section == TOKEN_VAR_IN_OUT && !parameter->is_copied;
 		LIST_PUSH(checker->arena, call->bindings, (struct binding){ parameter, argument });
 	}
 	/* SUPER() works on the in-outs that its own call was given. */
@@ -119,7 +119,8 @@ static void bind_arguments(struct checker *checker, struct call *call, argument_
 			(call->instance->variable->field_flags & IR_FIELD_BASE) && pou->record;
 	for (uint32_t i = 0; in_outs < pou->in_out_count && !call->has_failed && !is_super && call->code == pou; i++) {
 		const struct variable *parameter = pou->parameters.items[i];
-		call->has_failed = parameter->section == TOKEN_VAR_IN_OUT && parameter->last_call != stamp;
+		call->has_failed = parameter->section == TOKEN_VAR_IN_OUT && !parameter->is_copied &&
+				   parameter->last_call != stamp;
 		if (call->has_failed)
 			check_error(checker, call->span, "the in-out '%s' of %s needs a variable in every call",
 				    parameter->name.name, pou->name);
@@ -310,6 +311,14 @@ static void connect_input(struct checker *checker, struct call *call, struct var
 		pass_argument(checker, call, parameter, value);
 }
 
+static void connect_copied(struct checker *checker, struct call *call, struct variable *parameter,
+			   const struct argument *argument)
+{
+	connect_input(checker, call, parameter, argument);
+	if (!call->has_failed)
+		connect_output(checker, call, parameter, argument);
+}
+
 static void connect_omitted(struct checker *checker, struct call *call, struct variable *parameter)
 {
 	if (parameter->section == TOKEN_VAR_OUTPUT)
@@ -392,6 +401,8 @@ struct node *call_pou_if(struct checker *checker, struct span span, struct pou *
 			call.has_failed = true;
 		else if (parameter->section == TOKEN_VAR_OUTPUT)
 			connect_output(checker, &call, parameter, binding->argument);
+		else if (parameter->is_copied)
+			connect_copied(checker, &call, parameter, binding->argument);
 		else if (parameter->section == TOKEN_VAR_IN_OUT || parameter->type->form == FORM_OPEN_ARRAY)
 			connect_in_out(checker, &call, parameter, binding->argument);
 		else

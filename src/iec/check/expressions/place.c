@@ -67,11 +67,13 @@ struct node *variable_place(struct checker *checker, struct span span, struct no
 	}
 	if (variable->alias && variable->section == TOKEN_VAR_GLOBAL && checker->context.pou)
 		LIST_PUSH(checker->arena, checker->context.pou->globals, variable);
-	if (variable->alias)
+	if (variable->alias) {
 		note_address_use(checker, variable->alias);
-	if (variable->alias)
-		return node_create(checker, NODE_VIEW, span, variable->type,
-				   node_variable(checker, span, variable->alias), NULL);
+		struct node *view = node_create(checker, NODE_VIEW, span, variable->type,
+						node_variable(checker, span, variable->alias), NULL);
+		view->flags |= variable->is_constant ? IS_READ_ONLY : 0;
+		return view;
+	}
 	struct node *place = stored_place(checker, span, owner, variable);
 	if (variable->is_bit)
 		return node_part(checker, span, place, IR_BOOL, variable->bit);
