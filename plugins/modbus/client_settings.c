@@ -72,6 +72,8 @@ const struct pss4k_setting client_setting_table[] = {
 		      .help = "Writes a value only when it has changed, and after a reconnection."),
 	PSS4K_DURATION("refresh", struct client_settings, refresh_ns, .max = DAYS(1),
 		       .help = "With 'on_change', also writes unchanged values at this interval."),
+	PSS4K_BOOLEAN("keep_last", struct client_settings, keep_last,
+		      .help = "Invalid inputs keep their last values, instead of becoming zero."),
 	PSS4K_BOOLEAN("broadcast", struct client_settings, broadcast,
 		      .help = "Writes to unit 0 and awaits no reply; unit 0 implies it with RTU and ASCII frames."),
 	PSS4K_LIST("tolerate", struct client_settings, tolerate, int, &deviation_setting,

@@ -81,9 +81,25 @@ static void publish_inputs(const struct poller *poller, struct poll_state *poll,
 
 static void invalidate_inputs(const struct poller *poller, struct poll_state *poll)
 {
-	if (poll->expiry_ns != NEVER)
-		poller->host->invalidate(poller->host, poll->exchange.poll->receive.area);
+	const struct poll_area *receive = &poll->exchange.poll->receive;
+	if (poll->expiry_ns == NEVER)
+		return;
 	poll->expiry_ns = NEVER;
+	memset(poll->valid, 0, receive->size);
+	if (poller->settings->keep_last)
+		poller->host->publish(poller->host, receive->area, poll->inputs, poll->valid);
+	else
+		poller->host->invalidate(poller->host, receive->area);
+}
+
+/* The values of a refused request stay as they were, for `keep_last`. */
+static void take_inputs(const struct poller *poller, struct poll_state *poll, uint32_t size)
+{
+	for (uint32_t i = 0; i < size; i++) {
+		uint8_t kept = poller->settings->keep_last ? (uint8_t)~poll->exchange.valid[i] : 0;
+		poll->inputs[i] = (uint8_t)((poll->inputs[i] & kept) | (poll->exchange.receiving[i] & ~kept));
+	}
+	memcpy(poll->valid, poll->exchange.valid, size);
 }
 
 static void set_status(struct poller *poller, enum poller_state state, uint8_t error)
@@ -231,8 +247,7 @@ static void end_exchange(struct poller *poller, int64_t now_ns)
 	if (ended->exception && !client_is_derived(poller->settings)) {
 		invalidate_inputs(poller, ended);
 	} else if (size) {
-		memcpy(ended->inputs, ended->exchange.receiving, size);
-		memcpy(ended->valid, ended->exchange.valid, size);
+		take_inputs(poller, ended, size);
 		publish_inputs(poller, ended, now_ns);
 	}
 	const struct poll_state *refused = NULL;

@@ -131,7 +131,8 @@ static void finish_draft(const struct planner *planner, struct draft *draft, str
 	struct pss4k_layout *layout = planner->layout;
 	char cycle[DURATION_TEXT_SIZE];
 	struct pss4k_area area = { planner->name, planner->writes ? PSS4K_OUTPUT : PSS4K_INPUT, draft->size,
-				   .cycle_ns = poll->cycle_ns };
+				   .cycle_ns = poll->cycle_ns,
+				   .holds_invalid = !planner->writes && planner->client->keep_last };
 	if (poll != planner->client->polls)
 		area.name = layout->format(layout, "%s every %s", area.name, duration_format(poll->cycle_ns, cycle));
 	struct poll_area *result = planner->writes ? &poll->send : &poll->receive;

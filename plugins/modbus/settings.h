@@ -95,7 +95,7 @@ struct client_settings {
 	struct transfer *send, *receive;
 	struct pss4k_list ranges;   /* of struct cycle_range * */
 	struct pss4k_list tolerate; /* of int */
-	bool pipelined, combined, single_writes, long_frames, on_change, broadcast;
+	bool pipelined, combined, single_writes, long_frames, on_change, broadcast, keep_last;
 
 	const char *location; /* "Client.NAME" */
 	unsigned tolerated;

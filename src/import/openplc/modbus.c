@@ -5,13 +5,8 @@
 
 #include "base/path.h"
 #include "import/composer.h"
+#include "import/modbus_section.h"
 #include "import/openplc/openplc.h"
-
-enum {
-	MODBUS_PORT = 502
-};
-
-typedef LIST_OF(struct tree) tree_list;
 
 struct settings {
 	struct import *import;
@@ -20,37 +15,12 @@ struct settings {
 	tree_list clients;
 };
 
-static const struct function {
-	int code;
-	char table;
-	bool is_input;
-} functions[] = {
-	{ 1, '0', true },  { 2, '1', true },  { 3, '4', true },   { 4, '3', true },
-	{ 5, '0', false }, { 6, '4', false }, { 15, '0', false }, { 16, '4', false },
-};
-
-static void add_text(struct arena *arena, tree_list *map, const char *key, const char *text, struct span span)
-{
-	LIST_PUSH(arena, *map, (struct tree){ TREE_TEXT, key, text, .span = span, .key_span = span });
-}
-
-static struct tree as_map(const char *key, tree_list items, struct span span)
-{
-	return (struct tree){ TREE_MAP, key, "", items.items, items.count, span, span };
-}
-
-static const char *endpoint(struct arena *arena, struct span host, int port)
-{
-	const char *name = host.length ? span_text(arena, host) : "0.0.0.0";
-	return arena_format(arena, strchr(name, ':') ? "[%s]:%d" : "%s:%d", name, port ? port : MODBUS_PORT);
-}
-
 static void serve(struct settings *settings, struct span host, int port, struct span span)
 {
 	if (settings->server.text)
 		report_warning(settings->import->report, span, "only the first Modbus server is imported");
 	else
-		settings->server = (struct tree){ TREE_TEXT, "fixed", endpoint(settings->arena, host, port),
+		settings->server = (struct tree){ TREE_TEXT, "fixed", modbus_endpoint(settings->arena, host, port),
 						  .span = span, .key_span = span };
 }
 
@@ -76,11 +46,15 @@ static void add_serial_line(struct arena *arena, tree_list *client, const struct
 	struct span parity = json_tree_text(device, "parity"), span = device->span;
 	int baud = json_tree_number(device, "baudRate"), stop_bits = json_tree_number(device, "stopBits");
 	tree_list line = { 0 };
-	add_text(arena, &line, "port", span_text(arena, json_tree_text(device, "serialPort")), span);
-	add_text(arena, &line, "baud", arena_format(arena, "%d", baud ? baud : 9600), span);
-	add_text(arena, &line, "parity", span_is(parity, "E") ? "even" : span_is(parity, "O") ? "odd" : "none", span);
-	add_text(arena, &line, "stop_bits", arena_format(arena, "%d", stop_bits ? stop_bits : 1), span);
-	LIST_PUSH(arena, *client, as_map("serial", line, span));
+	settings_add(arena, &line, "port", span_text(arena, json_tree_text(device, "serialPort")), span);
+	settings_add(arena, &line, "baud", arena_format(arena, "%d", baud ? baud : 9600), span);
+	settings_add(arena, &line, "parity",
+		     span_is(parity, "E")   ? "even"
+		     : span_is(parity, "O") ? "odd"
+					    : "none",
+		     span);
+	settings_add(arena, &line, "stop_bits", arena_format(arena, "%d", stop_bits ? stop_bits : 1), span);
+	LIST_PUSH(arena, *client, settings_map("serial", line, span));
 }
 
 static tree_list connection_of(struct arena *arena, const struct json_node *device, const struct json_node *group)
@@ -90,16 +64,16 @@ static tree_list connection_of(struct arena *arena, const struct json_node *devi
 	if (span_is(json_tree_text(device, "transport"), "rtu"))
 		add_serial_line(arena, &client, device);
 	else
-		add_text(arena, &client, "remote",
-			 endpoint(arena, json_tree_text(device, "host"), json_tree_number(device, "port")),
-			 device->span);
-	add_text(arena, &client, "unit",
-		 json_tree_get(device, "slaveId") ? span_text(arena, json_tree_text(device, "slaveId")) : "1",
-		 device->span);
+		settings_add(arena, &client, "remote",
+			     modbus_endpoint(arena, json_tree_text(device, "host"), json_tree_number(device, "port")),
+			     device->span);
+	settings_add(arena, &client, "unit",
+		     json_tree_get(device, "slaveId") ? span_text(arena, json_tree_text(device, "slaveId")) : "1",
+		     device->span);
 	if (timeout)
-		add_text(arena, &client, "timeout", arena_format(arena, "%dms", timeout), device->span);
+		settings_add(arena, &client, "timeout", arena_format(arena, "%dms", timeout), device->span);
 	if (cycle)
-		add_text(arena, &client, "cycle", arena_format(arena, "%dms", cycle), group->span);
+		settings_add(arena, &client, "cycle", arena_format(arena, "%dms", cycle), group->span);
 	return client;
 }
 
@@ -108,10 +82,8 @@ static void read_group(struct settings *settings, const char *device_name, const
 		       const struct json_node *group)
 {
 	struct arena *arena = settings->arena;
-	const struct function *function = functions;
-	while (function < functions + COUNT_OF(functions) && function->code != json_tree_number(group, "functionCode"))
-		function++;
-	if (function == functions + COUNT_OF(functions)) {
+	const struct modbus_function *function = modbus_function_of(json_tree_number(group, "functionCode"));
+	if (!function) {
 		report_error(settings->import->report, group->span, "'functionCode' must be 1 to 6, 15 or 16");
 		return;
 	}
@@ -121,20 +93,17 @@ static void read_group(struct settings *settings, const char *device_name, const
 		*at = isalnum((unsigned char)*at) ? *at : '_';
 	const char *offset = span_text(arena, json_tree_text(group, "offset"));
 	unsigned long number = strtoul(offset, NULL, strncasecmp(offset, "0x", 2) ? 10 : 16);
-	tree_list client = connection_of(arena, device, group), area = { 0 };
-	add_text(arena, &area, "start", arena_format(arena, "%cx%05lu", function->table, number), group->span);
-	add_text(arena, &area, "length", span_text(arena, json_tree_text(group, "length")), group->span);
-	LIST_PUSH(arena, client, as_map(function->is_input ? "receive" : "send", area, group->span));
-	if (function->code >= 15)
-		add_text(arena, &client, "single_writes", "false", group->span);
-	LIST_PUSH(arena, settings->clients, as_map(name, client, group->span));
+	tree_list client = connection_of(arena, device, group);
+	modbus_add_request(arena, &client, function, number, span_text(arena, json_tree_text(group, "length")),
+			   group->span);
+	if (function->is_input && span_is(json_tree_text(group, "errorHandling"), "keep-last-value"))
+		settings_add(arena, &client, "keep_last", "true", group->span);
+	LIST_PUSH(arena, settings->clients, settings_map(name, client, group->span));
 	JSON_TREE_EACH(point, group, "ioPoints")
 	LIST_PUSH(arena, settings->import->mappings,
 		  (struct import_mapping){ span_text(arena, json_tree_text(point, "iecLocation")),
-					   arena_format(arena, "Modbus.Client.%s.%s.%cx%05lu", name,
-							function->is_input ? "Receive" : "Send", function->table,
-							number++),
-					   function->is_input, point->span });
+					   modbus_client_address(arena, name, function, number++), function->is_input,
+					   point->span });
 }
 
 static void read_remote_device(struct settings *settings, const struct json_node *remote)
@@ -193,13 +162,5 @@ void openplc_read_modbus(struct import *import, const struct json_node *data)
 	JSON_TREE_EACH(remote, settings.clients.count ? NULL : data, "remoteDevices")
 	read_remote_device(&settings, remote);
 	read_file(&settings, path_join(import->arena, import->directory, "devices/configuration.json"), read_board);
-	tree_list section = { 0 };
-	if (settings.server.text)
-		LIST_PUSH(import->arena, section, settings.server);
-	if (settings.clients.count)
-		LIST_PUSH(import->arena, section, as_map("clients", settings.clients, settings.clients.items[0].span));
-	if (!section.count)
-		return;
-	struct tree tree = as_map("modbus", section, section.items[0].span);
-	import->modbus = arena_copy(import->arena, &tree, sizeof(tree));
+	modbus_finish_section(import, settings.server, settings.clients);
 }

@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "base/path.h"
 #include "import/plcopen/reader.h"
 
 #define CODESYS_ADDITIONS "3s-software.com/plcopenxml/"
@@ -111,20 +110,6 @@ static bool is_from_codesys(const struct source *file, const struct xml_node *ro
 	       !strncasecmp(name, "TwinCAT", strlen("TwinCAT"));
 }
 
-/* Beremiz keeps each of its extensions in a folder NAME@KIND. They may declare globals. */
-static void warn_of_extensions(struct import *import)
-{
-	size_t count;
-	const char *const *paths = import_list_folder(import, import->directory, &count);
-	for (size_t i = 0; i < count; i++)
-		if (strchr(path_name(paths[i]), '@') &&
-		    path_is_file(path_join(import->arena, paths[i], "baseconfnode.xml")))
-			report_warning(
-				import->report, (struct span){ 0 },
-				"%s is an extension of Beremiz, such as embedded C, Python or a driver; it is not imported, nor are the variables that it declares",
-				paths[i]);
-}
-
 void plcopen_read(struct import *import, const struct source *file)
 {
 	const struct xml_node *root = xml_parse(import->arena, file, import->report);
@@ -141,7 +126,7 @@ void plcopen_read(struct import *import, const struct source *file)
 	import->name = name.length ? span_text(import->arena, name) : NULL;
 	import->dialect = reader.is_codesys ? "codesys" : "openplc";
 	if (!reader.is_codesys)
-		warn_of_extensions(import);
+		read_extensions(import, root);
 	XML_EACH(type, root, "types/dataTypes/dataType")
 	read_data_type(&reader, type);
 	XML_EACH(pou, root, "types/pous/pou")

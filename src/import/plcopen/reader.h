@@ -69,6 +69,10 @@ void read_chart_settings(struct plcopen *reader, struct diagram *diagram, const 
 /* A condition that is a wire from one expression becomes the transition's text. */
 void inline_conditions(struct diagram *diagram);
 
+/* beremiz.c: the folders beside the file, whose root is `project` */
+
+void read_extensions(struct import *import, const struct xml_node *project);
+
 /* tasks.c: the CONFIGURATION, if any of these resources runs a program */
 
 void read_tasks(struct plcopen *reader, const struct xml_node *configuration, const struct xml_node *const *resources,
