@@ -14,7 +14,7 @@ import pytest
 
 from daemons import PATIENCE, ROOT, Refused, UnixConnection, wait_for
 from limits import assert_names, capped, is_sanitized, limit
-from opcua_peer import wait_ready
+from opcua_peer import APP, VALUE, admit, variant, wait_ready
 from private_bus import MONITOR, NAME, PATH, Bus
 from projects import task, write_project
 from remote import Remote
@@ -275,6 +275,25 @@ def test_the_largest_requests_of_opc_ua(daemon, port, tmp_path):
         assert wire.call(translate, array(paths)).count(b".t.ET") == most
         wire.post(translate, array(paths))
     daemon.ctl("reset", "--warm")
+
+
+def test_the_largest_writes_of_opc_ua(daemon, opcua_node, port, tmp_path):
+    count, most = 2000000 if THOROUGH else 200000, limit("Operations in an OPC UA request")
+    source = SOURCE.replace("3999999] OF BOOL", f"{count - 1}] OF BOOL; more : ARRAY[1..{count}] OF BOOL")
+    wait_ready(daemon.launch(write(tmp_path, source, opcua={"listen": f"127.0.0.1:{port}"}), env=PARTNER))
+    admit(daemon, opcua_node.files, panel="operator")
+    arrays = {f"{APP}p.{name}": variant("Boolean", [True] * count) for name in ("flags", "more")}
+    members = {f"{APP}p.pairs[{1 + number // 100},{1 + number % 100}].on": variant("Boolean", False)
+               for number in range(most)}
+    with opcua_node.session(f"opc.tcp://127.0.0.1:{port}", "SignAndEncrypt", "panel") as client:
+        for values in arrays, members:
+            with free_loop(daemon):
+                assert client.write_all(values) == ["Good"] * len(values)
+        writes = [{"nodeId": name, "attributeId": VALUE, "value": {"value": value}} for name, value in members.items()]
+        long_write = client.post("Write", nodesToWrite=writes)
+        assert client.write(f"{APP}p.pairs[100,99].on", "Boolean", True) == "Good" and long_write()
+    assert daemon.get("pairs[100,99].on") == "TRUE"  # the later write has not overtaken the long one
+    assert daemon.get(f"more[{count}]", "pairs[100,100].on") == ["TRUE", "FALSE"]
 
 
 def test_many_monitored_items_come_and_go(daemon, port, tmp_path):

@@ -4,9 +4,6 @@
 
 #include "opcua/services/session.h"
 
-/* How long a list of operations may keep the loop at a time. */
-#define SLICE_NS MS(10)
-
 enum {
 	SERVICE_FAULT = 397,
 	RESPONSE_DISTANCE = 3, /* from a request's encoding to its response's, for all services below */
@@ -132,7 +129,7 @@ ua_status ua_check_operations(struct ua_request *request, const struct ua_operat
 static uint32_t run_slice(struct ua_request *request, const struct ua_operations *operations, void *operation,
 			  uint32_t count)
 {
-	int64_t deadline_ns = operations->state_size ? clock_monotonic_ns() + SLICE_NS : NEVER;
+	int64_t deadline_ns = operations->state_size ? clock_monotonic_ns() + UA_SLICE_NS : NEVER;
 	for (; count && request->out.length <= request->reply_to.room; count--) {
 		if (deadline_ns != NEVER && clock_monotonic_ns() > deadline_ns)
 			return count;
@@ -173,7 +170,7 @@ static void run_remainder(void *context)
 	rest->count = run_slice(request, rest->operations, rest->operation, rest->count);
 	ua_rate_limiter_charge(&request->session->quota->limiter, ua_cpu_time_ns() - began_ns);
 	if (rest->count)
-		timer_set_after(&rest->timer, SLICE_NS);
+		timer_set_after(&rest->timer, UA_SLICE_NS);
 	else
 		ua_job_finish(&rest->job, UA_GOOD, &request->out);
 }
@@ -190,18 +187,16 @@ static void defer(struct ua_request *request, const struct ua_operations *operat
 {
 	struct remainder *rest = ua_job_create(request->server, request, sizeof(*rest));
 	struct arena *arena = &rest->job.arena;
-	size_t token_size = sizeof(request->session->token);
 	rest->job.release = release_remainder;
 	rest->request = *request;
 	rest->request.in = reader_of(arena_copy(arena, request->in.at, request->in.left), request->in.left);
 	request->out = (struct text){ 0 };
-	rest->token = (struct ua_id){ .kind = UA_ID_OPAQUE,
-				      .bytes = { arena_copy(arena, request->session->token, token_size), token_size } };
+	rest->token = ua_job_keep_token(&rest->job, request->session);
 	rest->operations = operations;
 	rest->operation = arena_copy(arena, operation, operations->state_size);
 	rest->count = count;
 	timer_init(&rest->timer, request->server->host->events, run_remainder, rest);
-	timer_set_after(&rest->timer, SLICE_NS);
+	timer_set_after(&rest->timer, UA_SLICE_NS);
 }
 
 ua_status ua_run_operations(struct ua_request *request, const struct ua_operations *operations, void *operation)
@@ -229,6 +224,12 @@ void *ua_job_create(struct ua_server *server, const struct ua_request *request, 
 	}
 	LIST_INSERT_HEAD(&server->jobs, job, link);
 	return job;
+}
+
+struct ua_id ua_job_keep_token(struct ua_job *job, const struct ua_session *session)
+{
+	size_t size = sizeof(session->token);
+	return (struct ua_id){ .kind = UA_ID_OPAQUE, .bytes = { arena_copy(&job->arena, session->token, size), size } };
 }
 
 void ua_job_destroy(struct ua_job *job)

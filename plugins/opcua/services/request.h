@@ -30,6 +30,9 @@ void ua_dispatch(struct ua_channel *channel, uint32_t request_id, struct reader 
 void ua_respond(struct ua_channel *channel, const struct ua_reply_to *reply_to, ua_status status,
 		struct text *response);
 
+/* How long a list of operations may keep the loop at a time. */
+#define UA_SLICE_NS MS(10)
+
 /* A list of operations, as most requests end with. `operation` is the service's own struct for one of them. */
 struct ua_operations {
 	void (*read)(struct reader *in, void *operation);
@@ -59,6 +62,8 @@ struct ua_job {
 
 /* Returns a struct of `size` bytes that starts with the job. `request` may be NULL. */
 void *ua_job_create(struct ua_server *server, const struct ua_request *request, size_t size);
+/* For ua_session_find() in a later turn of the loop, since the session may end meanwhile. */
+struct ua_id ua_job_keep_token(struct ua_job *job, const struct ua_session *session);
 void ua_job_destroy(struct ua_job *job);
 /* A response that has its header. */
 struct text ua_job_response(const struct ua_job *job);

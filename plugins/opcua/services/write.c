@@ -13,7 +13,11 @@ struct write_value {
 
 struct writing {
 	struct ua_job job;
-	uint32_t count;
+	uint32_t count, prepared;
+	struct reader in; /* at the next operation */
+	/* If it takes several turns of the loop. */
+	struct ua_id token;
+	struct timer timer;
 	struct outcome {
 		ua_status status;
 		uint32_t change_count;
@@ -126,10 +130,73 @@ static void finish(void *context, const enum pss4k_outcome *changed, uint32_t co
 	ua_job_finish(&writing->job, UA_GOOD, &response);
 }
 
+/* False if it has used up its turn of the loop; handing many changes to the host takes one of its own. */
+static bool prepare_slice(struct writing *writing, const struct ua_session *session)
+{
+	int64_t deadline_ns = clock_monotonic_ns() + UA_SLICE_NS;
+	while (writing->prepared < writing->count) {
+		struct outcome *outcome = &writing->outcomes[writing->prepared++];
+		struct write_value write;
+		uint32_t before = writing->changes.count;
+		read_operation(&writing->in, &write);
+		outcome->status = prepare(writing, session, &write);
+		outcome->change_count = writing->changes.count - before;
+		ua_space_clear_scratch(&session->server->space);
+		if (clock_monotonic_ns() > deadline_ns)
+			return false;
+	}
+	return true;
+}
+
+static void submit(struct writing *writing, const struct ua_session *session)
+{
+	struct pss4k_variables *variables = session->server->host->variables;
+	if (writing->changes.count)
+		variables->write(variables, session->user, writing->changes.items, writing->changes.count, finish,
+				 writing);
+	else
+		finish(writing, NULL, 0);
+}
+
+static void go_on(void *context)
+{
+	struct writing *writing = context;
+	struct ua_session *session = ua_session_find(writing->job.server, &writing->token);
+	if (!session) {
+		ua_job_finish(&writing->job, UA_BAD_SESSION_ID_INVALID, &(struct text){ 0 });
+		return;
+	}
+	int64_t began_ns = ua_cpu_time_ns();
+	ua_snapshot_expire(&session->server->space.snapshot);
+	if (prepare_slice(writing, session))
+		submit(writing, session);
+	else
+		timer_set_after(&writing->timer, UA_SLICE_NS);
+	ua_rate_limiter_charge(&session->quota->limiter, ua_cpu_time_ns() - began_ns);
+}
+
+static void release_deferred(struct ua_job *job)
+{
+	timer_release(&((struct writing *)job)->timer);
+	if (job->channel)
+		job->channel->is_held = false;
+}
+
+/* The client's later requests wait, so that its writes stay in their order. */
+static void defer(struct writing *writing, const struct ua_session *session)
+{
+	struct ua_job *job = &writing->job;
+	job->channel->is_held = true;
+	job->release = release_deferred;
+	writing->in = reader_of(arena_copy(&job->arena, writing->in.at, writing->in.left), writing->in.left);
+	writing->token = ua_job_keep_token(job, session);
+	timer_init(&writing->timer, job->server->host->events, go_on, writing);
+	timer_set_after(&writing->timer, UA_SLICE_NS);
+}
+
 ua_status ua_write(struct ua_request *request)
 {
 	static const struct ua_operations operations = { read_operation, .result_size = sizeof(ua_status) };
-	struct pss4k_variables *variables = request->server->host->variables;
 	struct write_value write;
 	uint32_t count;
 	ua_status status = ua_check_operations(request, &operations, &write, &count);
@@ -137,18 +204,8 @@ ua_status ua_write(struct ua_request *request)
 		return status;
 	struct writing *writing = ua_job_create(request->server, request, sizeof(*writing));
 	writing->count = count;
+	writing->in = request->in;
 	writing->outcomes = ARENA_ARRAY(&writing->job.arena, struct outcome, count);
-	for (uint32_t i = 0; i < count; i++) {
-		uint32_t before = writing->changes.count;
-		read_operation(&request->in, &write);
-		writing->outcomes[i].status = prepare(writing, request->session, &write);
-		writing->outcomes[i].change_count = writing->changes.count - before;
-		ua_space_clear_scratch(&request->server->space);
-	}
-	if (writing->changes.count)
-		variables->write(variables, request->session->user, writing->changes.items, writing->changes.count,
-				 finish, writing);
-	else
-		finish(writing, NULL, 0);
+	(prepare_slice(writing, request->session) ? submit : defer)(writing, request->session);
 	return UA_GOOD_COMPLETES_ASYNCHRONOUSLY;
 }

@@ -269,7 +269,7 @@ bool ua_channel_is_congested(const struct ua_channel *channel)
 
 bool ua_channel_is_busy(const struct ua_channel *channel)
 {
-	return channel->job_count >= UA_MAX_JOBS || ua_channel_is_congested(channel);
+	return channel->is_held || channel->job_count >= UA_MAX_JOBS || ua_channel_is_congested(channel);
 }
 
 int64_t ua_channel_deadline(const struct ua_channel *channel)

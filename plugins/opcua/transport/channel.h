@@ -40,6 +40,7 @@ struct ua_channel {
 	uint32_t message_request, message_chunks;
 	unsigned session_count; /* activated ones */
 	unsigned job_count;
+	bool is_held; /* by a job that later requests must not overtake */
 };
 
 /* Whether sessions may use this mode. */
