@@ -56,6 +56,7 @@ struct table {
 	uint32_t places[COLUMN_COUNT]; /* in a row */
 	uint32_t width;                /* of the header */
 	bool has_numbers;
+	struct tree cells[COLUMN_COUNT], items[COLUMN_COUNT]; /* of the row being read */
 };
 
 static uint32_t find_column(const struct csv_row *row, const char *name, uint32_t from)
@@ -155,7 +156,7 @@ static struct tree range_of(struct plan *plan, const char *key, const struct tre
 static void add_row(struct table *table)
 {
 	struct plan *plan = table->plan;
-	struct tree cells[COLUMN_COUNT], items[COLUMN_COUNT];
+	struct tree *cells = table->cells, *items = table->items;
 	uint32_t count = 0;
 	bool is_read = true;
 	for (enum column column = 0; column < COLUMN_COUNT; column++)

@@ -86,7 +86,7 @@ static json_t *checksums_json(const struct outline *outline)
 }
 
 /* One of the two may be NULL. */
-static json_t *compare(struct outline *before, struct outline *after)
+static json_t *compare(const char *device, struct outline *before, struct outline *after)
 {
 	struct outline_differences differences = { 0 };
 	json_t *list = json_array();
@@ -94,7 +94,7 @@ static json_t *compare(struct outline *before, struct outline *after)
 		outline_compare(before, after, &differences);
 	LIST_EACH(pair, differences.list)
 		json_array_append_new(list, difference_json(pair));
-	return json_pack("{so sb sb so so so}", "device", json_text((after ?: before)->device), "equal",
+	return json_pack("{so sb sb so so so}", "device", json_text(device), "equal",
 			 before && after && strcmp(before->checksum, after->checksum) == 0, "fs_equal",
 			 strcmp(before ? before->fs_checksum : "", after ? after->fs_checksum : "") == 0, "before",
 			 checksums_json(before), "after", checksums_json(after), "differences", list);
@@ -112,14 +112,17 @@ static struct outline *find_device(const struct side *side, const char *name)
 static json_t *compare_sides(const struct side *before, const struct side *after)
 {
 	if (before->devices.count == 1 && after->devices.count == 1)
-		return json_pack("[o]", compare(before->devices.items, after->devices.items));
+		return json_pack("[o]",
+				 compare(after->devices.items->device, before->devices.items, after->devices.items));
 	json_t *devices = json_array();
-	LIST_EACH(outline, before->devices)
-		if (find_device(after, outline->device) || after->is_project)
-			json_array_append_new(devices, compare(outline, find_device(after, outline->device)));
+	LIST_EACH(outline, before->devices) {
+		struct outline *other = find_device(after, outline->device);
+		if (other || after->is_project)
+			json_array_append_new(devices, compare((other ?: outline)->device, outline, other));
+	}
 	LIST_EACH(outline, after->devices)
 		if (!find_device(before, outline->device) && before->is_project)
-			json_array_append_new(devices, compare(NULL, outline));
+			json_array_append_new(devices, compare(outline->device, NULL, outline));
 	return devices;
 }
 
@@ -199,9 +202,9 @@ enum exit_code backup_diff(const struct invocation *invocation)
 	const char *const *paths = invocation->arguments.items;
 	enum exit_code code = invocation->arguments.count == 1 ? read_device(invocation, &before)
 							       : read_project(paths[0], options, NULL, &before);
+	const char *device = before.devices.count && !before.is_project ? before.devices.items->device : NULL;
 	if (code == EXIT_DONE)
-		code = read_project(paths[invocation->arguments.count - 1], options,
-				    before.is_project ? NULL : before.devices.items[0].device, &after);
+		code = read_project(paths[invocation->arguments.count - 1], options, device, &after);
 	if (code == EXIT_DONE)
 		code = give_result(invocation, compare_sides(&before, &after));
 	release_side(&before);
