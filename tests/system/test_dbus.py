@@ -11,7 +11,7 @@ from projects import write_echo
 
 HTTP_ONLY = {"openapi", "certificate", "whoami", "login", "logout", "password", "link", "watch", "browse", "sources",
              "mappings", "trace_start", "trace_stop", "traces", "trace",
-             "retain_copies"}
+             "retain_copies", "upload", "outline", "transfer", "diagrams", "diagram_state"}
 
 
 @pytest.fixture
