@@ -34,6 +34,6 @@ mapping:
   - guard.estop_diag -> plc1.PNOZmulti.Device.Element.estop.Diag
   - guard.gate_diag -> plc1.PNOZmulti.Device.Element.gate.Diag
   - guard.motor_diag -> plc1.PNOZmulti.Device.Element.motor.Diag
-  # An output's word is zero whether it is on or off, so its enable is given too.
+  # An element's enable follows from its word, unless it is mapped.
   - guard.running -> plc1.PNOZmulti.Device.Element.motor.Enable
   - guard.running -> plc1.PNOZmulti.Device.VirtualOutput[0]

@@ -224,7 +224,7 @@ def test_the_example_shows_its_safety_blocks_to_an_hmi(daemon, tmp_path, port):
         wait_for(lambda: [hmi.word(1), hmi.word(2)] == [0x3004, 0x3000])  # ready for reset; enabled
         subprocess.run(select, check=True, capture_output=True)
         shown = subprocess.run(read, check=True, capture_output=True, text=True).stdout
-        assert "[2]: \t0x0703\n[3]: \t0x3004\n[4]: \t0x3000\n[5]: \t0x0000\n" in shown
+        assert "[2]: \t0x0703\n[3]: \t0x3004\n[4]: \t0x3000\n[5]: \t0x0001\n" in shown  # the motor is off
         daemon.set("plc1.ModuleBus.1.I0.Data", "TRUE")
         wait_for(lambda: hmi.word(3) == 0x0100)  # the contactors' feedback loop is open
         assert hmi.word(1) == 0x3000 and hmi.segment(7, 1)[0] == 4 and hmi.ask(0x44)[0] == 0x11
