@@ -192,4 +192,5 @@ def test_unwritable_disk_stops_the_resource_and_a_reset_saves_its_values(daemon,
     plan.unlink()
     daemon.ctl("reset", "--warm")
     assert any(entry["id"] == "S-300-0004" for entry in daemon.log())
+    wait_for(lambda: all(message["id"] != "S-130-0001" for message in daemon.diag()), "the events to be written again")
     check_whole(daemon, "a", total)
