@@ -190,3 +190,12 @@ def crossed_chart(links):
 ], ids=range(8))
 def test_input_past_a_limit_is_refused(folder, figure, name, make, message):
     assert_names(run_capped(folder.path, "check", folder.write(name, make(figure + 1))), message, figure)
+
+
+def test_diff_names_a_changed_diagram_once(folder):
+    for name, negated in (("one", "false"), ("other", "true")):
+        body = Body()
+        body.coil("lamp", body.contact("button", negated=negated))
+        folder.write(f"{name}/plc.xml", project(pou("Main", "lamp, button : BOOL", body)))
+    said = folder.run("diff", "one", "other", code=1).stdout
+    assert "POU Main" in said and "DRAW" not in said

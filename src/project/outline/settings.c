@@ -194,6 +194,7 @@ static const struct {
 			{ "SAFE", "the FS areas and enables" },
 			{ "ALRM", "the alarms" },
 			{ "METR", "the metrics" },
+			{ "DRAW", "the drawings" },
 			{ "SCAL", "the scalings" } };
 
 static void add_chunk(struct outline *outline, const struct image *image, const struct chunk *chunk)
