@@ -198,4 +198,4 @@ def test_diff_names_a_changed_diagram_once(folder):
         body.coil("lamp", body.contact("button", negated=negated))
         folder.write(f"{name}/plc.xml", project(pou("Main", "lamp, button : BOOL", body)))
     said = folder.run("diff", "one", "other", code=1).stdout
-    assert "POU Main" in said and "DRAW" not in said
+    assert "POU main" in said and "DRAW" not in said
