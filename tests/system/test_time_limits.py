@@ -98,7 +98,8 @@ def test_an_answer_that_is_not_taken_is_dropped(daemon, port, clock, tmp_path):
     connection.request("POST", "/api/v1/get", json.dumps({"names": ["p.a"]}), {"Authorization": remote.token("viewer")})
     peer = connection.sock
     response = connection.getresponse()
-    allowed = seconds + response.length // (16 << 10)
+    assert response.status == 200
+    allowed = seconds + len(daemon.get("p.a")) // (16 << 10)
     # In steps, with some of it taken in each, so that it is not the silence that ends it.
     for _ in range(allowed // 60 + 1):
         if not is_closed(peer):
