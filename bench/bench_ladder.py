@@ -1,15 +1,17 @@
-"""CPU time of a cycle of 1,000 rungs, with their power flow recorded, against the same logic in Structured Text."""
+"""CPU time of a cycle of 1,000 rungs, unwatched and recording power flow, against the same logic in ST."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from harness import Bench, Figure
 
 RUNGS = 1000
 INPUTS = 200
-ROUNDS = 9
-CYCLES = {"native": 40000, "interpreter": 5000}
+ROUNDS = 5
+CYCLES = {"native": 400000, "interpreter": 50000}
 TARGET = 1.3
+CYCLES_PER_REQUEST = 1000  # well within the time after which a watch lapses
 
 
 class Program:
@@ -68,6 +70,14 @@ class Program:
                 f"</localVars></interface><body>{body}</body></pou></pous></types></project>")
 
 
+def cycle_times(bench: Bench, runs: Sequence[tuple[Path, list[str]]], engine: str, cycles: int) -> list[float]:
+    """In ns. Reading 1,000 rungs takes long, so the least start is taken from the least whole run, not pair by pair."""
+    rounds = [[bench.sim(path, count, "--engine", engine, *sets[:count]).cpu_seconds
+               for path, sets in runs for count in (1, cycles + 1)] for _ in range(ROUNDS)]
+    least = [min(times) for times in zip(*rounds)]
+    return [(whole - start) / cycles * 1e9 for start, whole in zip(least[::2], least[1::2])]
+
+
 def measure(bench: Bench) -> Iterator[Figure]:
     for name, has_blocks in ("with timers and comparisons", True), ("contacts and coils", False):
         program = Program()
@@ -78,8 +88,10 @@ def measure(bench: Bench) -> Iterator[Figure]:
         paths[1].write_text(program.project("<ST>" + "\n".join(program.statements) + "</ST>"))
         coils = [f"--print=Main.q{number}" for number in range(RUNGS)]
         for engine, cycles in CYCLES.items():
-            if len({bench.sim(path, 200, "--engine", engine, *coils).output for path in paths}) != 1:
+            watch = [f"--set={cycle}:Main.$watch$Main=1" for cycle in range(0, cycles, CYCLES_PER_REQUEST)]
+            runs: list[tuple[Path, list[str]]] = [(paths[0], []), (paths[0], watch), (paths[1], [])]
+            if len({bench.sim(path, 200, "--engine", engine, *sets[:1], *coils).output for path, sets in runs}) != 1:
                 raise RuntimeError(f"the ladder and the text differ on the {engine} engine")
-            rounds = [[bench.cycle_ns(path, cycles, "--engine", engine) for path in paths] for _ in range(ROUNDS)]
-            ladder, text = (min(times) for times in zip(*rounds))
+            ladder, watched, text = cycle_times(bench, runs, engine, cycles)
             yield Figure(f"{engine}: {name}", ladder, "ns", text, "in ST", TARGET)
+            yield Figure(f"{engine}: {name}, watched", watched, "ns", text, "in ST", TARGET)

@@ -7,7 +7,7 @@ import { watch } from "./live.js";
 import { badge, card, empty, select } from "./widgets.js";
 
 /** @typedef {{name: string, language: string, type: string|null}} Diagram */
-/** @typedef {{values: (boolean|string)[], running: boolean, faulted: number|null}} State */
+/** @typedef {{values: (boolean|string|null)[], recorded: boolean, running: boolean, faulted: number|null}} State */
 /** @typedef {{element: SVGElement, probes: number[], top: number, bottom: number}} Part */
 
 const TAGS = new Set(["svg", "g", "path", "rect", "text"]);
@@ -133,11 +133,12 @@ class Drawing {
     for (const part of this.parts) {
       const { element } = part, { on, ran, value } = element.dataset;
       const read = (/** @type {string|undefined} */ probe) => (seen.has(part) ? state.values[Number(probe) - skip] : undefined);
-      element.classList.toggle("on", on === "always" || read(on) === true);
+      element.classList.toggle("on", (on === "always" && state.recorded) || read(on) === true);
       element.classList.toggle("skipped", read(ran) === false);
       const text = value ? shorten(String(read(value) ?? "")) : null;
       if (value && element.textContent !== text) element.textContent = text;
     }
+    this.element.classList.toggle("live", state.recorded);
     this.element.classList.toggle("halted", !state.running);
     this.markFault(state.faulted);
     await this.markVariables([...seen].map(({ element }) => element).filter(({ dataset }) => dataset.variable));
@@ -201,9 +202,10 @@ export function diagramsView(parameters) {
     async poll() {
       if (drawing === undefined) drawing = await load();
       if (!drawing?.instance) return;
-      const { running, faulted } = await drawing.refresh();
+      const { recorded, running, faulted } = await drawing.refresh();
       const cause = faults.find((fault) => fault.includes(`: ${drawing?.name}, `))?.replace(/^.*?:\d+: /, "");
-      render(notice, faulted !== null ? badge("error", cause ?? "fault") : !running && badge("warning", "task stopped: last values"));
+      render(notice, faulted !== null ? badge("error", cause ?? "fault") : !running && badge("warning", "task stopped: last values"),
+        !recorded && badge("warning", running ? "power flow shows from the next call" : "power flow was not recorded"));
     },
   };
 }

@@ -1,6 +1,7 @@
 """LD, FBD and CFC. A test that names a public report holds the case of that report."""
 import pytest
 
+from daemons import wait_for
 from offline import Folder
 from plcopen import Body, addition, code, pou, project, tag, trace, variables, wires
 from test_safety_validity import PROJECT, TERMINALS, Machine
@@ -272,6 +273,8 @@ def test_a_safety_block_learns_through_the_wires_that_an_input_is_invalid(daemon
     gate = DrawnMachine(daemon.launch(tmp_path))
     gate.switch(a=True, b=True)
     assert gate.enabled()
+    [instance] = (f"{each['resource']}:{each['name']}" for each in daemon.api("browse", type="Main")["variables"])
+    wait_for(lambda: daemon.api("diagram_state", name="Main", instance=instance)["recorded"])  # in both channels
     gate.switch(a=False)
     gate.switch(a=True)
     assert gate.fail_and_recover("a") == 0x0060

@@ -8,7 +8,7 @@ import pytest
 
 from daemons import ROOT, Refused, wait_for
 from offline import Folder
-from plcopen import Body, pou, project, variables
+from plcopen import Body, pou, project, trace, variables
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -106,6 +106,7 @@ def test_a_chart_in_text_is_laid_out(tmp_path):
 def lit(daemon, name, instance):
     """The names of the elements that are on, and the values at the pins."""
     root = ElementTree.fromstring(daemon.api("diagrams", name=name)["svg"])
+    wait_for(lambda: daemon.api("diagram_state", name=name, instance=instance)["recorded"])
     values = daemon.api("diagram_state", name=name, instance=instance)["values"]
     return ({text.text for each in root.iter(SVG + "g") if each.get("data-on") and values[int(each.get("data-on"))]
              for text in each.findall(SVG + "text") if text.get("class").split()[0] in ("name", "title")},
@@ -130,6 +131,35 @@ def test_the_power_flow_is_what_each_instance_has_recorded(daemon, tmp_path):
     with pytest.raises(Refused, match="main is no instance of Latch"):
         daemon.api("diagram_state", name="Latch", instance="main")
     assert daemon.api("diagram_state", name="Latch", instance="main.first", skip=1, limit=1)["values"] == [True]
+
+
+def dividing_rung():
+    body = Body(has_positions=False)
+    body.coil("lamp", body.contact("on", body.rail))
+    body.write("ratio", body.block("DIV", {"IN1": "12", "IN2": "divisor"}))
+    return project(pou("Main", "on : BOOL := TRUE; lamp : BOOL; ratio : INT; divisor : INT := 4", body))
+
+
+@pytest.mark.parametrize("is_watched", [False, True])
+def test_a_fault_shows_power_flow_only_if_it_was_recorded(daemon, tmp_path, is_watched):
+    daemon.launch("--dialect", "iec", tmp_path / Folder(tmp_path).write("plc.xml", dividing_rung()))
+    daemon.wait_value("main.ratio", "3")
+    if is_watched:
+        assert lit(daemon, "Main", "main")[0] == {"on", "lamp"}
+    daemon.set("main.divisor", "0")
+    wait_for(lambda: any(task.get("fault") for task in daemon.status()["resources"]["st"]["tasks"].values()))
+    for _ in range(2):
+        state = daemon.api("diagram_state", name="Main", instance="main")
+        assert state["recorded"] == is_watched and state["faulted"] is not None
+        assert set(state["values"]) == ({True, "0", "3"} if is_watched else {None, "3"})
+
+
+@pytest.mark.parametrize("engine", ["interpreter", "native"])
+def test_a_watch_lapses_a_minute_after_the_last_request(tmp_path, engine):
+    folder, watch = Folder(tmp_path), "$watch$Main"
+    found = trace(folder, folder.write("plc.xml", dividing_rung()), watch, 9, [f"1:{watch}=1", f"3:{watch}=3"],
+                  ["--cycle", "25s"], engine)
+    assert list(found) == ["0 2 2 2 2 2 0 0 0"]
 
 
 def test_active_steps_and_their_times_are_shown(daemon, tmp_path):

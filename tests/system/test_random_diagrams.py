@@ -187,6 +187,8 @@ def test_a_random_diagram_agrees_with_its_model(folder, kind, engine, seed):
             if chance.random() < 0.2:
                 model.values[name] = not model.values[name]
                 sets.append(f"{model.cycle}:{name}={int(model.values[name])}")
+        if kind is not Chart and model.cycle % 7 == 3:  # a ladder changes between its two copies
+            sets.append(f"{model.cycle}:$watch$Main={model.cycle % 2}")
         rows.append(model.run())
     path = folder.write("plc.xml", project(model.pou()))
     found = trace(folder, path, " ".join(rows[0]), CYCLES, sets, ["--dialect", "iec"], engine)

@@ -1,9 +1,11 @@
 /* The commands that show diagrams, and what their code has recorded. */
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
 #include "control/commands/commands.h"
 #include "engine/value.h"
+#include "engine/watch.h"
 
 enum {
 	MOST_PROBES = 20000
@@ -35,10 +37,12 @@ struct sampling {
 	struct request *request;
 	const struct image_drawing *drawing;
 	const struct ir_module *module;
-	uint32_t offset, size; /* of the instance's part that the drawing is about */
+	const struct ir_type *owner;
+	uint32_t offset;       /* of the instance's part that the drawing is about */
+	uint32_t watch;        /* the offset of its enum watch in that part; IR_NONE if it always records */
 	uint32_t first, count; /* of the probes */
 	uint64_t *values;
-	bool is_running;
+	bool is_running, is_recorded;
 	uint32_t faulted; /* an element, or IR_NONE */
 };
 
@@ -54,8 +58,28 @@ static bool find_owner(struct sampling *sampling, const struct target *target)
 		sampling->offset += base ? base->offset : 0;
 		type = base ? &types[base->type] : NULL;
 	}
-	sampling->size = type ? type->size : 0;
+	sampling->owner = type;
 	return type;
+}
+
+static uint32_t find_watch(const struct ir_type *owner, const char *diagram)
+{
+	size_t length = strlen(WATCH_FIELD_PREFIX);
+	for (uint32_t index = 0; index < owner->field_count; index++) {
+		const struct ir_field *field = &owner->fields[index];
+		if (field->type == IR_USINT && strncmp(field->name, WATCH_FIELD_PREFIX, length) == 0 &&
+		    strcmp(field->name + length, diagram) == 0)
+			return field->offset;
+	}
+	return IR_NONE;
+}
+
+/* Returns whether the instance's last call was recorded. */
+static bool renew_watch(struct task *task, uint32_t offset)
+{
+	bool is_recorded = task->memory[offset] == WATCH_RECORDING || task->memory[offset] == WATCH_RENEWED;
+	task_write(task, offset, &(uint8_t){ is_recorded ? WATCH_RENEWED : WATCH_REQUESTED }, 1);
+	return is_recorded;
 }
 
 static void take_samples(struct runner *runner, void *context)
@@ -67,10 +91,12 @@ static void take_samples(struct runner *runner, void *context)
 	if (state >= TASK_FAULTED && place && place->diagram && strcmp(place->diagram, sampling->drawing->name) == 0)
 		sampling->faulted = place->element;
 	task_refresh(runner->task);
+	sampling->is_recorded =
+		sampling->watch == IR_NONE || renew_watch(runner->task, sampling->offset + sampling->watch);
 	for (uint32_t index = 0; index < sampling->count; index++) {
 		const struct image_drawing_probe *probe = &sampling->drawing->probes.items[sampling->first + index];
 		uint32_t size = ir_kinds[probe->kind].size;
-		if ((uint64_t)probe->offset + size <= sampling->size)
+		if ((uint64_t)probe->offset + size <= sampling->owner->size)
 			memcpy(&sampling->values[index], runner->task->memory + sampling->offset + probe->offset, size);
 	}
 }
@@ -94,6 +120,7 @@ static enum step_result post_sampling(struct operation *operation)
 	sampling->count = (uint32_t)MAX(MIN(limit, all - sampling->first), 0);
 	sampling->values = ARENA_ARRAY(&operation->arena, uint64_t, sampling->count);
 	sampling->module = target.module;
+	sampling->watch = find_watch(sampling->owner, sampling->drawing->name);
 	operation_post(operation, deployment_runner(operation_deployment(operation), target_home(&target)),
 		       take_samples, false);
 	return STEP_DONE;
@@ -123,13 +150,37 @@ static json_t *value_json(const struct sampling *sampling, uint32_t index)
 	return value;
 }
 
+static int compare_offsets(const void *one, const void *other)
+{
+	uint32_t a = *(const uint32_t *)one, b = *(const uint32_t *)other;
+	return (a > b) - (a < b);
+}
+
+/* Records are the owner's transient fields. The outputs of blocks are not, and are always up to date. */
+static void clear_unrecorded(const struct sampling *sampling, struct arena *arena, json_t *values)
+{
+	const struct ir_type *owner = sampling->owner;
+	uint32_t *offsets = ARENA_ARRAY(arena, uint32_t, owner->field_count), count = 0;
+	for (uint32_t index = 0; index < owner->field_count; index++)
+		if (owner->fields[index].flags & IR_FIELD_TRANSIENT)
+			offsets[count++] = owner->fields[index].offset;
+	qsort(offsets, count, sizeof(*offsets), compare_offsets);
+	for (uint32_t index = 0; index < sampling->count; index++)
+		if (bsearch(&sampling->drawing->probes.items[sampling->first + index].offset, offsets, count,
+			    sizeof(*offsets), compare_offsets))
+			json_array_set_new(values, index, json_null());
+}
+
 static enum step_result make_answer(struct operation *operation)
 {
 	const struct sampling *sampling = operation->data;
 	json_t *values = json_array();
 	for (uint32_t index = 0; index < sampling->count; index++)
 		json_array_append_new(values, value_json(sampling, index));
-	operation->result = json_pack("{so sb so}", "values", values, "running", sampling->is_running, "faulted",
+	if (!sampling->is_recorded)
+		clear_unrecorded(sampling, &operation->arena, values);
+	operation->result = json_pack("{so sb sb so}", "values", values, "recorded", sampling->is_recorded, "running",
+				      sampling->is_running, "faulted",
 				      sampling->faulted == IR_NONE ? json_null() : json_integer(sampling->faulted));
 	return STEP_DONE;
 }

@@ -29,6 +29,8 @@ void diagram_check(struct diagram_state *state)
 		run_chart(state);
 	else if (state->is_running_late)
 		run_late_transition(state);
+	else if (state->watch)
+		run_watched_networks(state);
 	else
 		run_networks(state);
 	if (state->model->is_transition)

@@ -121,6 +121,14 @@ static bool has_memory(const struct diagram *model)
 	return false;
 }
 
+static void declare_watch(struct diagram_state *state)
+{
+	state->watch = create_variable(
+		state, arena_format(state->checker->arena, WATCH_FIELD_PREFIX "%s", state->model->name), IR_USINT);
+	state->watch->field_flags |= IR_FIELD_TRANSIENT;
+	state->watch_start = declare_record_of(state, IR_TIME);
+}
+
 void diagram_declare(struct checker *checker, struct pou *pou)
 {
 	const struct diagram_syntax *syntax = pou->syntax->diagram;
@@ -142,6 +150,7 @@ void diagram_declare(struct checker *checker, struct pou *pou)
 		state->dialect->runs_condition_blocks_late && (is_chart || model->is_transition) && has_memory(model);
 	if (state->runs_blocks_late && model->is_transition)
 		state->is_running_late = declare_record_of(state, IR_BOOL);
+	state->first_variable = checker->unit->variable_count;
 	state->elements = ARENA_ARRAY(arena, struct element_state, model->elements.count);
 	for (uint32_t i = 0; i < model->elements.count; i++) {
 		state->elements[i] = (struct element_state){ model->elements.items[i], &syntax->elements[i],
@@ -153,4 +162,6 @@ void diagram_declare(struct checker *checker, struct pou *pou)
 		state->networks_run[i] = declare_record_of(state, IR_BOOL);
 	if (is_chart)
 		declare_chart(state);
+	else if (pou->self && !model->is_transition)
+		declare_watch(state);
 }

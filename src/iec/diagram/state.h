@@ -1,6 +1,7 @@
 /* A diagram while it is compiled: what the parts of this folder share. */
 #pragma once
 
+#include "engine/watch.h"
 #include "iec/check/statements/body.h"
 #include "iec/diagram/diagram.h"
 #include "iec/live.h"
@@ -68,6 +69,8 @@ struct diagram_state {
 	struct name_map instances; /* how many of its blocks call each */
 	struct variable **networks_run;
 	bool has_jumps;
+	uint32_t first_variable;              /* the id; those of its elements lie between this and `watch` */
+	struct variable *watch, *watch_start; /* NULL if it always records, or never */
 	/* Conditions read what the blocks before them gave in the last cycle. */
 	bool runs_blocks_late;
 	bool is_testing;                  /* ... and it is these conditions whose code is being made */
@@ -148,6 +151,15 @@ void evaluate(struct diagram_state *state, struct element_state *root);
 void run_networks(struct diagram_state *state);
 /* Lets contacts and variables be read again, while blocks and edges keep what they gave. */
 void start_testing(struct diagram_state *state);
+
+/* watch.c */
+
+void run_watched_networks(struct diagram_state *state);
+
+/* plain_copy.c */
+
+/* Repeats the body's statements from `start` to before `end`, whose own labels are those from `first_label` on. */
+void emit_plain_copy(struct diagram_state *state, uint32_t start, uint32_t end, uint32_t first_label);
 
 /* order.c */
 
