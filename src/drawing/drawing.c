@@ -62,7 +62,9 @@ static void write_state(struct painter *painter, const struct iec_probe *probe)
 static void write_power_flow(struct painter *painter, uint32_t element, uint32_t output)
 {
 	const struct iec_probe *probe = output_of(painter, element, output);
-	if (probe && probe->kind == IEC_PROBE_TRUE)
+	if (!probe)
+		return;
+	if (probe->kind == IEC_PROBE_TRUE)
 		text_append(&painter->svg.text, " data-on=\"always\"");
 	else if (is_recorded(probe) && probe->type == IR_BOOL)
 		text_printf(&painter->svg.text, " data-on=\"%u\"", output_probe(painter, element, output));

@@ -11,7 +11,8 @@ def main(output: str, *paths: str) -> None:
         route = "/" if path.name == "index.html" else f"/web/{path.name}"
         arrays.append(f"static const unsigned char file{number}[] = {{ {','.join(map(str, path.read_bytes()))} }};")
         rows.append(f'\t{{ "{route}", "{TYPES[path.suffix]}; charset=utf-8", file{number}, sizeof(file{number}) }},')
-    lines = ['#include "control/http/page.h"', *arrays, "const struct page_file page_files[] = {", *rows, "\t{ 0 },", "};"]
+    table = ["const struct page_file page_files[] = {", *rows, "\t{ 0 },", "};"]
+    lines = ['#include "control/http/page.h"', *arrays, *table]
     pathlib.Path(output).write_text("\n".join(lines) + "\n")
 
 
