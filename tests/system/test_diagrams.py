@@ -192,6 +192,16 @@ def test_a_box_of_structured_text_runs_while_enabled(folder):
     assert run(folder, "on, done : BOOL; n : INT", body, "n done", 3, ["1:on=1"]) == ["0 1 2", "0 1 1"]
 
 
+@pytest.mark.parametrize("watch", [0, 1])
+def test_a_box_with_a_loop_and_cases_runs_alike_watched_and_unwatched(folder, watch):
+    body = Body(has_positions=False)
+    body.network()
+    text = "FOR i := 1 TO 3 DO CASE i OF 1: n := n + 1; 2: n := n + 10; ELSE RETURN; END_CASE; END_FOR; n := 0;"
+    body.block("EXECUTE", {"EN": body.contact("on")}, ("ENO",), extra=addition("stcode", tag("STCode", text)))
+    sets = ["1:on=1", f"0:$watch$Main={watch}"]
+    assert run(folder, "on : BOOL; i, n : INT", body, "n", 3, sets) == ["0 11 22"]
+
+
 @pytest.mark.parametrize("mode, calls", [("sce", "1 1"), ("seq", "1 2")])
 def test_a_closed_branch_skips_its_block_by_its_mode(folder, mode, calls):
     count = pou("Count", "", code("n := n + 1;"), "functionBlock",
