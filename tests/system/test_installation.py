@@ -68,7 +68,7 @@ def complete(*words):
 
 @pytest.mark.parametrize("words, offers", [
     ([PSS4KCTL, "unf"], ["unforce"]),
-    ([PSS4KCTL, "--host", "stop", "rest"], ["restart"]),
+    ([PSS4KCTL, "--host", "stop", "rest"], ["restart", "restore"]),
     ([PSS4KCTL, "restart", "--w"], ["--warm"]),
     ([PSS4KCTL, "stop", ""], ["fs", "st"]),
     ([PSS4KCTL, "stop", "st", ""], []),
