@@ -42,7 +42,7 @@ enum mux_rule {
 };
 
 /* A zeroed row is the standard. */
-struct dialect {
+struct dialect { /* NOLINT(clang-analyzer-optin.performance.Padding): few rows, and fields grouped by subject */
 	/* Arithmetic. */
 	bool wraps; /* an integer overflow is no fault */
 	enum promotion promotion;
