@@ -66,12 +66,12 @@ struct found find_in_members(const struct members *members, const char *name, un
 
 static struct found used(struct checker *checker, const struct scope *user, struct found found)
 {
-	if (is_found(found))
-		note_named(checker, user,
-			   found.variable          ? found.variable->scope
-			   : found.enumerator      ? found.enumerator->type->enumeration->scope
-			   : found.symbol->members ? NULL
-						   : found.symbol->scope);
+	if (found.variable)
+		note_named(checker, user, found.variable->scope);
+	else if (found.enumerator)
+		note_named(checker, user, found.enumerator->type->enumeration->scope);
+	else if (found.symbol)
+		note_named(checker, user, found.symbol->members ? NULL : found.symbol->scope);
 	return found;
 }
 
@@ -238,6 +238,7 @@ static bool may_be_hidden(const struct checker *checker)
 
 static void offer_visible(struct checker *checker, struct suggestion *suggestion, unsigned wanted)
 {
+	const struct members *library = &checker->dialect_libraries[checker->context.scope->dialect];
 	for (const struct scope *scope = checker->context.scope; scope; scope = scope->parent) {
 		offer_members(suggestion, scope->members, wanted);
 		for (const struct record *base = scope->record ? scope->record->base : NULL; base; base = base->base)
@@ -245,7 +246,7 @@ static void offer_visible(struct checker *checker, struct suggestion *suggestion
 		LIST_EACH(members, scope->usings)
 			offer_members(suggestion, *members, wanted);
 	}
-	offer_members(suggestion, &checker->dialect_libraries[checker->context.scope->dialect], wanted);
+	offer_members(suggestion, library, wanted);
 	if (wanted & WANT_SYMBOL)
 		standard_functions_offer(checker, suggestion);
 	if (wanted & WANT_ENUMERATOR) {
