@@ -45,7 +45,9 @@ class Case:
 
     @property
     def can_share_a_program(self):
-        return not (self.status or self.options or re.search(r"CONFIGURATION|%[IQM]|PROGRAM (?!Main)\w", self.source))
+        """The lines that OpenPLC adds for upload change how their whole file is read."""
+        stands_alone = r"CONFIGURATION|%[IQM]|PROGRAM (?!Main)\w|\(\*(DBG|FILE):"
+        return not (self.status or self.options or re.search(stands_alone, self.source))
 
 
 def read_cases(path):

@@ -24,6 +24,8 @@ COMMANDS = {
     "watch": ("viewer", {"names": ["echo.note"]}, 200),
     "browse": ("viewer", {}, 200),
     "sources": ("viewer", {}, 200),
+    "diagrams": ("viewer", {}, 200),
+    "diagram_state": ("viewer", {"name": "Echo", "instance": "echo"}, 409),
     "mappings": ("viewer", {}, 200),
     "trace_start": ("operator", {"names": ["echo.note"]}, 200),
     "trace_stop": ("operator", {"id": 1}, 200),
