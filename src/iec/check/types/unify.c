@@ -75,11 +75,11 @@ static struct type *common_number(struct checker *checker, struct node **values,
 		has_real |= type_is(values[i]->type, IR_CLASS_REAL);
 	}
 	for (size_t i = 0; i < count; i++) {
-		const struct type *type = (has_real ? unpromoted(values[i]) : values[i])->type;
+		struct type *type = (has_real ? unpromoted(values[i]) : values[i])->type;
 		bool is_other = type->enumeration && enumeration && type->enumeration != enumeration->enumeration;
 		if (!type_is(type, CLASS_NUMBER) || (is_other && !dialect_of(checker)->enumerations_are_integers))
 			return NULL;
-		enumeration = type->enumeration ? values[i]->type : enumeration;
+		enumeration = type->enumeration ? type : enumeration;
 		enumerations += type->enumeration && !is_other;
 		if (!adapts(values[i], has_unsigned_64))
 			kind = kind == IR_KIND_COUNT ? type->kind : join_kinds(kind, type->kind);
