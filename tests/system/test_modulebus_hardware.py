@@ -81,8 +81,17 @@ def test_a_counter_also_counts_the_edges_that_the_kernel_dropped(daemon, tmp_pat
     wait_reading(daemon, BUS + "2.I1.Data", "0")
     daemon.set("s.clear", "FALSE")
     wait_reading(daemon, BUS + "2.O1.Reset", "FALSE")
-    chip.edge(7, 5003)
-    wait_reading(daemon, BUS + "2.I1.Data", "3")
+    # The module sees the end of the reset a little later than the API, and counts no edge until then.
+    numbers = []
+
+    def counts_again():
+        numbers.append(5001 + len(numbers))
+        chip.edge(7, numbers[-1])
+        return int(reading(daemon, BUS + "2.I1.Data") or 0)
+
+    wait_for(counts_again)
+    chip.edge(7, numbers[-1] + 100000)
+    wait_for(lambda: 100000 < int(reading(daemon, BUS + "2.I1.Data") or 0) <= 100000 + len(numbers))
     assert reading(daemon, BUS + "2.I0.Data") == "1"
 
 
